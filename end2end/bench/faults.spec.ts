@@ -1,12 +1,22 @@
 // Faults that take too long for `make test`.
 import { sign } from "node:crypto";
+import { once } from "node:events";
+import { connect } from "node:net";
 import { setTimeout as after } from "node:timers/promises";
 import { deflateRawSync } from "node:zlib";
 import { addProvider, OWNER, ownerToken } from "../support/admin.ts";
 import { startPostgres } from "../support/cluster.ts";
 import { expect, test } from "../support/fixtures.ts";
 import { freePort, listen } from "../support/loopback.ts";
-import { type Call, machineToken, pageSession, send, signIn, statusOf } from "./support/calls.ts";
+import {
+  type Call,
+  machineToken,
+  onTheWire,
+  pageSession,
+  send,
+  signIn,
+  statusOf,
+} from "./support/calls.ts";
 import { Ledger } from "./support/ledger.ts";
 import { atMost, printTable, TARGET_HEADER, timed } from "./support/measure.ts";
 import { memory, run, serve } from "./support/server.ts";
@@ -114,6 +124,25 @@ test("2,000 password attempts at once", async ({ keep }) => {
     [answers.filter((it) => it.startsWith("503")).length, tokens],
   );
   printTable(TARGET_HEADER, atMost("Peak memory, MB", peak, 100));
+});
+
+test("a body that arrives byte by byte takes no more memory than a whole one", async ({ keep }) => {
+  const { url, pid } = await keep(serve({}));
+  const call = signIn(OWNER, "x".repeat(5000));
+  expect(await statusOf(url, call)).toBe(422);
+  const before = (await memory(pid)).now;
+
+  const [head, body] = onTheWire(call).split(/(?<=\r\n\r\n)/);
+  const socket = connect({ host: "127.0.0.1", port: Number(new URL(url).port), noDelay: true });
+  for (const part of [head, ...body.slice(0, -1)]) {
+    socket.write(part);
+    // So that each is read alone.
+    await after(1);
+  }
+  expect((await memory(pid)).now - before).toBeLessThan(2);
+  socket.write(body.slice(-1));
+  expect(`${await once(socket, "data")}`).toMatch(/^HTTP\/1.1 422/);
+  socket.destroy();
 });
 
 test("input past each limit is refused quickly under a memory cap", async ({ keep }) => {

@@ -6,6 +6,7 @@ use axum::body::{Body, Bytes, HttpBody};
 use axum::http::{HeaderMap, StatusCode, Uri, header};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use encoding_rs::Encoding;
+use futures_util::TryStreamExt;
 use mime::Mime;
 use percent_encoding::percent_decode;
 use postern_core::Secret;
@@ -181,13 +182,21 @@ pub async fn read_body(body: Body) -> Result<Bytes, InputError> {
     if body.size_hint().lower() > MAX_BODY_BYTES as u64 {
         return Err(InputError::TooLarge);
     }
-    match tokio::time::timeout(BODY_TIMEOUT, axum::body::to_bytes(body, MAX_BODY_BYTES)).await {
-        // The other cause is a broken connection, whose owner reads no answer.
-        Ok(read) => read.map_err(|_| InputError::TooLarge),
-        Err(_) => {
-            Err(InputError::Malformed("The body did not arrive within 30 seconds.".to_owned()))
+    let late = |_| InputError::Malformed("The body did not arrive within 30 seconds.".to_owned());
+    tokio::time::timeout(BODY_TIMEOUT, gather(body)).await.map_err(late)?
+}
+
+/// Copies each chunk and lets it go. A chunk of one byte can keep a whole read buffer alive.
+async fn gather(body: Body) -> Result<Bytes, InputError> {
+    let (mut chunks, mut whole) = (body.into_data_stream(), Vec::new());
+    // After an error the budget answers, or the connection is broken and nobody reads the answer.
+    while let Some(chunk) = chunks.try_next().await.map_err(|_| InputError::TooLarge)? {
+        if whole.len() + chunk.len() > MAX_BODY_BYTES {
+            return Err(InputError::TooLarge);
         }
+        whole.extend_from_slice(&chunk);
     }
+    Ok(whole.into())
 }
 
 pub fn is_json(headers: &HeaderMap) -> bool {
@@ -231,4 +240,31 @@ fn check_shape(json: &str) -> Result<(), InputError> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::{StreamExt, stream};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn body_in_drops_keeps_no_read_buffer_alive() {
+        let buffer = Bytes::from(vec![b'x'; 8 << 10]);
+        let drops = stream::iter(0..100).map(move |at| {
+            assert!(buffer.is_unique(), "an earlier chunk is still held");
+            Ok::<_, axum::Error>(buffer.slice(at..=at))
+        });
+        assert_eq!(read_body(Body::from_stream(drops)).await.unwrap(), "x".repeat(100));
+    }
+
+    #[tokio::test]
+    async fn body_of_unknown_length_ends_at_the_limit() {
+        let read = |last: usize| {
+            let chunks = [MAX_BODY_BYTES - 1, last].map(|size| Ok::<_, axum::Error>(vec![0; size]));
+            read_body(Body::from_stream(stream::iter(chunks)))
+        };
+        assert_eq!(read(1).await.unwrap().len(), MAX_BODY_BYTES);
+        assert!(matches!(read(2).await, Err(InputError::TooLarge)));
+    }
 }
