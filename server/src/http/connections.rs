@@ -23,6 +23,7 @@ use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 
 use super::crowd::Crowd;
+use super::short_reads::ShortReads;
 
 /// Also ends idle connections, so it is longer than the minute for which proxies keep theirs.
 const TIME_FOR_HEADERS: Duration = Duration::from_secs(75);
@@ -92,7 +93,7 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
     answer: impl Fn(Request) -> F + Send + 'static,
     watcher: Watcher,
 ) {
-    let mut stream = TimeoutWriter::new(stream);
+    let mut stream = TimeoutWriter::new(ShortReads(stream));
     stream.set_timeout(Some(TIME_FOR_READING));
     let service = service_fn(move |request: Request<Incoming>| {
         answer(request.map(Body::new)).map(Ok::<_, Infallible>)
@@ -109,6 +110,7 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
 #[cfg(test)]
 mod tests {
     use axum::response::IntoResponse;
+    use futures_util::TryStreamExt;
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
     use tokio::time::{Instant, timeout};
 
@@ -148,5 +150,40 @@ mod tests {
         ] {
             assert_eq!(stall_after(sent).await, (seconds, answer.to_owned()), "{sent:.40}");
         }
+    }
+
+    #[tokio::test]
+    async fn connection_outlasts_a_modest_body_that_is_left_unread() {
+        let ((mut caller, stream), open) = (tokio::io::duplex(1 << 20), GracefulShutdown::new());
+        let body = "x".repeat(24_000);
+        let sent = format!(
+            "POST / HTTP/1.1\r\ncontent-length: 24000\r\n\r\n{body}GET / HTTP/1.1\r\nconnection: close\r\n\r\n"
+        );
+        caller.write_all(sent.as_bytes()).await.unwrap();
+        converse(stream, async |_| "refused".into_response(), open.watcher()).await;
+        let mut answers = String::new();
+        caller.read_to_string(&mut answers).await.unwrap();
+        assert_eq!(answers.matches("refused").count(), 2);
+    }
+
+    #[tokio::test]
+    async fn large_request_arrives_whole_through_a_small_buffer() {
+        let ((mut caller, stream), open) = (tokio::io::duplex(1 << 20), GracefulShutdown::new());
+        let (cookie, body) = ("c".repeat(60_000), "0123456789".repeat(50_000));
+        let sent = format!(
+            "POST / HTTP/1.1\r\nconnection: close\r\ncookie: {cookie}\r\ncontent-length: 500000\r\n\r\n{body}"
+        );
+        caller.write_all(sent.as_bytes()).await.unwrap();
+        let echo = async |request: Request| {
+            assert_eq!(request.headers()["cookie"].len(), 60_000);
+            let chunks: Vec<_> =
+                request.into_body().into_data_stream().try_collect().await.unwrap();
+            assert!(chunks.iter().all(|chunk| chunk.len() < 16 << 10));
+            chunks.concat().into_response()
+        };
+        converse(stream, echo, open.watcher()).await;
+        let mut answer = String::new();
+        caller.read_to_string(&mut answer).await.unwrap();
+        assert!(answer.ends_with(&format!("\r\n\r\n{body}")));
     }
 }

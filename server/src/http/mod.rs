@@ -11,11 +11,11 @@ pub mod credentials;
 pub mod crowd;
 pub mod download;
 mod envelope;
-
 pub mod input;
 pub mod language;
 pub mod metrics;
 mod retry;
+mod short_reads;
 mod tenant;
 pub mod tls;
 pub mod visit;
@@ -58,7 +58,7 @@ pub fn router(core: Core, settings: Settings) -> anyhow::Result<(App, Router)> {
         forward_auth::door(),
     ];
     let (doors, health) = (doors.into_iter().fold(admin::door(), Door::merge), health::door());
-    let operations = [doors.entries, health.entries].concat();
+    let operations = doors.entries.into_iter().chain(health.entries).collect();
     let app = Arc::new(Shared {
         core,
         settings,
