@@ -30,6 +30,11 @@ fn weight(chunk: &[u8]) -> usize {
     chunk.iter().map(of).sum()
 }
 
+/// A door copies the fields that it hands to the core, and both last until the answer.
+fn doors_copy(bytes: usize) -> usize {
+    bytes.saturating_sub(FREE_BYTES)
+}
+
 #[derive(Default)]
 pub struct Budget(Arc<AtomicUsize>);
 
@@ -62,7 +67,7 @@ impl Budget {
             let chunk = chunk.transpose()?.unwrap_or_default();
             (arrived, weighed) = (arrived + chunk.len(), weighed + weight(&chunk));
             // It swells only when it is whole. Charged sooner, a few stalled bytes could hold it all.
-            let held = if is_whole { weighed } else { arrived };
+            let held = if is_whole { weighed + doors_copy(arrived) } else { arrived };
             let owed = held.saturating_sub(FREE_BYTES).min(MOST_FOR_ONE);
             charged
                 .take(owed - charged.used.load(Relaxed))
@@ -119,7 +124,7 @@ mod tests {
     #[tokio::test]
     async fn large_bodies_share_a_bound_that_small_ones_do_not_feel() {
         let (budget, mut under_way) = (Budget::default(), Vec::new());
-        for _ in 0..12 {
+        for _ in 0..6 {
             let (is_read, share) = send(&budget, MAX_BODY_BYTES).await;
             assert!(is_read && share.as_ref().unwrap().refusal().is_none());
             under_way.push(share);

@@ -157,10 +157,13 @@ fn decode_component(
     bytes: &[u8],
     declared: Option<&'static Encoding>,
 ) -> Result<String, InputError> {
-    let spaced: Vec<u8> =
-        bytes.iter().map(|byte| if *byte == b'+' { b' ' } else { *byte }).collect();
+    let mut decoded = Vec::with_capacity(bytes.len());
+    for (index, word) in bytes.split(|byte| *byte == b'+').enumerate() {
+        decoded.extend((index > 0).then_some(b' '));
+        decoded.extend(percent_decode(word));
+    }
     // UTF-8 first, because some clients declare Latin-1 whatever they send.
-    String::from_utf8(percent_decode(&spaced).collect()).or_else(|error| {
+    String::from_utf8(decoded).or_else(|error| {
         let text = declared.and_then(|it| {
             it.decode_without_bom_handling_and_without_replacement(error.as_bytes())
         });
@@ -247,6 +250,13 @@ mod tests {
     use futures_util::{StreamExt, stream};
 
     use super::*;
+
+    #[test]
+    fn plus_is_a_space_unless_it_is_escaped() {
+        for (sent, meant) in [("+a++b+", " a  b "), ("%2B+%2b", "+ +"), ("%+41%4+1", "% 41%4 1")] {
+            assert_eq!(decode_component(sent.as_bytes(), None).unwrap(), meant);
+        }
+    }
 
     #[tokio::test]
     async fn body_in_drops_keeps_no_read_buffer_alive() {
