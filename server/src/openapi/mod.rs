@@ -18,12 +18,16 @@ pub use self::shape::Schema;
 use crate::http::{App, InTenant, cors};
 use crate::pages::{self, Browser, Leads};
 
-#[derive(Clone)]
+/// Adds the errors that any route of a door can answer.
+type Errors = fn(Operation) -> Operation;
+
 pub struct Entry {
     method: Method,
     path: String,
     tag: &'static str,
     operation: Operation,
+    /// Added only when the document is asked for, or each entry would keep a copy of them.
+    errors: Errors,
 }
 
 /// A part of one JSON API.
@@ -31,12 +35,11 @@ pub struct Door {
     pub router: Router<App>,
     pub entries: Vec<Entry>,
     tag: &'static str,
-    /// Adds the errors that any of its routes can answer.
-    errors: fn(Operation) -> Operation,
+    errors: Errors,
 }
 
 impl Door {
-    pub fn new(tag: &'static str, errors: fn(Operation) -> Operation) -> Self {
+    pub fn new(tag: &'static str, errors: Errors) -> Self {
         Self { router: Router::new(), entries: Vec::new(), tag, errors }
     }
 
@@ -51,8 +54,14 @@ impl Door {
         for method in methods.split(' ').filter_map(|name| name.parse::<Method>().ok()) {
             let Ok(filter) = MethodFilter::try_from(method.clone()) else { continue };
             self.router = self.router.route(path, on(filter, handler.clone()));
-            let (path, operation) = (path.replace("{*", "{"), (self.errors)(operation.clone()));
-            self.entries.push(Entry { method, path, tag: self.tag, operation });
+            let (path, operation) = (path.replace("{*", "{"), operation.clone());
+            self.entries.push(Entry {
+                method,
+                path,
+                tag: self.tag,
+                operation,
+                errors: self.errors,
+            });
         }
         self
     }
@@ -70,7 +79,8 @@ impl Door {
 
 fn document(cx: &Context, entries: &[Entry]) -> Value {
     let (mut paths, mut tags) = (Map::new(), Vec::new());
-    for Entry { method, path, tag, operation } in entries {
+    for Entry { method, path, tag, operation, errors } in entries {
+        let operation = errors(operation.clone());
         if let Value::Object(methods) = paths.entry(path).or_insert_with(|| json!({})) {
             methods.insert(method.as_str().to_lowercase(), operation.describe(method, path, tag));
         }
