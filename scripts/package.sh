@@ -27,6 +27,10 @@ done
 # dpkg-shlibdeps wants to stand in a source package.
 touch "$work/debian/control"
 libraries=$(cd "$work" && dpkg-shlibdeps -O debian/postern/usr/bin/postern | cut -d= -f2-)
+# It goes by symbols, and so misses what packed relocations need of the loader.
+if [[ $(readelf --version-info "$binary") == *GLIBC_ABI_DT_RELR* ]]; then
+  libraries+=", libc6 (>= 2.36)"
+fi
 echo /etc/postern/postern.toml >"$root/DEBIAN/conffiles"
 cat >"$root/DEBIAN/control" <<CONTROL
 Package: postern

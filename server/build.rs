@@ -1,9 +1,11 @@
 //! Generates the style sheet, and embeds it with `public/` and the wasm bundle if there is one.
+//! Also tells the linker what this machine's loader can take.
 
 use std::error::Error;
 use std::fmt::Write as _;
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 use flate2::Compression;
@@ -15,6 +17,10 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Files = Vec<(String, Vec<u8>)>;
 
 fn main() -> Result<()> {
+    // Unpacked, they are 1.5 MB that the loader reads at each start and that then stays resident.
+    if loader_takes_packed_relocations() {
+        println!("cargo::rustc-link-arg-bins=-Wl,-z,pack-relative-relocs");
+    }
     let mut assets = files_in(Path::new("../public"))?;
     assets.push(("postern.css".to_owned(), style_sheet()?.into_bytes()));
     // scripts/islands.sh leaves the bundle here when the wasm target is available.
@@ -23,6 +29,19 @@ fn main() -> Result<()> {
         assets.extend(files_in(bundle)?);
     }
     embed(&assets, &PathBuf::from(env::var("OUT_DIR")?))
+}
+
+/// glibc does since 2.36. Of another machine's loader nothing is known.
+fn loader_takes_packed_relocations() -> bool {
+    let glibc_version = || {
+        let said = Command::new("getconf").arg("GNU_LIBC_VERSION").output().ok()?.stdout;
+        let said = String::from_utf8(said).ok()?;
+        let mut numbers = said.trim().strip_prefix("glibc ")?.split('.').map(str::parse::<u32>);
+        Some((numbers.next()?.ok()?, numbers.next()?.ok()?))
+    };
+    let is_native =
+        env::var("TARGET").is_ok_and(|it| it.ends_with("-linux-gnu") && env::var("HOST") == Ok(it));
+    is_native && glibc_version() >= Some((2, 36))
 }
 
 fn files_in(folder: &Path) -> Result<Files> {
