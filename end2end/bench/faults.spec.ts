@@ -211,9 +211,7 @@ test("input past each limit is refused quickly under a memory cap", async ({ kee
     rows.push(atMost(`${what}, ms`, time, 1000));
   }
 
-  // A refusal can close the connection before the caller has sent everything.
-  const large = (): Promise<number> =>
-    statusOf(url, signIn("x".repeat(1_000_000))).catch(() => 503);
+  const large = (): Promise<number> => statusOf(url, signIn("x".repeat(1_000_000)));
   const statuses = new Set(await Promise.all(Array.from({ length: 300 }, large)));
   expect([...statuses].filter((status) => status !== 503)).toEqual([422]);
   expect(await statusOf(url, signIn(OWNER))).toBe(201);

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::io;
 use std::net::SocketAddr;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -15,7 +16,6 @@ use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::server::graceful::{GracefulShutdown, Watcher};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::{Semaphore, watch};
@@ -30,9 +30,11 @@ const TIME_FOR_HEADERS: Duration = Duration::from_secs(75);
 const TIME_FOR_HANDSHAKE: Duration = Duration::from_secs(10);
 /// For a caller to take the next part of an answer.
 const TIME_FOR_READING: Duration = Duration::from_secs(30);
+/// For a caller to finish sending what has been refused.
+const TIME_FOR_LINGERING: Duration = Duration::from_secs(10);
 const MAX_HEADER_BYTES: usize = 64 << 10;
 /// Further ones wait in the backlog.
-const MAX_CONNECTIONS: usize = 10_000;
+const MAX_CONNECTIONS: u32 = 10_000;
 const BACKLOG: u32 = 4096;
 
 pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
@@ -58,7 +60,7 @@ pub async fn serve<F: Future<Output = Response> + Send + 'static>(
     crowd: Crowd,
     mut stopping: watch::Receiver<()>,
 ) {
-    let (open, places) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
+    let places = Arc::new(Semaphore::new(MAX_CONNECTIONS as usize));
     loop {
         // Unlike the listener's own method, this waits and retries after an error.
         let next =
@@ -69,42 +71,64 @@ pub async fn serve<F: Future<Output = Response> + Send + 'static>(
         };
         let Some(place) = crowd.admit(peer.ip()).map(|own| (own, place)) else { continue };
         stream.set_nodelay(true).ok();
-        let (answer, watcher) = (answer.clone(), open.watcher());
+        let (answer, stopping) = (answer.clone(), stopping.clone());
         let answer = move |request| answer(peer, request);
         // Two kinds of task, so that a plain connection does not carry room for TLS.
         match tls.clone() {
-            None => tokio::spawn(converse(stream, answer, watcher).map(|()| drop(place))),
+            None => tokio::spawn(converse(stream, answer, stopping).map(|()| drop(place))),
             Some(tls) => tokio::spawn(async move {
                 if let Ok(Ok(stream)) =
                     tokio::time::timeout(TIME_FOR_HANDSHAKE, tls.accept(stream)).await
                 {
-                    converse(stream, answer, watcher).await;
+                    converse(stream, answer, stopping).await;
                 }
                 drop(place);
             }),
         };
     }
     drop(listener);
-    open.shutdown().await;
+    // Each open connection holds a place.
+    drop(places.acquire_many(MAX_CONNECTIONS).await);
 }
 
 async fn converse<F: Future<Output = Response> + Send + 'static>(
     stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
     answer: impl Fn(Request) -> F + Send + 'static,
-    watcher: Watcher,
+    mut stopping: watch::Receiver<()>,
 ) {
     let mut stream = TimeoutWriter::new(ShortReads(stream));
     stream.set_timeout(Some(TIME_FOR_READING));
+    let mut stream = pin!(stream);
     let service = service_fn(move |request: Request<Incoming>| {
         answer(request.map(Body::new)).map(Ok::<_, Infallible>)
     });
-    let connection = http1::Builder::new()
+    let mut connection = http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(TIME_FOR_HEADERS)
         .max_header_size(MAX_HEADER_BYTES)
         .max_buf_size(MAX_HEADER_BYTES)
-        .serve_connection(TokioIo::new(Box::pin(stream)), service);
-    watcher.watch(connection).await.ok();
+        .serve_connection(TokioIo::new(&mut stream), service);
+    let end = tokio::select! {
+        end = &mut connection => end,
+        _ = stopping.changed() => {
+            std::pin::Pin::new(&mut connection).graceful_shutdown();
+            return drop(connection.await);
+        }
+    };
+    drop(connection);
+    // A request that cannot be parsed has been answered too.
+    if end.err().is_none_or(|error| error.is_parse()) {
+        tokio::select! {
+            () = linger(stream) => {}
+            _ = stopping.changed() => {}
+        }
+    }
+}
+
+/// Closing with input unread resets the connection, and the caller may never see its answer.
+async fn linger(mut stream: impl AsyncRead + Unpin) {
+    let mut nowhere = tokio::io::sink();
+    tokio::time::timeout(TIME_FOR_LINGERING, tokio::io::copy(&mut stream, &mut nowhere)).await.ok();
 }
 
 #[cfg(test)]
@@ -112,7 +136,7 @@ mod tests {
     use axum::response::IntoResponse;
     use futures_util::TryStreamExt;
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
-    use tokio::time::{Instant, timeout};
+    use tokio::time::{Instant, sleep, timeout};
 
     use super::*;
     use crate::http::input::read_body;
@@ -120,7 +144,8 @@ mod tests {
     /// The seconds for which the connection lasts if the caller sends this and then does nothing,
     /// and the start of the answer. The runtime's clock jumps to each next timer.
     async fn stall_after(sent: &str) -> (u64, String) {
-        let ((mut caller, stream), open) = (tokio::io::duplex(1 << 18), GracefulShutdown::new());
+        let ((mut caller, stream), (_stop, stopping)) =
+            (tokio::io::duplex(1 << 18), watch::channel(()));
         caller.write_all(sent.as_bytes()).await.unwrap();
         let answer = async |request: Request| match request.uri().path() {
             "/large" => vec![b'x'; 1 << 20].into_response(),
@@ -129,7 +154,7 @@ mod tests {
             }
         };
         let (started, mut start) = (Instant::now(), Vec::new());
-        timeout(10 * TIME_FOR_HEADERS, converse(stream, answer, open.watcher()))
+        timeout(10 * TIME_FOR_HEADERS, converse(stream, answer, stopping))
             .await
             .expect("it is still open");
         caller.take(12).read_to_end(&mut start).await.unwrap();
@@ -144,31 +169,74 @@ mod tests {
             ("", 75, ""),
             ("GET / HTTP/1.1\r\nhost:", 75, ""),
             ("GET / HTTP/1.1\r\n\r\n", 75, "HTTP/1.1 200"),
-            ("POST / HTTP/1.1\r\ncontent-length: 9\r\n\r\nhalf", 30, "HTTP/1.1 400"),
+            ("POST / HTTP/1.1\r\ncontent-length: 9\r\n\r\nhalf", 30 + 10, "HTTP/1.1 400"),
             ("GET /large HTTP/1.1\r\n\r\n", 30, "HTTP/1.1 200"),
-            (&long_header, 0, "HTTP/1.1 431"),
+            (&long_header, 10, "HTTP/1.1 431"),
         ] {
             assert_eq!(stall_after(sent).await, (seconds, answer.to_owned()), "{sent:.40}");
         }
     }
 
-    #[tokio::test]
+    #[tokio::test(start_paused = true)]
     async fn connection_outlasts_a_modest_body_that_is_left_unread() {
-        let ((mut caller, stream), open) = (tokio::io::duplex(1 << 20), GracefulShutdown::new());
+        let ((mut caller, stream), (_stop, stopping)) =
+            (tokio::io::duplex(1 << 20), watch::channel(()));
         let body = "x".repeat(24_000);
         let sent = format!(
             "POST / HTTP/1.1\r\ncontent-length: 24000\r\n\r\n{body}GET / HTTP/1.1\r\nconnection: close\r\n\r\n"
         );
         caller.write_all(sent.as_bytes()).await.unwrap();
-        converse(stream, async |_| "refused".into_response(), open.watcher()).await;
+        converse(stream, async |_| "refused".into_response(), stopping).await;
         let mut answers = String::new();
         caller.read_to_string(&mut answers).await.unwrap();
         assert_eq!(answers.matches("refused").count(), 2);
     }
 
     #[tokio::test]
+    async fn caller_that_reads_only_after_sending_everything_gets_the_refusal() {
+        let ((mut caller, stream), (_stop, stopping)) =
+            (tokio::io::duplex(1 << 10), watch::channel(()));
+        let call = async move {
+            caller.write_all(b"POST / HTTP/1.1\r\ncontent-length: 2000000\r\n\r\n").await.unwrap();
+            caller.write_all(&vec![b'x'; 2_000_000]).await.unwrap();
+            let mut answer = String::new();
+            caller.read_to_string(&mut answer).await.unwrap();
+            answer
+        };
+        let serve = converse(stream, async |_| "refused".into_response(), stopping);
+        assert!(tokio::join!(call, serve).0.ends_with("refused"));
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn stopping_waits_for_an_answer_but_not_for_an_idle_or_lingering_caller() {
+        for (sent, seconds) in [
+            ("GET / HTTP/1.1\r\n\r\n", 2),
+            ("GET / HTTP/1.1\r\nconnection: close\r\n\r\n", 2),
+            ("GET /slow HTTP/1.1\r\n\r\n", 5),
+        ] {
+            let ((mut caller, stream), (stop, stopping)) =
+                (tokio::io::duplex(1 << 10), watch::channel(()));
+            caller.write_all(sent.as_bytes()).await.unwrap();
+            let answer = async |request: Request| {
+                sleep(Duration::from_secs(if request.uri() == "/slow" { 5 } else { 0 })).await;
+                "done".into_response()
+            };
+            let (started, mut answered) = (Instant::now(), String::new());
+            let stop = sleep(Duration::from_secs(2)).map(|()| stop.send_replace(()));
+            tokio::join!(converse(stream, answer, stopping), stop);
+            caller.read_to_string(&mut answered).await.unwrap();
+            assert_eq!(
+                (started.elapsed().as_secs(), answered.ends_with("done")),
+                (seconds, true),
+                "{sent}"
+            );
+        }
+    }
+
+    #[tokio::test(start_paused = true)]
     async fn large_request_arrives_whole_through_a_small_buffer() {
-        let ((mut caller, stream), open) = (tokio::io::duplex(1 << 20), GracefulShutdown::new());
+        let ((mut caller, stream), (_stop, stopping)) =
+            (tokio::io::duplex(1 << 20), watch::channel(()));
         let (cookie, body) = ("c".repeat(60_000), "0123456789".repeat(50_000));
         let sent = format!(
             "POST / HTTP/1.1\r\nconnection: close\r\ncookie: {cookie}\r\ncontent-length: 500000\r\n\r\n{body}"
@@ -181,7 +249,7 @@ mod tests {
             assert!(chunks.iter().all(|chunk| chunk.len() < 16 << 10));
             chunks.concat().into_response()
         };
-        converse(stream, echo, open.watcher()).await;
+        converse(stream, echo, stopping).await;
         let mut answer = String::new();
         caller.read_to_string(&mut answer).await.unwrap();
         assert!(answer.ends_with(&format!("\r\n\r\n{body}")));
