@@ -16,7 +16,7 @@ use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::{Semaphore, watch};
 use tokio_io_timeout::TimeoutWriter;
@@ -30,8 +30,9 @@ const TIME_FOR_HEADERS: Duration = Duration::from_secs(75);
 const TIME_FOR_HANDSHAKE: Duration = Duration::from_secs(10);
 /// For a caller to take the next part of an answer.
 const TIME_FOR_READING: Duration = Duration::from_secs(30);
-/// For a caller to finish sending what has been refused.
+/// After the last answer, for a caller to finish sending and hang up.
 const TIME_FOR_LINGERING: Duration = Duration::from_secs(10);
+const MOST_DISCARDED_BYTES: u64 = 32 << 20;
 const MAX_HEADER_BYTES: usize = 64 << 10;
 /// Further ones wait in the backlog.
 const MAX_CONNECTIONS: u32 = 10_000;
@@ -116,7 +117,7 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
         }
     };
     drop(connection);
-    // A request that cannot be parsed has been answered too.
+    // A request that cannot be parsed may have been answered too.
     if end.err().is_none_or(|error| error.is_parse()) {
         tokio::select! {
             () = linger(stream) => {}
@@ -126,16 +127,20 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
 }
 
 /// Closing with input unread resets the connection, and the caller may never see its answer.
-async fn linger(mut stream: impl AsyncRead + Unpin) {
-    let mut nowhere = tokio::io::sink();
-    tokio::time::timeout(TIME_FOR_LINGERING, tokio::io::copy(&mut stream, &mut nowhere)).await.ok();
+async fn linger(mut stream: impl AsyncRead + AsyncWrite + Unpin) {
+    let discard = async {
+        stream.shutdown().await.ok();
+        tokio::io::copy(&mut stream.take(MOST_DISCARDED_BYTES), &mut tokio::io::sink()).await
+    };
+    tokio::time::timeout(TIME_FOR_LINGERING, discard).await.ok();
 }
 
 #[cfg(test)]
 mod tests {
     use axum::response::IntoResponse;
     use futures_util::TryStreamExt;
-    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    use tokio::net::TcpStream;
+    use tokio::sync::Barrier;
     use tokio::time::{Instant, sleep, timeout};
 
     use super::*;
@@ -178,18 +183,22 @@ mod tests {
     }
 
     #[tokio::test(start_paused = true)]
-    async fn connection_outlasts_a_modest_body_that_is_left_unread() {
+    async fn caller_that_speaks_http2_is_hung_up_on_at_once() {
         let ((mut caller, stream), (_stop, stopping)) =
-            (tokio::io::duplex(1 << 20), watch::channel(()));
-        let body = "x".repeat(24_000);
-        let sent = format!(
-            "POST / HTTP/1.1\r\ncontent-length: 24000\r\n\r\n{body}GET / HTTP/1.1\r\nconnection: close\r\n\r\n"
-        );
-        caller.write_all(sent.as_bytes()).await.unwrap();
-        converse(stream, async |_| "refused".into_response(), stopping).await;
-        let mut answers = String::new();
-        caller.read_to_string(&mut answers).await.unwrap();
-        assert_eq!(answers.matches("refused").count(), 2);
+            (tokio::io::duplex(1 << 10), watch::channel(()));
+        caller.write_all(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n").await.unwrap();
+        let started = Instant::now();
+        tokio::spawn(converse(stream, async |_| ().into_response(), stopping));
+        caller.read_to_end(&mut Vec::new()).await.unwrap();
+        assert_eq!(started.elapsed(), Duration::ZERO);
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn lingering_does_not_take_input_without_end() {
+        let (mut caller, stream) = tokio::io::duplex(1 << 16);
+        let mut too_much = tokio::io::repeat(0).take(MOST_DISCARDED_BYTES + (1 << 20));
+        let (sent, ()) = tokio::join!(tokio::io::copy(&mut too_much, &mut caller), linger(stream));
+        assert_eq!(sent.unwrap_err().kind(), io::ErrorKind::BrokenPipe);
     }
 
     #[tokio::test]
@@ -233,6 +242,35 @@ mod tests {
         }
     }
 
+    #[tokio::test]
+    async fn serving_ends_only_after_the_last_answer() {
+        let listener = listen(([127, 0, 0, 1], 0).into()).unwrap();
+        let mut caller = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();
+        caller.write_all(b"GET / HTTP/1.1\r\n\r\n").await.unwrap();
+        let ((stop, stopping), meeting) = (watch::channel(()), Arc::new(Barrier::new(2)));
+        let answer = {
+            let meeting = meeting.clone();
+            move |_, _| {
+                let meeting = meeting.clone();
+                async move {
+                    meeting.wait().await;
+                    meeting.wait().await;
+                    "done".into_response()
+                }
+            }
+        };
+        let mut serving = pin!(serve(listener, answer, None, Crowd::new(&[]), stopping));
+        tokio::select! {
+            () = &mut serving => panic!("it ended unasked"),
+            _ = meeting.wait() => stop.send_replace(()),
+        }
+        assert!(serving.as_mut().now_or_never().is_none());
+        tokio::join!(serving, meeting.wait());
+        let mut answered = String::new();
+        caller.read_to_string(&mut answered).await.unwrap();
+        assert!(answered.ends_with("done"));
+    }
+
     #[tokio::test(start_paused = true)]
     async fn large_request_arrives_whole_through_a_small_buffer() {
         let ((mut caller, stream), (_stop, stopping)) =
@@ -246,7 +284,7 @@ mod tests {
             assert_eq!(request.headers()["cookie"].len(), 60_000);
             let chunks: Vec<_> =
                 request.into_body().into_data_stream().try_collect().await.unwrap();
-            assert!(chunks.iter().all(|chunk| chunk.len() < 16 << 10));
+            assert!(chunks.iter().all(|chunk| chunk.len() < 8 << 10));
             chunks.concat().into_response()
         };
         converse(stream, echo, stopping).await;

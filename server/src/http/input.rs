@@ -192,8 +192,9 @@ pub async fn read_body(body: Body) -> Result<Bytes, InputError> {
 /// Copies each chunk and lets it go. A chunk of one byte can keep a whole read buffer alive.
 async fn gather(body: Body) -> Result<Bytes, InputError> {
     let (mut chunks, mut whole) = (body.into_data_stream(), Vec::new());
-    // After an error the budget answers, or the connection is broken and nobody reads the answer.
-    while let Some(chunk) = chunks.try_next().await.map_err(|_| InputError::TooLarge)? {
+    // If it is the budget that cut it short, the budget also answers.
+    let broken = |_| InputError::Malformed("The body is cut short or wrongly chunked.".to_owned());
+    while let Some(chunk) = chunks.try_next().await.map_err(broken)? {
         if whole.len() + chunk.len() > MAX_BODY_BYTES {
             return Err(InputError::TooLarge);
         }

@@ -8,9 +8,8 @@ use std::task::{Context, Poll, ready};
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-/// Never fills a buffer of 16 KiB. Much less would hurt: after an answer, hyper closes the
-/// connection unless one more read finishes a body that the door left unread.
-const MOST_BYTES: usize = (16 << 10) - 1;
+/// Never fills the buffer that hyper starts with.
+const MOST_BYTES: usize = (8 << 10) - 1;
 
 pub struct ShortReads<S>(pub S);
 

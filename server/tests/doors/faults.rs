@@ -1,6 +1,8 @@
 //! Faults that are quick to cause. The slow ones are in `end2end/bench/faults.spec.ts`.
 
 use postern_core::sweep::sweep;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
 use tokio::process::Command;
 
 use crate::support::process::Running;
@@ -103,4 +105,32 @@ async fn json_that_would_swell_in_memory_is_refused_unparsed() {
     assert!(
         register(json!({ "many": vec![json!({}); 20_000] })).await.body.contains("20,000 objects")
     );
+}
+
+#[tokio::test]
+async fn answer_says_so_when_an_unread_body_ends_the_connection() {
+    let postern = Postern::start().await;
+    let browser = Browser::new(&postern.url);
+    for (path, bytes, status, closes) in [
+        ("/oidc/token", 40_000, 401, false),
+        ("/oidc/token", 2_000_000, 413, true),
+        ("/api/v1/sso/providers", 100, 401, false),
+        ("/api/v1/sso/providers", 40_000, 401, true),
+    ] {
+        let reply = browser.post(path, &[("padding", &"x".repeat(bytes))]).await;
+        reply.assert_status(status);
+        let said = reply.headers.get("connection").is_some_and(|value| value == "close");
+        assert_eq!(said, closes, "{bytes} to {path}");
+    }
+}
+
+#[tokio::test]
+async fn wrongly_chunked_body_is_called_malformed() {
+    let postern = Postern::start().await;
+    let address = postern.url.replace("http://localhost", "127.0.0.1");
+    let (mut caller, mut answer) = (TcpStream::connect(address).await.unwrap(), String::new());
+    let sent = "POST /oidc/token HTTP/1.1\r\nhost: x\r\ntransfer-encoding: chunked\r\n\r\nzz\r\n";
+    caller.write_all(sent.as_bytes()).await.unwrap();
+    caller.read_to_string(&mut answer).await.unwrap();
+    assert!(answer.starts_with("HTTP/1.1 400") && answer.contains("wrongly chunked"), "{answer}");
 }
