@@ -109,6 +109,7 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
         .max_header_size(MAX_HEADER_BYTES)
         .max_buf_size(MAX_HEADER_BYTES)
         .serve_connection(TokioIo::new(&mut stream), service);
+    // hyper-util's watcher would take the stream for good, and lingering needs it back.
     let end = tokio::select! {
         end = &mut connection => end,
         _ = stopping.changed() => {
