@@ -68,4 +68,10 @@ impl Context {
     pub(crate) async fn write(&self) -> Result<Tx, Fault> {
         self.core.store.write(Some(self.tenant.id)).await
     }
+
+    /// Like [`write`](Self::write), for statements that each touch a few rows by their key. Nothing
+    /// slower belongs in it, since it can hold up a thread of the runtime.
+    pub(crate) async fn write_by_key(&self) -> Result<Tx, Fault> {
+        self.core.store.write_by_key(Some(self.tenant.id)).await
+    }
 }

@@ -171,7 +171,7 @@ pub(crate) async fn admit_to_session(
     otp: &Secret,
     carrier: Carrier,
 ) -> Result<SignedIn, SignInError> {
-    let (tx, admitted) = admit(cx, cx.write().await?, proof, otp).await?;
+    let (tx, admitted) = admit(cx, cx.write_by_key().await?, proof, otp).await?;
     Ok(sessions::start_and_commit(cx, tx, admitted, carrier).await?)
 }
 

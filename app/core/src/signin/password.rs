@@ -34,7 +34,7 @@ pub async fn first_step(
     carrier: Carrier,
 ) -> Result<Progress, SignInError> {
     let proof = Proof::Password(CheckedPassword::of(cx, credentials).await?);
-    steps::take(cx, cx.write().await?, proof, &Second::None, carrier).await
+    steps::take(cx, cx.write_by_key().await?, proof, &Second::None, carrier).await
 }
 
 /// The outcome of hashing, which is too slow to happen inside the gate's transaction.

@@ -8,13 +8,16 @@ use sqlx::{PgPool, Postgres, Sqlite, SqlitePool, Transaction};
 
 use super::lookup::Lookups;
 use super::query::Query;
+use super::writer::{Direct, Turn};
 use crate::Fault;
 use crate::ids::TenantId;
 
 pub(super) enum Link {
     Sqlite(SqlitePool, Arc<Lookups>),
     Postgres(PgPool),
-    SqliteTx(Transaction<'static, Sqlite>),
+    /// One that only reads has no turn.
+    SqliteTx(Transaction<'static, Sqlite>, Option<Turn>),
+    SqliteDirectTx(Direct),
     PostgresTx(Transaction<'static, Postgres>),
 }
 
@@ -67,7 +70,8 @@ impl Tx {
 
     pub async fn commit(self) -> Result<(), Fault> {
         match self.0.link {
-            Link::SqliteTx(tx) => Ok(tx.commit().await?),
+            Link::SqliteTx(tx, _turn) => Ok(tx.commit().await?),
+            Link::SqliteDirectTx(tx) => tx.commit().await,
             Link::PostgresTx(tx) => Ok(tx.commit().await?),
             Link::Sqlite(..) | Link::Postgres(_) => Ok(()),
         }
@@ -75,9 +79,9 @@ impl Tx {
 
     pub async fn rollback(self) -> Result<(), Fault> {
         match self.0.link {
-            Link::SqliteTx(tx) => Ok(tx.rollback().await?),
+            Link::SqliteTx(tx, _turn) => Ok(tx.rollback().await?),
             Link::PostgresTx(tx) => Ok(tx.rollback().await?),
-            Link::Sqlite(..) | Link::Postgres(_) => Ok(()),
+            Link::SqliteDirectTx(_) | Link::Sqlite(..) | Link::Postgres(_) => Ok(()),
         }
     }
 }

@@ -1,25 +1,18 @@
-//! Reads by key from SQLite on the caller's own thread.
-//!
-//! sqlx gives each connection a thread, and the trip there and back costs several times what such
-//! a read does.
+//! Reads by key from SQLite, on the caller's own thread.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
-use rusqlite::config::DbConfig;
-use rusqlite::types::{FromSql, Value};
-use rusqlite::{Connection, Error, OpenFlags, ToSql};
+use rusqlite::{Connection, OpenFlags};
 
 use super::Arg;
+use super::direct::{self, DirectRow};
 
 pub(super) struct Lookups {
     path: PathBuf,
     /// At most one for each thread of the runtime. `None` once the store is closed.
     idle: Mutex<Option<Vec<Connection>>>,
 }
-
-pub struct LookupRow(Vec<(String, Value)>);
 
 impl Lookups {
     pub fn new(path: &Path) -> Self {
@@ -31,58 +24,17 @@ impl Lookups {
     }
 
     /// `None` after any trouble. The pool can then wait for a lock, or say what is wrong.
-    pub fn read(&self, sql: &str, args: &[Arg]) -> Option<Vec<LookupRow>> {
+    pub fn read(&self, sql: &str, args: &[Arg]) -> Option<Vec<DirectRow>> {
         let spare = self.idle().as_mut()?.pop();
-        let connection = spare.map_or_else(|| self.open(), Ok).ok()?;
-        let rows = select(&connection, sql, args).ok()?;
+        let open = || direct::open(&self.path, OpenFlags::SQLITE_OPEN_READ_ONLY);
+        let connection = spare.map_or_else(open, Ok).ok()?;
+        let rows = direct::run(&connection, sql, args).ok()?;
         self.idle().as_mut()?.push(connection);
         Some(rows)
     }
 
-    fn open(&self) -> Result<Connection, Error> {
-        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = Connection::open_with_flags(&self.path, flags)?;
-        connection.busy_timeout(Duration::ZERO)?;
-        // Without this, SQLite plans a statement anew whenever its values change.
-        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
-        Ok(connection)
-    }
-
     pub fn close(&self) {
         self.idle().take();
-    }
-}
-
-fn select(connection: &Connection, sql: &str, args: &[Arg]) -> Result<Vec<LookupRow>, Error> {
-    let mut statement = connection.prepare_cached(sql)?;
-    // To SQLite `$2` is a name, and its place is where it first appears.
-    for place in 1..=statement.parameter_count() {
-        let number = statement.parameter_name(place).and_then(|it| it.get(1..)?.parse().ok());
-        let arg = number.and_then(|number: usize| args.get(number.checked_sub(1)?));
-        let value: &dyn ToSql = match arg.ok_or(Error::InvalidQuery)? {
-            Arg::Text(value) => value,
-            Arg::Integer(value) => value,
-            Arg::Boolean(value) => value,
-            Arg::Bytes(value) => value,
-        };
-        statement.raw_bind_parameter(place, value)?;
-    }
-    statement.raw_query().mapped(copy).collect()
-}
-
-fn copy(row: &rusqlite::Row<'_>) -> Result<LookupRow, Error> {
-    let statement = row.as_ref();
-    let mut columns = Vec::with_capacity(statement.column_count());
-    for index in 0..statement.column_count() {
-        columns.push((statement.column_name(index)?.to_owned(), row.get(index)?));
-    }
-    Ok(LookupRow(columns))
-}
-
-impl LookupRow {
-    pub(super) fn get<T: FromSql>(&self, column: &str) -> Option<T> {
-        let (_, value) = self.0.iter().find(|(name, _)| name == column)?;
-        T::column_result(value.into()).ok()
     }
 }
 

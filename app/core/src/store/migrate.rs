@@ -46,9 +46,9 @@ impl Tx {
         // sqlx's own lock would be released before this transaction commits.
         migrator.set_locking(false);
         let outcome = match &mut self.link {
-            Link::SqliteTx(tx) => migrator.run_direct(version, &mut **tx, false).await,
+            Link::SqliteTx(tx, _) => migrator.run_direct(version, &mut **tx, false).await,
             Link::PostgresTx(tx) => migrator.run_direct(version, &mut **tx, false).await,
-            Link::Sqlite(..) | Link::Postgres(_) => Ok(()),
+            Link::SqliteDirectTx(_) | Link::Sqlite(..) | Link::Postgres(_) => Ok(()),
         };
         outcome.map_err(|error| match error {
             MigrateError::VersionMissing(version) => MigrationError::NewerDatabase(version),

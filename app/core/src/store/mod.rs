@@ -1,6 +1,7 @@
 //! SQLite and PostgreSQL behind one handle, so that each query is written once.
 
 mod bulk;
+mod direct;
 mod handle;
 mod health;
 mod lookup;
@@ -9,6 +10,7 @@ mod query;
 mod schema;
 mod search_index;
 mod values;
+mod writer;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,6 +29,7 @@ pub(crate) use self::query::Row;
 pub(crate) use self::schema::Kind;
 pub(crate) use self::search_index::MAX_ACCOUNT_NUMBER;
 pub(crate) use self::values::{Arg, Column, Json, Param, like_literal, stored_as_text};
+use self::writer::Writer;
 use crate::ids::TenantId;
 use crate::{Fault, Secret};
 
@@ -51,12 +54,7 @@ pub struct Store {
 
 #[derive(Clone)]
 enum Pools {
-    /// SQLite has one writer at a time; queueing for it here is fairer than its busy handler.
-    Sqlite {
-        readers: SqlitePool,
-        writer: SqlitePool,
-        lookups: Arc<Lookups>,
-    },
+    Sqlite { readers: SqlitePool, writer: Writer, lookups: Arc<Lookups> },
     Postgres(PgPool),
 }
 
@@ -79,13 +77,13 @@ impl Store {
             SqliteConnectOptions::new().filename(path).read_only(true).disable_statement_logging();
         let readers = SqlitePoolOptions::new().max_connections(1).connect_with(options).await?;
         let lookups = Arc::new(Lookups::new(path));
-        Ok(Self::on(Pools::Sqlite { writer: readers.clone(), readers, lookups }))
+        Ok(Self::on(Pools::Sqlite { writer: Writer::new(readers.clone(), path), readers, lookups }))
     }
 
     /// Reads the whole database as of one moment, and holds up no writer.
     pub(crate) async fn snapshot(&self) -> Result<Tx, Fault> {
         let link = match &self.pools {
-            Pools::Sqlite { readers, .. } => Link::SqliteTx(readers.begin().await?),
+            Pools::Sqlite { readers, .. } => Link::SqliteTx(readers.begin().await?, None),
             Pools::Postgres(pool) => Link::PostgresTx(
                 pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?,
             ),
@@ -104,19 +102,18 @@ impl Store {
     }
 
     pub(crate) async fn write(&self, tenant: Option<TenantId>) -> Result<Tx, Fault> {
-        // Beginning in a task of its own: a caller that hangs up halfway through BEGIN would
-        // otherwise return a connection to the pool with the transaction still open.
-        let pools = self.pools.clone();
-        let begin = tokio::spawn(async move {
-            match pools {
-                Pools::Sqlite { writer, .. } => {
-                    writer.begin_with("BEGIN IMMEDIATE").await.map(Link::SqliteTx)
-                }
-                Pools::Postgres(pool) => pool.begin().await.map(Link::PostgresTx),
+        let link = match self.pools.clone() {
+            Pools::Sqlite { writer, .. } => writer.begin().await?,
+            Pools::Postgres(pool) => {
+                begin_apart(async move { pool.begin().await.map(Link::PostgresTx) }).await?
             }
-        });
-        let link = begin.await.map_err(Fault::while_trying("begin a transaction"))??;
+        };
         Ok(Tx(Db { link, tenant }))
+    }
+
+    pub(crate) async fn write_by_key(&self, tenant: Option<TenantId>) -> Result<Tx, Fault> {
+        let Pools::Sqlite { writer, .. } = &self.pools else { return self.write(tenant).await };
+        Ok(Tx(Db { link: writer.clone().begin_directly().await?, tenant }))
     }
 
     /// `None` until Postern has run on it, and so tied a secret key to it.
@@ -142,6 +139,14 @@ impl Store {
             Pools::Postgres(pool) => pool.close().await,
         }
     }
+}
+
+/// In a task of its own: a caller that hangs up halfway through BEGIN would otherwise return a
+/// connection to the pool with the transaction still open.
+async fn begin_apart(
+    begin: impl Future<Output = sqlx::Result<Link>> + Send + 'static,
+) -> Result<Link, Fault> {
+    Ok(tokio::spawn(begin).await.map_err(Fault::while_trying("begin a transaction"))??)
 }
 
 async fn connect_sqlite(path: &Path) -> Result<Pools, Fault> {
@@ -170,6 +175,7 @@ async fn connect_sqlite(path: &Path) -> Result<Pools, Fault> {
         }
     };
     let readers = pool(SQLITE_READERS).connect_lazy_with(options.read_only(true));
+    let writer = Writer::new(writer, path);
     Ok(Pools::Sqlite { readers, writer, lookups: Arc::new(Lookups::new(path)) })
 }
 

@@ -7,8 +7,8 @@ use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, Row as _};
 
+use super::direct::DirectRow;
 use super::handle::Link;
-use super::lookup::LookupRow;
 use super::values::{Arg, Column, Param};
 use crate::Fault;
 
@@ -64,23 +64,26 @@ impl<'a> Query<'a> {
         Ok(match self.link {
             Link::Sqlite(pool, _) => with_args!(self).execute(&*pool).await?.rows_affected(),
             Link::Postgres(pool) => with_args!(self).execute(&*pool).await?.rows_affected(),
-            Link::SqliteTx(tx) => with_args!(self).execute(&mut **tx).await?.rows_affected(),
+            Link::SqliteTx(tx, _) => with_args!(self).execute(&mut **tx).await?.rows_affected(),
+            Link::SqliteDirectTx(tx) => tx.execute(&self.sql, &self.args)?,
             Link::PostgresTx(tx) => with_args!(self).execute(&mut **tx).await?.rows_affected(),
         })
     }
 
     pub async fn all(self) -> Result<Vec<Row>, Fault> {
+        let direct = |rows: Vec<DirectRow>| rows.into_iter().map(Row::Direct).collect();
         if let (true, Link::Sqlite(_, lookups)) = (self.is_by_key, &self.link)
             && let Some(rows) = lookups.read(&self.sql, &self.args)
         {
-            return Ok(rows.into_iter().map(Row::Lookup).collect());
+            return Ok(direct(rows));
         }
         let sqlite = |rows: Vec<SqliteRow>| rows.into_iter().map(Row::Sqlite).collect();
         let postgres = |rows: Vec<PgRow>| rows.into_iter().map(Row::Postgres).collect();
         Ok(match self.link {
             Link::Sqlite(pool, _) => sqlite(with_args!(self).fetch_all(&*pool).await?),
             Link::Postgres(pool) => postgres(with_args!(self).fetch_all(&*pool).await?),
-            Link::SqliteTx(tx) => sqlite(with_args!(self).fetch_all(&mut **tx).await?),
+            Link::SqliteTx(tx, _) => sqlite(with_args!(self).fetch_all(&mut **tx).await?),
+            Link::SqliteDirectTx(tx) => direct(tx.all(&self.sql, &self.args)?),
             Link::PostgresTx(tx) => postgres(with_args!(self).fetch_all(&mut **tx).await?),
         })
     }
@@ -90,7 +93,8 @@ impl<'a> Query<'a> {
         let mut rows = match self.link {
             Link::Sqlite(pool, _) => with_args!(self).fetch(&*pool).map_ok(Row::Sqlite).boxed(),
             Link::Postgres(pool) => with_args!(self).fetch(&*pool).map_ok(Row::Postgres).boxed(),
-            Link::SqliteTx(tx) => with_args!(self).fetch(&mut **tx).map_ok(Row::Sqlite).boxed(),
+            Link::SqliteTx(tx, _) => with_args!(self).fetch(&mut **tx).map_ok(Row::Sqlite).boxed(),
+            Link::SqliteDirectTx(_) => return self.all().await?.into_iter().try_for_each(take),
             Link::PostgresTx(tx) => with_args!(self).fetch(&mut **tx).map_ok(Row::Postgres).boxed(),
         };
         while let Some(row) = rows.try_next().await? {
@@ -121,7 +125,7 @@ impl<'a> Query<'a> {
 pub enum Row {
     Sqlite(SqliteRow),
     Postgres(PgRow),
-    Lookup(LookupRow),
+    Direct(DirectRow),
 }
 
 impl Row {
@@ -129,7 +133,7 @@ impl Row {
         let raw = match self {
             Self::Sqlite(row) => Some(row.try_get(column)?),
             Self::Postgres(row) => Some(row.try_get(column)?),
-            Self::Lookup(row) => row.get(column),
+            Self::Direct(row) => row.get(column),
         };
         raw.and_then(T::from_raw)
             .ok_or_else(|| Fault::Internal(format!("column {column} is damaged")))

@@ -25,8 +25,9 @@ pub(super) async fn issue(
     };
     let (scopes, keyring) = (client.scopes_without_approval(asked)?, keys::keyring(cx).await?);
     let proof = Proof::Password(CheckedPassword::of(cx, &credentials).await.map_err(explain)?);
-    let (mut tx, admitted) =
-        gate::admit(cx, cx.write().await?, proof, &Secret::default()).await.map_err(explain)?;
+    let (mut tx, admitted) = gate::admit(cx, cx.write_by_key().await?, proof, &Secret::default())
+        .await
+        .map_err(explain)?;
 
     if let Err(barred) = client.admit(&mut tx, &admitted).await? {
         Event::own("authorize", admitted.account().id)
