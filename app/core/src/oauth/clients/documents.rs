@@ -49,7 +49,8 @@ pub(in crate::oauth) async fn find_fresh(
     let is_stale = |client: &Arc<Client>| {
         client.registration.is_some() && cx.now().since(client.described_at) >= FRESH_FOR
     };
-    let Some(url) = document_url(cx, id).filter(|_| known.as_ref().is_none_or(is_stale)) else {
+    let is_due = known.as_ref().is_none_or(is_stale);
+    let Some(url) = is_due.then(|| document_url(cx, id)).flatten() else {
         return Ok(known);
     };
 
