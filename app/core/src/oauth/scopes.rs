@@ -1,11 +1,11 @@
 //! A set of scopes that keeps the order in which they were asked for.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::accounts::{Account, Role};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "String", into = "String")]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(from = "String")]
 pub struct Scopes(Vec<String>);
 
 impl Scopes {
@@ -66,6 +66,12 @@ impl From<String> for Scopes {
 impl From<Scopes> for String {
     fn from(scopes: Scopes) -> Self {
         scopes.to_string()
+    }
+}
+
+impl Serialize for Scopes {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 
