@@ -22,6 +22,7 @@ use tokio::sync::{Semaphore, watch};
 use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 
+use super::bursts::Bursts;
 use super::crowd::Crowd;
 use super::short_reads::ShortReads;
 
@@ -101,14 +102,14 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
     stream.set_timeout(Some(TIME_FOR_READING));
     let mut stream = pin!(stream);
     let service = service_fn(move |request: Request<Incoming>| {
-        answer(request.map(Body::new)).then(after_other_ready_work)
+        answer(request.map(Body::new)).map(Ok::<_, Infallible>)
     });
     let mut connection = http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(TIME_FOR_HEADERS)
         .max_header_size(MAX_HEADER_BYTES)
         .max_buf_size(MAX_HEADER_BYTES)
-        .serve_connection(TokioIo::new(&mut stream), service);
+        .serve_connection(TokioIo::new(Bursts::new(&mut stream)), service);
     // hyper-util's watcher would take the stream for good, and lingering needs it back.
     let end = tokio::select! {
         end = &mut connection => end,
@@ -125,13 +126,6 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
             _ = stopping.changed() => {}
         }
     }
-}
-
-/// Answers to requests that arrived together leave together. A proxy is then woken once for all of
-/// them, which saves a tenth of the time of a quick request.
-async fn after_other_ready_work(response: Response) -> Result<Response, Infallible> {
-    tokio::task::yield_now().await;
-    Ok(response)
 }
 
 /// Closing with input unread resets the connection, and the caller may never see its answer.
@@ -220,6 +214,22 @@ mod tests {
             callers.spawn(async move { caller.read_u8().await.map(|_| seen.load(Relaxed)).ok() });
         }
         assert_eq!(callers.join_all().await, [Some(3); 3]);
+    }
+
+    #[tokio::test]
+    async fn caller_that_closes_its_half_while_the_answer_is_held_still_gets_it() {
+        for sent in ["GET / HTTP/1.1\r\n\r\n", "GET / HTTP/1.0\r\n\r\n"] {
+            let ((mut caller, stream), (_stop, stopping)) =
+                (tokio::io::duplex(1 << 10), watch::channel(()));
+            caller.write_all(sent.as_bytes()).await.unwrap();
+            let mut serving = pin!(converse(stream, async |_| "done".into_response(), stopping));
+            assert!(serving.as_mut().now_or_never().is_none());
+            caller.shutdown().await.unwrap();
+            serving.await;
+            let mut answer = String::new();
+            caller.read_to_string(&mut answer).await.unwrap();
+            assert!(answer.ends_with("done"), "{sent}");
+        }
     }
 
     #[tokio::test(start_paused = true)]

@@ -3,6 +3,7 @@
 pub mod assets;
 pub mod authority;
 mod budget;
+mod bursts;
 mod caller;
 pub mod connections;
 pub mod cookies;
