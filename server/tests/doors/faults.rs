@@ -24,9 +24,11 @@ async fn full_disk_gives_503_and_bad_health_until_there_is_room() {
     let sign_up =
         async |name| app.post("/accounts", &[("username", name), ("password", PASSWORD)]).await;
     sign_up("before").await.assert_status(201);
+    app.log_in("before", PASSWORD).await.assert_status(201);
     let token = app.client_grant(&[]).await.tokens().access;
 
     limit_files("1").await;
+    app.log_in("before", PASSWORD).await.assert_status(503);
     let refused = sign_up("during").await;
     refused.assert_status(503);
     assert_eq!(refused.header("retry-after"), "5");

@@ -37,7 +37,7 @@ pub(super) fn run(
     for place in 1..=statement.parameter_count() {
         let number = statement.parameter_name(place).and_then(|it| it.get(1..)?.parse().ok());
         let arg = number.and_then(|number: usize| args.get(number.checked_sub(1)?));
-        let value: &dyn ToSql = match arg.ok_or(Error::InvalidQuery)? {
+        let value: &dyn ToSql = match arg.ok_or(Error::InvalidParameterCount(args.len(), place))? {
             Arg::Text(value) => value,
             Arg::Integer(value) => value,
             Arg::Boolean(value) => value,
@@ -57,9 +57,10 @@ fn copy(row: &rusqlite::Row<'_>) -> Result<DirectRow, Error> {
     Ok(DirectRow(columns))
 }
 
-/// The same kind of fault as on any other way to the database.
+/// With SQLite's code, which tells its many I/O errors apart.
 pub(super) fn fault(error: Error) -> Fault {
-    sqlx::Error::from(std::io::Error::other(error)).into()
+    let code = error.sqlite_error().map(|it| format!("(code: {}) ", it.extended_code));
+    sqlx::Error::from(std::io::Error::other(format!("{}{error}", code.unwrap_or_default()))).into()
 }
 
 impl DirectRow {

@@ -77,7 +77,7 @@ impl Store {
             SqliteConnectOptions::new().filename(path).read_only(true).disable_statement_logging();
         let readers = SqlitePoolOptions::new().max_connections(1).connect_with(options).await?;
         let lookups = Arc::new(Lookups::new(path));
-        Ok(Self::on(Pools::Sqlite { writer: Writer::new(readers.clone(), path), readers, lookups }))
+        Ok(Self::on(Pools::Sqlite { writer: Writer::new(readers.clone()), readers, lookups }))
     }
 
     /// Reads the whole database as of one moment, and holds up no writer.
@@ -175,8 +175,11 @@ async fn connect_sqlite(path: &Path) -> Result<Pools, Fault> {
         }
     };
     let readers = pool(SQLITE_READERS).connect_lazy_with(options.read_only(true));
-    let writer = Writer::new(writer, path);
-    Ok(Pools::Sqlite { readers, writer, lookups: Arc::new(Lookups::new(path)) })
+    Ok(Pools::Sqlite {
+        readers,
+        writer: Writer::new(writer),
+        lookups: Arc::new(Lookups::new(path)),
+    })
 }
 
 fn is_busy(error: &dyn sqlx::error::DatabaseError) -> bool {

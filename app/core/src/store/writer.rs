@@ -1,6 +1,5 @@
 //! SQLite's one writer at a time. Queueing for it here is fairer than its busy handler.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rusqlite::{Connection, Error, OpenFlags};
@@ -18,7 +17,6 @@ pub(super) type Turn = OwnedMutexGuard<Option<Connection>>;
 #[derive(Clone)]
 pub(super) struct Writer {
     pool: SqlitePool,
-    path: Arc<PathBuf>,
     turns: Arc<Mutex<Option<Connection>>>,
 }
 
@@ -26,8 +24,8 @@ pub(super) struct Writer {
 pub(super) struct Direct(Turn);
 
 impl Writer {
-    pub fn new(pool: SqlitePool, path: &Path) -> Self {
-        Self { pool, path: Arc::new(path.to_owned()), turns: Arc::default() }
+    pub fn new(pool: SqlitePool) -> Self {
+        Self { pool, turns: Arc::default() }
     }
 
     pub async fn begin(self) -> Result<Link, Fault> {
@@ -62,7 +60,10 @@ impl Writer {
     }
 
     fn open(&self) -> Result<Connection, Error> {
-        let connection = direct::open(&self.path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        let connection = direct::open(
+            self.pool.connect_options().get_filename(),
+            OpenFlags::SQLITE_OPEN_READ_WRITE,
+        )?;
         connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
         Ok(connection)
     }
@@ -159,6 +160,25 @@ mod tests {
     }
 
     #[tokio::test]
+    async fn abandoned_transaction_of_either_kind_does_not_spoil_the_next() {
+        let (store, other, _folder) = store().await;
+        let mut dropped = store.write(None).await.unwrap();
+        insert(&mut dropped, 1).await.unwrap();
+        drop(dropped);
+        let mut tx = store.write_by_key(None).await.unwrap();
+        insert(&mut tx, 2).await.unwrap();
+        tx.commit().await.unwrap();
+
+        let mut tx = begin(&store).await;
+        insert(&mut tx, 3).await.unwrap();
+        drop(tx.commit().now_or_never());
+        let mut tx = begin(&store).await;
+        insert(&mut tx, 4).await.unwrap();
+        tx.commit().await.unwrap();
+        assert_eq!(stored(&other), "2,3,4");
+    }
+
+    #[tokio::test]
     async fn both_kinds_are_durable_keep_foreign_keys_and_lock_from_the_start() {
         let (store, other, _folder) = store().await;
         other.busy_timeout(std::time::Duration::ZERO).unwrap();
@@ -169,7 +189,9 @@ mod tests {
             let level = tx.unscoped("PRAGMA synchronous").value("synchronous").await.unwrap();
             assert_eq!(level, Some(2));
             let orphan = tx.unscoped("INSERT INTO t VALUES (1, 9)").execute().await.unwrap_err();
-            assert!(matches!(orphan, Fault::Database(_)));
+            assert!(
+                orphan.is_temporary() && orphan.to_string().contains("(code: 787) FOREIGN KEY")
+            );
         }
     }
 
@@ -208,13 +230,16 @@ mod tests {
     }
 
     #[tokio::test]
-    async fn lock_of_another_process_is_waited_for_off_the_runtime() {
+    async fn lock_of_another_process_is_left_to_the_pool_to_wait_for() {
         let (store, other, _folder) = store().await;
+        let patience = begin(&store).await.unscoped("PRAGMA busy_timeout").value("timeout").await;
+        assert_eq!(patience.unwrap(), Some(0));
         other.execute_batch("BEGIN IMMEDIATE; INSERT INTO t (id) VALUES (1)").unwrap();
         let mut waiting = pin!(store.write_by_key(None));
         assert!(waiting.as_mut().now_or_never().is_none());
         other.execute_batch("COMMIT").unwrap();
         let mut tx = waiting.await.unwrap();
+        assert!(matches!(tx.link, Link::SqliteTx(..)));
         insert(&mut tx, 2).await.unwrap();
         tx.commit().await.unwrap();
         assert_eq!(stored(&other), "1,2");
