@@ -37,7 +37,8 @@ pub(super) fn run(
     for place in 1..=statement.parameter_count() {
         let number = statement.parameter_name(place).and_then(|it| it.get(1..)?.parse().ok());
         let arg = number.and_then(|number: usize| args.get(number.checked_sub(1)?));
-        let value: &dyn ToSql = match arg.ok_or(Error::InvalidParameterCount(args.len(), place))? {
+        let missing = Error::InvalidParameterCount(args.len(), number.unwrap_or(place));
+        let value: &dyn ToSql = match arg.ok_or(missing)? {
             Arg::Text(value) => value,
             Arg::Integer(value) => value,
             Arg::Boolean(value) => value,
