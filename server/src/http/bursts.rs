@@ -1,57 +1,54 @@
-//! Lets other work that is ready run before an answer is written, so that answers to requests that
+//! Holds a short answer until other work that is ready has run, so that answers to requests that
 //! arrived together leave together. A proxy on the same machine is then woken once for all of them.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll, Waker, ready};
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-pub struct Bursts<S> {
+const MOST_HELD_BYTES: usize = 4 << 10;
+
+pub struct Bursts<S: AsyncWrite + Unpin> {
     stream: S,
-    output: Output,
+    /// A copy. Left in hyper's buffer, a body could be overtaken by the head of a later refusal.
+    held: Vec<u8>,
+    other_work: Option<BoxFuture<'static, ()>>,
 }
 
-enum Output {
-    Flushed,
-    Held(BoxFuture<'static, ()>),
-    /// Until it is flushed. Held at each try, a write that is blocked would wake itself for ever.
-    Released,
-}
-
-impl<S> Bursts<S> {
+impl<S: AsyncWrite + Unpin> Bursts<S> {
     pub fn new(stream: S) -> Self {
-        Self { stream, output: Output::Flushed }
+        Self { stream, held: Vec::new(), other_work: None }
     }
 
-    fn poll_other_work(&mut self, cx: &mut Context<'_>) -> Poll<()> {
-        if let Output::Flushed = self.output {
-            self.output = Output::Held(tokio::task::yield_now().boxed());
+    fn poll_release(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.other_work = None;
+        while !self.held.is_empty() {
+            match ready!(Pin::new(&mut self.stream).poll_write(cx, &self.held))? {
+                0 => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
+                written => self.held = self.held.get(written..).unwrap_or_default().to_vec(),
+            }
         }
-        if let Output::Held(other_work) = &mut self.output {
-            ready!(other_work.poll_unpin(cx));
-        }
-        self.output = Output::Released;
-        Poll::Ready(())
+        Poll::Ready(Ok(()))
     }
 }
 
-impl<S: AsyncRead + Unpin> AsyncRead for Bursts<S> {
+/// hyper gives up without a flush when, for one, the caller closes its half meanwhile.
+impl<S: AsyncWrite + Unpin> Drop for Bursts<S> {
+    fn drop(&mut self) {
+        drop(self.poll_release(&mut Context::from_waker(Waker::noop())));
+    }
+}
+
+impl<S: AsyncRead + AsyncWrite + Unpin> AsyncRead for Bursts<S> {
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let before = buffer.filled().len();
-        ready!(Pin::new(&mut self.stream).poll_read(cx, buffer))?;
-        // hyper takes the end of input for a hang-up, and would drop the answer that is held.
-        if matches!(self.output, Output::Held(_)) && buffer.filled().len() == before {
-            cx.waker().wake_by_ref();
-            return Poll::Pending;
-        }
-        Poll::Ready(Ok(()))
+        Pin::new(&mut self.stream).poll_read(cx, buffer)
     }
 }
 
@@ -69,8 +66,15 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Bursts<S> {
         cx: &mut Context<'_>,
         parts: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        ready!(self.poll_other_work(cx));
-        Pin::new(&mut self.stream).poll_write_vectored(cx, parts)
+        ready!(self.poll_release(cx))?;
+        let length = parts.iter().map(|part| part.len()).sum();
+        if length > MOST_HELD_BYTES {
+            return Pin::new(&mut self.stream).poll_write_vectored(cx, parts);
+        }
+        self.held.reserve_exact(length);
+        parts.iter().for_each(|part| self.held.extend_from_slice(part));
+        self.other_work = Some(tokio::task::yield_now().boxed());
+        Poll::Ready(Ok(length))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -78,30 +82,40 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Bursts<S> {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        ready!(Pin::new(&mut self.stream).poll_flush(cx))?;
-        self.output = Output::Flushed;
-        Poll::Ready(Ok(()))
+        if let Some(other_work) = &mut self.other_work {
+            ready!(other_work.poll_unpin(cx));
+        }
+        ready!(self.poll_release(cx))?;
+        Pin::new(&mut self.stream).poll_flush(cx)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        ready!(self.poll_release(cx))?;
         Pin::new(&mut self.stream).poll_shutdown(cx)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use tokio::io::AsyncWriteExt;
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
     use super::*;
 
     #[tokio::test]
-    async fn each_answer_is_held_once() {
-        let mut stream = Bursts::new(tokio::io::sink());
-        for _ in 0..2 {
-            assert!(stream.write(b"one").now_or_never().is_none());
-            stream.write_all(b"one").await.unwrap();
-            assert!(stream.write(b"more").now_or_never().is_some());
-            stream.flush().await.unwrap();
-        }
+    async fn short_and_long_writes_arrive_whole_and_in_order_through_a_narrow_pipe() {
+        let (mut caller, stream) = tokio::io::duplex(7);
+        let sizes = [(b'a', 20), (b'b', 1), (b'c', MOST_HELD_BYTES + 50), (b'd', MOST_HELD_BYTES)];
+        let (parts, mut arrived) = (sizes.map(|(byte, size)| vec![byte; size]), Vec::new());
+        let send = async {
+            let mut stream = Bursts::new(stream);
+            for part in &parts {
+                stream.write_all(part).await.unwrap();
+                assert!(stream.held.len() <= MOST_HELD_BYTES);
+            }
+            stream.shutdown().await.unwrap();
+            assert_eq!(stream.held.capacity(), 0);
+        };
+        tokio::join!(send, caller.read_to_end(&mut arrived)).1.unwrap();
+        assert_eq!(arrived, parts.concat());
     }
 }

@@ -233,6 +233,20 @@ mod tests {
     }
 
     #[tokio::test(start_paused = true)]
+    async fn held_answer_stays_whole_when_nonsense_follows_an_unread_body() {
+        let unread = "POST / HTTP/1.1\r\ntransfer-encoding: chunked\r\n\r\n1\r\nx\r\n0\r\n\r\n";
+        for next in ["BAD\r\n\r\n", "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"] {
+            let ((mut caller, stream), (_stop, stopping)) =
+                (tokio::io::duplex(1 << 10), watch::channel(()));
+            caller.write_all([unread, next].concat().as_bytes()).await.unwrap();
+            converse(stream, async |_| "done".into_response(), stopping).await;
+            let mut answers = String::new();
+            caller.read_to_string(&mut answers).await.unwrap();
+            assert!(answers.split_once("\r\n\r\n").unwrap().1.starts_with("done"), "{answers}");
+        }
+    }
+
+    #[tokio::test(start_paused = true)]
     async fn lingering_does_not_take_input_without_end() {
         let (mut caller, stream) = tokio::io::duplex(1 << 16);
         let mut too_much = tokio::io::repeat(0).take(MOST_DISCARDED_BYTES + (1 << 20));
