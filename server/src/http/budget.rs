@@ -43,31 +43,26 @@ pub struct Share {
     used_by_all: Arc<AtomicUsize>,
     used: AtomicUsize,
     was_refused: AtomicBool,
-    was_read: AtomicBool,
 }
 
 impl Budget {
     /// Counts the body as it arrives, so that merely announcing a large one takes nothing.
     pub fn meter(&self, request: &mut Request) -> Option<Arc<Share>> {
         let size = request.body().size_hint();
-        if size.upper().is_some_and(|most| most <= UNMETERED_BYTES) {
+        // One that is announced as too large is refused unread.
+        let is_too_large = size.lower() > MAX_BODY_BYTES as u64;
+        if is_too_large || size.upper().is_some_and(|most| most <= UNMETERED_BYTES) {
             return None;
         }
         let share = Arc::new(Share {
             used_by_all: self.0.clone(),
             used: 0.into(),
             was_refused: false.into(),
-            was_read: false.into(),
         });
-        // One that is announced as too large is refused unread.
-        if size.lower() > MAX_BODY_BYTES as u64 {
-            return Some(share);
-        }
         let (charged, mut arrived, mut weighed) = (share.clone(), 0, 0);
         let chunks = std::mem::take(request.body_mut()).into_data_stream();
         let chunks = chunks.map(Some).chain(stream::iter([None])).map(move |chunk| {
             let is_whole = chunk.is_none();
-            charged.was_read.store(is_whole, Relaxed);
             let chunk = chunk.transpose()?.unwrap_or_default();
             (arrived, weighed) = (arrived + chunk.len(), weighed + weight(&chunk));
             // It swells only when it is whole. Charged sooner, a few stalled bytes could hold it all.
@@ -92,10 +87,6 @@ impl Share {
             false => self.was_refused.store(true, Relaxed),
         }
         is_taken
-    }
-
-    pub fn was_read(&self) -> bool {
-        self.was_read.load(Relaxed)
     }
 
     /// The answer, in place of the door's own, if the body was cut off.

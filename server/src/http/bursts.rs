@@ -13,7 +13,7 @@ const MOST_HELD_BYTES: usize = 4 << 10;
 
 pub struct Bursts<S: AsyncWrite + Unpin> {
     stream: S,
-    /// A copy. Left in hyper's buffer, a body could be overtaken by the head of a later refusal.
+    /// A copy, since hyper drops what is left in its own buffer when it gives up.
     held: Vec<u8>,
     other_work: Option<BoxFuture<'static, ()>>,
 }
@@ -97,7 +97,11 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Bursts<S> {
 
 #[cfg(test)]
 mod tests {
-    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    use std::time::Duration;
+
+    use futures_util::future::try_join;
+    use tokio::io::{AsyncReadExt, AsyncWriteExt, BufWriter};
+    use tokio::time::timeout;
 
     use super::*;
 
@@ -117,5 +121,28 @@ mod tests {
         };
         tokio::join!(send, caller.read_to_end(&mut arrived)).1.unwrap();
         assert_eq!(arrived, parts.concat());
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn flush_and_shutdown_reach_the_caller_through_a_stream_that_buffers() {
+        for buffer in [1, 100] {
+            let (mut caller, stream) = tokio::io::duplex(7);
+            let mut stream = Bursts::new(BufWriter::with_capacity(buffer, stream));
+            let mut arrived = [0; 50];
+            stream.write_all(&[b'a'; 50]).await.unwrap();
+            let both = try_join(stream.flush(), caller.read_exact(&mut arrived));
+            timeout(Duration::from_secs(1), both).await.unwrap().unwrap();
+            assert_eq!(arrived, [b'a'; 50]);
+
+            stream.shutdown().await.unwrap();
+            assert_eq!(caller.read(&mut arrived).now_or_never().unwrap().unwrap(), 0);
+        }
+    }
+
+    #[tokio::test]
+    async fn stream_that_takes_nothing_more_is_an_error() {
+        let mut stream = Bursts::new(io::Cursor::new(vec![0; 3].into_boxed_slice()));
+        stream.write_all(b"longer").await.unwrap();
+        assert_eq!(stream.flush().await.unwrap_err().kind(), io::ErrorKind::WriteZero);
     }
 }

@@ -41,7 +41,6 @@ pub async fn answer(
     // At the highest level, so that an error carries the id whatever is being logged.
     let span = tracing::error_span!("request", request_id = %id);
     let Ok(response) = routes.call(request).instrument(span.clone()).await;
-    let has_body_left = share.as_ref().is_some_and(|share| !share.was_read());
     let mut response = share.and_then(|share| share.refusal()).unwrap_or(response);
 
     let route = response.extensions().get::<MatchedPath>().map_or("unmatched", MatchedPath::as_str);
@@ -57,10 +56,6 @@ pub async fn answer(
     let headers = response.headers_mut();
     for (name, value) in DEFAULT_HEADERS {
         headers.entry(name).or_insert(HeaderValue::from_static(value));
-    }
-    // hyper would close without a word, and the caller's next request would be lost.
-    if has_body_left {
-        headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
     }
     // Not for subdomains, which may be someone else's to run.
     if app.core.public_url.is_https() {

@@ -19,6 +19,7 @@ mod retry;
 mod short_reads;
 mod tenant;
 pub mod tls;
+mod unread;
 pub mod visit;
 
 use std::sync::Arc;
