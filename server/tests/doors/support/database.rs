@@ -63,7 +63,7 @@ impl Database {
         self.rows(&format!("SELECT 1 FROM {table}")).await.len()
     }
 
-    /// Every row of every table. PostgreSQL's bytes are in hexadecimal.
+    /// Every row of every table, each on one line. PostgreSQL's bytes are in hexadecimal.
     pub async fn dump(&self) -> String {
         let tables = match self.is_postgres() {
             true => "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public'",
@@ -74,7 +74,8 @@ impl Database {
         let mut lines = Vec::new();
         for table in self.column(tables).await {
             let rows = self.rows(&format!("SELECT * FROM {table}")).await;
-            lines.extend(rows.iter().map(|row| format!("{table}: {}", row.join(" | "))));
+            let rows = rows.iter().map(|row| row.join(" | ").replace('\n', " "));
+            lines.extend(rows.map(|row| format!("{table}: {row}")));
             lines.push(table);
         }
         lines.sort();
