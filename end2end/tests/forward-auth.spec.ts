@@ -1,78 +1,117 @@
-// nginx runs with the settings that the console gives, on another host than Postern's.
+// Each proxy runs with the settings that the console gives, on another host than Postern's.
 import { asOwner, OWNER, WITH_PROVIDERS } from "../support/admin.ts";
 import { startNginx } from "../support/cluster.ts";
 import { EMAIL, expect, expectHeading, PASSWORD, press, test } from "../support/fixtures.ts";
 import { inspect } from "../support/inspect.ts";
 import { freePort, listen } from "../support/loopback.ts";
 import { signIn } from "../support/person.ts";
+import { startCaddy, startTraefik } from "../support/proxies.ts";
 
 const OUTSIDER = "outsider@example.com";
 
-test.use({ posternOptions: { settings: WITH_PROVIDERS } });
+const FORGED = Object.fromEntries(
+  ["Remote-Name", "remote-user", "Remote_Groups", "REMOTE_ID", "Remote.Email"].map((name) => [
+    name,
+    "Forged",
+  ]),
+);
 
-test("a page behind nginx admits the group, refuses others, and closes at sign-out", async ({
-  page,
-  postern,
-  keep,
-}) => {
-  const api = await asOwner(postern.url);
-  const member = await api("POST", "/accounts", { email: EMAIL, password: PASSWORD });
-  await api("POST", "/accounts", { email: OUTSIDER, password: PASSWORD });
-  await api(
-    "PUT",
-    `/groups/${(await api("POST", "/groups", { name: "Staff" })).id}/members/${member.id}`,
-  );
-  const seen = [];
-  const application = await keep(
-    listen(({ url, headers }, response) => {
-      seen.push(headers);
-      response.writeHead(200, { "content-type": "text/html", "cache-control": "no-store" });
-      response.end(`<h1>${url} for ${headers["remote-email"]} in ${headers["remote-groups"]}</h1>`);
-    }),
-  );
-  const port = await freePort();
-  const site = `http://127.0.0.1:${port}`;
-
-  await page.goto(`${postern.url}/admin/forward-auth`);
-  await signIn(page, OWNER);
-  await page.getByLabel("Name", { exact: true }).fill("Intranet");
-  await page.getByRole("textbox", { name: "Sites" }).fill(site);
-  await page.getByLabel("Allowed groups").fill("Staff");
-  await press(page, "Protect");
-  await page.locator("summary", { hasText: "nginx" }).click();
-  await inspect(page, "site", "Intranet");
-  const settings = await page.locator("pre").first().innerText();
-  await page.goto(`${postern.url}/admin/forward-auth`);
-  await inspect(page, "forward-auth", "Forward auth");
-  await press(page, "Sign out");
-  await keep(
+const PROXIES = {
+  nginx: (port, recipe, application) =>
     startNginx(
       port,
-      `upstream application { server 127.0.0.1:${application.port}; } server { listen 127.0.0.1:${port}; ${settings} }`,
+      `upstream application { server 127.0.0.1:${application.port}; } server { listen 127.0.0.1:${port}; ${recipe} }`,
     ),
-  );
+  Traefik: (port, recipe, application) => startTraefik(port, recipe, application.url),
+  // With each kind of directive that Caddy would run first if it stood outside the route.
+  Caddy: (port, recipe, application) =>
+    startCaddy(
+      port,
+      recipe.replace(
+        "reverse_proxy application:8080",
+        `handle_path /api/* {
+          reverse_proxy ${application.url}
+        }
+        rewrite /.* /hidden
+        try_files {path} {uri}
+        route /files/* {
+          reverse_proxy ${application.url}
+        }
+        handle {
+          reverse_proxy ${application.url}
+        }`,
+      ),
+    ),
+};
 
-  await page.goto(`${site}/plans?year=2027`);
-  await expect(page.getByText("to continue to Intranet")).toBeVisible();
-  await signIn(page, OUTSIDER);
-  await expectHeading(page, "You do not have access to this");
-  expect(seen).toEqual([]);
-  await page.goto(`${postern.url}/settings`);
-  await press(page, "Sign out");
+test.use({ posternOptions: { settings: WITH_PROVIDERS } });
 
-  await page.setExtraHTTPHeaders({ "remote-email": OWNER, "remote-name": "Forged" });
-  await page.goto(`${site}/plans?year=2027`);
-  await signIn(page, EMAIL);
-  await expectHeading(page, `/plans?year=2027 for ${EMAIL} in Staff`);
-  const session = (await page.context().cookies(postern.url)).find(
-    ({ name }) => name === "session",
-  );
-  expect(JSON.stringify(seen)).not.toContain(session.value);
-  expect(JSON.stringify(seen)).not.toContain("Forged");
+for (const [proxy, start] of Object.entries(PROXIES)) {
+  test(`a page behind ${proxy} admits the group, refuses others, and closes at sign-out`, async ({
+    page,
+    postern,
+    keep,
+  }) => {
+    const api = await asOwner(postern.url);
+    const member = await api("POST", "/accounts", { email: EMAIL, password: PASSWORD });
+    await api("POST", "/accounts", { email: OUTSIDER, password: PASSWORD });
+    await api(
+      "PUT",
+      `/groups/${(await api("POST", "/groups", { name: "Staff" })).id}/members/${member.id}`,
+    );
+    const seen = [];
+    const application = await keep(
+      listen(({ url, headers }, response) => {
+        seen.push(headers);
+        response.writeHead(200, { "content-type": "text/html", "cache-control": "no-store" });
+        response.end(
+          `<h1>${url} for ${headers["remote-email"]} in ${headers["remote-groups"]}</h1>`,
+        );
+      }),
+    );
+    const port = await freePort();
+    const site = `http://127.0.0.1:${port}`;
 
-  await page.goto(`${site}/.postern/logout`);
-  await press(page, "Sign out");
-  await expectHeading(page, "Sign in");
-  await page.goto(`${site}/plans`);
-  await expectHeading(page, "Sign in");
-});
+    await page.goto(`${postern.url}/admin/forward-auth`);
+    await signIn(page, OWNER);
+    await page.getByLabel("Name", { exact: true }).fill("Intranet");
+    await page.getByRole("textbox", { name: "Sites" }).fill(site);
+    await page.getByLabel("Allowed groups").fill("Staff");
+    await press(page, "Protect");
+    await page.locator("summary", { hasText: proxy }).click();
+    await inspect(page, `site-${proxy}`, "Intranet");
+    const recipe = await page.locator("details[open] pre").innerText();
+    await page.goto(`${postern.url}/admin/forward-auth`);
+    await inspect(page, "forward-auth", "Forward auth");
+    await press(page, "Sign out");
+    await keep(start(port, recipe, application));
+
+    for (const path of ["/", "/api/plans", "/files/plans"]) {
+      const { status } = await fetch(`${site}${path}`, { headers: FORGED, redirect: "manual" });
+      expect([302, 403], path).toContain(status);
+    }
+    await page.goto(`${site}/plans?year=2027`);
+    await expect(page.getByText("to continue to Intranet")).toBeVisible();
+    await signIn(page, OUTSIDER);
+    await expectHeading(page, "You do not have access to this");
+    expect(seen).toEqual([]);
+    await page.goto(`${postern.url}/settings`);
+    await press(page, "Sign out");
+
+    await page.setExtraHTTPHeaders({ "remote-email": OWNER, ...FORGED });
+    await page.goto(`${site}/plans?year=2027`);
+    await signIn(page, EMAIL);
+    await expectHeading(page, `/plans?year=2027 for ${EMAIL} in Staff`);
+    const session = (await page.context().cookies(postern.url)).find(
+      ({ name }) => name === "session",
+    );
+    expect(JSON.stringify(seen)).not.toContain(session.value);
+    expect(JSON.stringify(seen)).not.toContain("Forged");
+
+    await page.goto(`${site}/.postern/logout`);
+    await press(page, "Sign out");
+    await expectHeading(page, "Sign in");
+    await page.goto(`${site}/plans`);
+    await expectHeading(page, "Sign in");
+  });
+}

@@ -63,7 +63,7 @@ pub fn fields<'a>(form: Form<'a>, it: &Definition) -> Form<'a> {
         .check("require_second_factor", "Require a second factor", it.require_second_factor, "People without one set it up on the way.")
 }
 
-fn nginx(base: &PublicUrl, route: &str) -> String {
+fn nginx(base: &PublicUrl, site: &str) -> String {
     let pass_on = HEADERS.map(|header| {
         let variable = header.to_lowercase().replace('-', "_");
         format!("  auth_request_set $postern_{variable} $upstream_http_{variable};\n  proxy_set_header {header} $postern_{variable};\n")
@@ -78,7 +78,7 @@ fn nginx(base: &PublicUrl, route: &str) -> String {
 }}
 location = /.postern/check {{
   internal;
-  proxy_pass {base}{route}&status=401;
+  proxy_pass {base}/forward-auth?site={site}&status=401;
   proxy_ssl_server_name on;
   proxy_ssl_verify on;
   proxy_ssl_verify_depth 4;
@@ -95,22 +95,31 @@ location @postern {{
     )
 }
 
-fn traefik(base: &PublicUrl, route: &str) -> String {
+/// By pattern, since many applications read `Remote_Groups` and `Remote.Groups` as `Remote-Groups`.
+fn traefik(base: &PublicUrl, site: &str) -> String {
     format!(
-        "http:\n  middlewares:\n    postern:\n      forwardAuth:\n        address: {base}{route}\n        authResponseHeaders: [{}]",
-        HEADERS.join(", ")
+        "http:
+  middlewares:
+    postern:
+      forwardAuth:
+        address: {base}/forward-auth?site={site}
+        authResponseHeadersRegex: '(?i)^Remote[^a-z0-9]'"
     )
 }
 
-/// Some versions leave the caller's header in place where ours is empty.
-fn caddy(base: &PublicUrl, route: &str) -> String {
+/// The whole site, since Caddy runs a `handle` or a `rewrite` before a `route` beside it.
+fn caddy(base: &PublicUrl, site: &str) -> String {
     format!(
-        "route {{
-  request_header -Remote-*
-  forward_auth {} {{
-    uri {}{route}
-    header_up Host {{upstream_hostport}}
-    copy_headers {}
+        "{site} {{
+  route {{
+    request_header -Remote*
+    forward_auth {} {{
+      uri {}/forward-auth?site={site}
+      header_up Host {{upstream_hostport}}
+      copy_headers {}
+    }}
+    # All of the site's own directives go here, inside the route.
+    reverse_proxy application:8080
   }}
 }}",
         base.origin(),
@@ -120,21 +129,31 @@ fn caddy(base: &PublicUrl, route: &str) -> String {
 }
 
 pub fn proxy_settings(console: &Console, it: &Definition) -> AnyView {
-    let for_proxy = |name, write: fn(&PublicUrl, &str) -> String| {
-        let routes = it
+    let base = &console.admin.context().tenant.url;
+    let for_proxy = |name, advice: &str, write: fn(&PublicUrl, &str) -> String| {
+        let recipes = it
             .sites
             .iter()
-            .map(|site| format!("/forward-auth?site={}", site.origin().ascii_serialization()));
-        kit::folded(
-            name,
-            false,
-            routes
-                .map(|route| kit::listing(write(&console.admin.context().tenant.url, &route)))
-                .collect(),
-        )
+            .map(|site| kit::listing(write(base, &site.origin().ascii_serialization())));
+        kit::folded(name, false, [kit::caution(advice)].into_iter().chain(recipes).collect())
     };
-    let parts =
-        vec![for_proxy("nginx", nginx), for_proxy("Traefik", traefik), for_proxy("Caddy", caddy)];
+    let parts = vec![
+        for_proxy(
+            "nginx",
+            "Any other location of the site needs the same lines as this one, or it is open to everyone.",
+            nginx,
+        ),
+        for_proxy(
+            "Traefik",
+            "Add the middleware to every router of the site. A router without it is open to everyone.",
+            traefik,
+        ),
+        for_proxy(
+            "Caddy",
+            "Put every handle, handle_path, route, rewrite and try_files of the site inside this route, below forward_auth. Outside it, they can run before the check and leave the site open to everyone.",
+            caddy,
+        ),
+    ];
     kit::panel(
         "Paste this into the proxy",
         "The application must be reachable only through it.",
