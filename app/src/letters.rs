@@ -23,6 +23,8 @@ fn headline(text: &Letters, notice: Notice) -> &'static str {
         Notice::FactorRemoved => text.factor_removed,
         Notice::RecoveryCodesReplaced => text.codes_replaced,
         Notice::RecoveryCodeUsed => text.code_used,
+        Notice::IdentityLinked => text.identity_linked,
+        Notice::IdentityUnlinked => text.identity_unlinked,
         Notice::AccountDeleted => text.account_deleted,
     }
 }

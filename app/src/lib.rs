@@ -15,9 +15,13 @@ pub mod pages;
 #[cfg(feature = "ssr")]
 mod render;
 #[cfg(feature = "ssr")]
+mod shown;
+#[cfg(feature = "ssr")]
 pub mod text;
 #[cfg(feature = "ssr")]
 pub mod theme;
 
 #[cfg(feature = "ssr")]
 pub use render::{Site, render};
+#[cfg(feature = "ssr")]
+pub use shown::Shown;

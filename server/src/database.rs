@@ -8,7 +8,7 @@ use postern_core::clock::{Clock, SystemClock};
 use postern_core::mail::Mailer;
 use postern_core::random::{Random, SystemRandom};
 use postern_core::store::{Location, MigrationError, Store, latest_schema};
-use postern_core::{Core, Options, PublicUrl, Secret, StartError};
+use postern_core::{Core, Operator, Options, PublicUrl, Secret, StartError};
 use tempfile::TempDir;
 
 use crate::data_dir;
@@ -63,7 +63,7 @@ pub fn require_current(version: i64) -> Result<()> {
 }
 
 /// For commands that should neither create a database nor upgrade one.
-pub async fn open_existing(settings: &Settings) -> Result<Core> {
+pub async fn open_existing(settings: &Settings) -> Result<Operator> {
     let (store, version) = connect_existing(settings).await?;
     require_current(version)?;
     start(settings, store, settings.public_url(settings.listen.port())?, Arc::new(SystemClock))
@@ -71,7 +71,7 @@ pub async fn open_existing(settings: &Settings) -> Result<Core> {
 }
 
 pub struct Opened {
-    pub core: Core,
+    pub core: Operator,
     /// Dropping it deletes the database that a dry run has made do with.
     pub throwaway: Option<TempDir>,
 }
@@ -102,7 +102,7 @@ pub async fn open(
     settings: &Settings,
     public_url: PublicUrl,
     clock: Arc<dyn Clock>,
-) -> Result<Core> {
+) -> Result<Operator> {
     start(settings, connect(settings).await?, public_url, clock).await
 }
 
@@ -111,7 +111,7 @@ async fn start(
     store: Store,
     public_url: PublicUrl,
     clock: Arc<dyn Clock>,
-) -> Result<Core> {
+) -> Result<Operator> {
     let started = async {
         let random: Arc<dyn Random> = Arc::new(SystemRandom);
         let secret_key = key(settings, &store, &*random).await?;

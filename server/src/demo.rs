@@ -15,7 +15,7 @@ use postern_core::sessions::Carrier;
 use postern_core::signin::{self, Credentials};
 use postern_core::tenants::manage::{self as tenants, TenantSettings};
 use postern_core::tenants::{SignupMode, Slug};
-use postern_core::{Admin, Context, Core, Secret};
+use postern_core::{Admin, Context, Operator, Secret};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -76,13 +76,11 @@ pub async fn start(listen: SocketAddr) -> Result<Demo> {
     Ok(Demo { server, welcome, folder })
 }
 
-async fn operator(core: &Core, slug: &str) -> Result<Admin> {
-    Ok(Admin::operator(
-        &startup::as_operator(core, &slug.parse::<Slug>().map_err(anyhow::Error::msg)?).await?,
-    ))
+async fn operator(core: &Operator, slug: &str) -> Result<Admin> {
+    startup::as_operator(core, &slug.parse::<Slug>().map_err(anyhow::Error::msg)?).await
 }
 
-async fn seed(core: &Core, clock: &Rewound, password: &Secret) -> Result<()> {
+async fn seed(core: &Operator, clock: &Rewound, password: &Secret) -> Result<()> {
     let company = operator(core, "default").await?;
     tenants::create(&company, "upstream", "Sample provider").await?;
     let upstream = operator(core, "upstream").await?;
@@ -120,6 +118,7 @@ async fn connect(company: &Admin, upstream: &Admin) -> Result<()> {
     let settings = ClientSettings {
         name: Some("Sample company".to_owned()),
         redirect_uris: Some(vec![callback("sample")?, callback("broken")?]),
+        verified_email_only: Some(true),
         preapproved_scopes: Some(scopes),
         ..ClientSettings::default()
     };
@@ -132,6 +131,7 @@ async fn connect(company: &Admin, upstream: &Admin) -> Result<()> {
         let patch = json!({
             "slug": slug, "name": name, "issuer": upstream.context().tenant.url.to_string(), "client_id": client.id,
             "client_secret": secret, "enabled": slug == "sample", "allow_signup": true, "trust_email_verified": true,
+            "max_session_seconds": 604_800,
         });
         providers::manage::create(
             company,

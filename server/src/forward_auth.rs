@@ -58,12 +58,12 @@ fn cookie_name(name: &str, site: &Url) -> String {
     format!("{prefix}{name}{}", site.port().map(|port| format!("_{port}")).unwrap_or_default())
 }
 
-fn identity(account: &Account, groups: &[String]) -> Response {
+fn identity(account: &Account, user: &str, groups: &[String]) -> Response {
     let escaped = |text: &str| utf8_percent_encode(text, ESCAPED).to_string();
     // Always all of them, for proxies that only overwrite what the caller sent.
     [
         ("remote-id", account.id.to_string()),
-        ("remote-user", escaped(&account.username)),
+        ("remote-user", escaped(user)),
         ("remote-email", escaped(account.verified_email().unwrap_or_default())),
         ("remote-name", escaped(&account.profile.full_name().unwrap_or_default())),
         ("remote-groups", groups.iter().map(|name| escaped(name)).collect::<Vec<_>>().join(",")),
@@ -102,7 +102,7 @@ async fn check(Extension(cx): InTenant, uri: Uri, headers: HeaderMap) -> Respons
         [PASS, BINDING].map(|name| cookies::read(&headers, &cookie_name(name, &url)));
 
     match forward_auth::check(&cx, Visit { url: url.clone(), pass, binding }).await {
-        Ok(Verdict::Admitted { account, groups }) => identity(&account, &groups),
+        Ok(Verdict::Admitted { account, user, groups }) => identity(&account, &user, &groups),
         // An image or a script's call cannot sign in, and its cookie would spoil the page's.
         Ok(Verdict::SignIn { .. }) if !is_navigation => {
             refuse("Reload the page to sign in.".to_owned())

@@ -10,7 +10,7 @@ use axum::{Extension, Router};
 use postern_core::apply::Outcome;
 use postern_core::clock::{Clock, MINUTE};
 use postern_core::tenants::Slug;
-use postern_core::{Core, outbox, sweep};
+use postern_core::{Core, Operator, outbox, sweep};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 use tokio::task::JoinSet;
@@ -25,7 +25,7 @@ use crate::{apply_file, database, http};
 const DRAIN_TIME: Duration = Duration::from_secs(10);
 
 pub struct Server {
-    pub core: Core,
+    pub core: Operator,
     pub address: SocketAddr,
     pub public_address: Option<SocketAddr>,
     pub setup_links: Vec<SetupLink>,
@@ -73,6 +73,7 @@ impl Server {
             tracing::info!(changed, "applied POSTERN_APPLY");
             slugs = drafts.into_iter().map(|draft| draft.slug).collect();
         }
+        startup::warn_of_open_signup(&core).await?;
         let setup_links = startup::setup_links(&core, slugs).await?;
         let (app, router) = http::router(core.clone(), settings)?;
         let public =

@@ -8,18 +8,18 @@ use postern_core::federation::providers;
 use postern_core::passwords::PasswordProblem;
 use postern_core::setup::{self, SetupError};
 use postern_core::tenants::{self, Slug};
-use postern_core::{Caller, Context, Core, Secret};
+use postern_core::{Admin, Caller, Operator, Secret, checkup, overview};
 
 use crate::settings::Settings;
 
-pub async fn as_operator(core: &Core, slug: &Slug) -> Result<Context> {
+pub async fn as_operator(core: &Operator, slug: &Slug) -> Result<Admin> {
     let cx = tenants::enter(core, slug, Caller::default()).await?;
-    cx.with_context(|| format!("there is no tenant {}", slug.as_str()))
+    Ok(core.admin(&cx.with_context(|| format!("there is no tenant {}", slug.as_str()))?))
 }
 
-pub async fn create_owner(core: &Core, owner: &Registration) -> Result<()> {
-    let cx = as_operator(core, &Slug::default_tenant()).await?;
-    match setup::create_owner_if_none(&cx, owner).await {
+pub async fn create_owner(core: &Operator, owner: &Registration) -> Result<()> {
+    let admin = as_operator(core, &Slug::default_tenant()).await?;
+    match setup::create_owner_if_none(core, admin.context(), owner).await {
         Ok(true) => tracing::info!("created the owner from POSTERN_ADMIN_EMAIL"),
         Ok(false) => tracing::info!(
             "there is an owner, so POSTERN_ADMIN_PASSWORD is unused and can be removed"
@@ -38,22 +38,36 @@ pub async fn create_owner(core: &Core, owner: &Registration) -> Result<()> {
     Ok(())
 }
 
-pub async fn set_up_providers(core: &Core, settings: &Settings) -> Result<()> {
-    let cx = as_operator(core, &Slug::default_tenant()).await?;
+pub async fn set_up_providers(core: &Operator, settings: &Settings) -> Result<()> {
+    let admin = as_operator(core, &Slug::default_tenant()).await?;
     for credentials in &settings.providers {
         let saved =
-            providers::manage::put_from_settings(&cx, credentials.preset, &credentials.patch).await;
+            providers::manage::put_preset(&admin, credentials.preset, &credentials.patch).await;
         saved.map_err(|error| anyhow!("{}: {error}", credentials.variable))?;
     }
     Ok(())
 }
 
-pub async fn apply(core: &Core, drafts: &[TenantDraft], is_dry_run: bool) -> Result<Vec<Change>> {
+pub async fn apply(
+    core: &Operator,
+    drafts: &[TenantDraft],
+    is_dry_run: bool,
+) -> Result<Vec<Change>> {
     let report = apply::apply(core, drafts, is_dry_run).await?;
     for warning in report.warnings {
         tracing::warn!("{warning}");
     }
     Ok(report.changes)
+}
+
+pub async fn warn_of_open_signup(core: &Operator) -> Result<()> {
+    for slug in checkup::tenant_slugs(core).await? {
+        if let Some(warning) = overview::about_open_signup(&as_operator(core, &slug).await?).await?
+        {
+            tracing::warn!(tenant = slug.as_str(), "{}", warning.message);
+        }
+    }
+    Ok(())
 }
 
 /// A one-time link for a tenant that has no owner.
@@ -63,14 +77,15 @@ pub struct SetupLink {
 }
 
 pub async fn setup_links(
-    core: &Core,
+    core: &Operator,
     slugs: impl IntoIterator<Item = Slug>,
 ) -> Result<Vec<SetupLink>> {
     let mut links = Vec::new();
     for slug in slugs {
-        let cx = as_operator(core, &slug).await?;
-        let link = setup::issue_link(&cx).await?;
-        links.extend(link.map(|url| SetupLink { tenant: cx.tenant.name.clone(), url }));
+        let admin = as_operator(core, &slug).await?;
+        let link = setup::issue_link(&admin).await?;
+        links
+            .extend(link.map(|url| SetupLink { tenant: admin.context().tenant.name.clone(), url }));
     }
     Ok(links)
 }

@@ -2,18 +2,24 @@
 
 use crate::accounts::names::NameProblem;
 use crate::accounts::{Account, Role};
-use crate::api_keys::{self, Scope};
 use crate::audit::{Actor, Event};
-use crate::ids::{AccountId, TenantId};
+use crate::clock::Timestamp;
+use crate::ids::TenantId;
+use crate::permissions::Holder;
 use crate::sessions::SignedIn;
+use crate::signin::issued::Issuer;
 use crate::signin::throttle;
-use crate::{Context, Fault, Secret, tenants};
+use crate::{Context, Fault, Permission, Secret, api_keys, tenants};
 
 #[derive(Clone)]
 pub struct Admin {
     pub(crate) cx: Context,
     actor: Actor,
-    pub(crate) is_owner: bool,
+    holders: Vec<Holder>,
+    /// The tenant that gave the right, also while it is used in another.
+    home: TenantId,
+    /// When an API key expires.
+    until: Option<Timestamp>,
 }
 
 /// What an application's own server sends to act as an admin.
@@ -43,6 +49,13 @@ pub enum KeyRefusal {
     /// Or expired, or another tenant's.
     Unknown,
     OutOfScope,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PersonRefusal {
+    Role,
+    /// The session has not shown the account's present second factor.
+    SecondFactor,
 }
 
 impl AdminError {
@@ -83,46 +96,44 @@ impl AdminError {
 }
 
 impl Admin {
-    /// A key deals only in members: with an admin's account it would have every scope.
-    fn reaches(&self, role: Role) -> Result<(), &'static str> {
-        match (role, &self.actor) {
-            (Role::Owner | Role::Admin, Actor::ApiKey(_)) => {
-                Err("An API key can act only on members, and give only that role.")
-            }
-            (Role::Owner, _) if !self.is_owner => {
-                Err("Only an owner can act on an owner, or make someone an owner.")
-            }
-            _ => Ok(()),
-        }
+    fn new(cx: &Context, actor: Actor, holders: Vec<Holder>) -> Self {
+        Self { cx: cx.clone(), actor, holders, home: cx.tenant.id, until: None }
+    }
+
+    pub fn may(&self, permission: Permission) -> bool {
+        self.holders.iter().any(|holder| permission.is_held_by(*holder))
+            && (permission != Permission::ManageTenants
+                || self.cx.tenant.slug == tenants::DEFAULT_SLUG)
+    }
+
+    pub(crate) fn require(&self, permission: Permission) -> Result<(), AdminError> {
+        self.may(permission).then_some(()).ok_or(AdminError::Forbidden(permission.refusal()))
+    }
+
+    /// What it lacks in order to act on an account with this role, or to give the role.
+    pub(crate) fn lacks_for(&self, role: Role) -> Option<Permission> {
+        let needed = Permission::to_act_on(role)?;
+        [Permission::ActOnAdmins, needed].into_iter().find(|permission| !self.may(*permission))
     }
 
     pub(crate) fn may_give(&self, role: Role) -> Result<(), AdminError> {
-        self.reaches(role).map_err(AdminError::Forbidden)
+        self.lacks_for(role).map_or(Ok(()), |lacking| self.require(lacking))
     }
 
-    /// The application's own server may act on anyone, as AuthN documents.
     pub fn may_act_on(&self, account: &Account) -> Result<(), AdminError> {
-        if matches!(self.actor, Actor::Backend) { Ok(()) } else { self.may_give(account.role) }
+        self.may_give(account.role)
     }
 
-    pub fn is_owner(&self) -> bool {
-        self.is_owner
-    }
-
-    pub fn manages_tenants(&self) -> bool {
-        self.is_owner && self.cx.tenant.slug == tenants::DEFAULT_SLUG
-    }
-
-    /// `needed` is the route's scope, or `None` for a route that no key opens.
     pub async fn from_api_key(
         cx: &Context,
         secret: &Secret,
-        needed: Option<Scope>,
+        needed: Permission,
     ) -> Result<Result<Self, KeyRefusal>, Fault> {
         Ok(match api_keys::authenticate(cx, secret).await? {
             None => Err(KeyRefusal::Unknown),
-            Some(key) if needed.is_some_and(|scope| key.allows(scope)) => {
-                Ok(Self { cx: cx.clone(), actor: Actor::ApiKey(key.id), is_owner: false })
+            Some(key) if key.allows(needed) => {
+                let holders = key.scopes.into_iter().map(Holder::Key).collect();
+                Ok(Self { until: key.expires_at, ..Self::new(cx, Actor::ApiKey(key.id), holders) })
             }
             Some(_) => Err(KeyRefusal::OutOfScope),
         })
@@ -132,30 +143,46 @@ impl Admin {
     pub async fn from_backend_credentials(
         cx: &Context,
         given: &BackendCredentials,
+        needed: Permission,
     ) -> Result<Option<Self>, Fault> {
         let Some(expected) = &cx.tenant.application.backend_credentials else { return Ok(None) };
         // Both are compared, so that the time does not show which one is wrong.
         let is_right =
             expected.username.matches(&given.username) & expected.password.matches(&given.password);
         throttle::on_shared_secret(cx, "backend", expected.password.expose(), is_right).await?;
-        Ok(is_right.then(|| Self { cx: cx.clone(), actor: Actor::Backend, is_owner: false }))
+        let backend = Self::new(cx, Actor::Backend, vec![Holder::Backend]);
+        Ok((is_right && backend.may(needed)).then_some(backend))
     }
 
     /// The role is the one that the session has just read from the store.
-    pub fn from_person(cx: &Context, person: &SignedIn) -> Option<Self> {
+    pub async fn from_person(
+        cx: &Context,
+        person: &SignedIn,
+        needed: Permission,
+    ) -> Result<Result<Self, PersonRefusal>, Fault> {
         let account = person.account();
-        let (actor, is_owner) = (Actor::Account(account.id), account.role == Role::Owner);
-        (account.role != Role::Member).then(|| Self { cx: cx.clone(), actor, is_owner })
+        let admin = Self::with_role(cx, Actor::Account(account.id), account.role);
+        Ok(if !admin.may(needed) {
+            Err(PersonRefusal::Role)
+        } else if !person.admitted.has_shown_present_factor(&mut cx.read()).await? {
+            Err(PersonRefusal::SecondFactor)
+        } else {
+            Ok(admin)
+        })
     }
 
-    /// For the server's own settings and its command line.
-    pub fn operator(cx: &Context) -> Self {
-        Self { cx: cx.clone(), actor: Actor::Operator, is_owner: true }
+    /// For someone whose session or `account-admin` token has been checked.
+    pub(crate) fn with_role(cx: &Context, actor: Actor, role: Role) -> Self {
+        Self::new(cx, actor, Holder::of(role).into_iter().collect())
     }
 
-    /// Only owners of the default tenant manage other tenants.
+    /// Outside the core, only an [`Operator`](crate::Operator) can make one.
+    pub(crate) fn operator(cx: &Context) -> Self {
+        Self::new(cx, Actor::Operator, vec![Holder::Owner])
+    }
+
     pub async fn in_tenant(&self, tenant: TenantId) -> Result<Option<Self>, Fault> {
-        if tenant != self.cx.tenant.id && !self.is_owner {
+        if tenant != self.cx.tenant.id && !self.may(Permission::ManageTenants) {
             return Ok(None);
         }
         Ok(tenants::named(&self.cx, tenant).await?.map(|cx| Self { cx, ..self.clone() }))
@@ -165,12 +192,9 @@ impl Admin {
         &self.cx
     }
 
-    /// Unless it is a key or the operator.
-    pub(crate) fn person(&self) -> Option<AccountId> {
-        match self.actor {
-            Actor::Account(id) => Some(id),
-            _ => None,
-        }
+    /// For the links that it is handed.
+    pub(crate) fn issuer(&self) -> Issuer {
+        Issuer::new(&self.actor, self.home, self.until)
     }
 
     pub(crate) fn actor(&self) -> Actor {

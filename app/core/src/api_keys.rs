@@ -7,10 +7,13 @@ use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use crate::accounts::names;
+use crate::audit::Actor;
 use crate::clock::{DAY, Timestamp};
 use crate::ids::ApiKeyId;
+use crate::permissions::Holder;
+use crate::signin::issued;
 use crate::store::{Json, Row};
-use crate::{Admin, AdminError, Context, Fault, Secret};
+use crate::{Admin, AdminError, Context, Fault, Permission, Secret};
 
 /// Lets secret scanners recognise a key, and doors tell it from a bearer token.
 const PREFIX: &str = "postern_";
@@ -44,6 +47,7 @@ scopes! {
     WebhooksWrite = "webhooks:write",
     AuditRead = "audit:read",
     StatsRead = "stats:read",
+    MetricsRead = "metrics:read",
     Authn = "authn",
     Scim = "scim",
 }
@@ -53,11 +57,6 @@ impl Scope {
 
     pub fn name(self) -> &'static str {
         self.into()
-    }
-
-    /// Whoever may write may read.
-    fn covers(self, needed: Self) -> bool {
-        self == needed || self.name().replace(":write", ":read") == needed.name()
     }
 }
 
@@ -86,8 +85,8 @@ impl TryFrom<Row> for ApiKey {
 }
 
 impl ApiKey {
-    pub fn allows(&self, needed: Scope) -> bool {
-        self.scopes.iter().any(|scope| scope.covers(needed))
+    pub fn allows(&self, needed: Permission) -> bool {
+        self.scopes.iter().any(|scope| needed.is_held_by(Holder::Key(*scope)))
     }
 }
 
@@ -151,11 +150,13 @@ pub async fn create(admin: &Admin, new: NewApiKey) -> Result<(ApiKey, Secret), A
     Ok((key, secret))
 }
 
+/// The links that it was handed go with it.
 pub async fn delete(admin: &Admin, id: ApiKeyId) -> Result<(), AdminError> {
     let mut tx = admin.cx.write().await?;
     let query = tx.query("DELETE FROM api_keys WHERE tenant_id = $1 AND id = $2 RETURNING name");
     let name: String =
         query.bind(&id).value("name").await?.ok_or(AdminError::NotFound("API key"))?;
+    issued::void(&mut tx, &Actor::ApiKey(id)).await?;
     admin
         .event("api_key.delete")
         .detail(format!("{name} ({id})"))

@@ -10,9 +10,10 @@ use crate::federation::providers::declared::{self, ProviderDraft};
 use crate::federation::providers::manage::ProviderError;
 use crate::groups::{self, GroupDraft};
 use crate::oauth::clients::{self, ClientDraft};
+use crate::sessions::review;
 use crate::store::Tx;
 use crate::tenants::{self, Description, Slug};
-use crate::{Caller, Context, Core, Fault};
+use crate::{Caller, Context, Core, Fault, Operator};
 
 pub struct TenantDraft {
     pub slug: Slug,
@@ -91,13 +92,16 @@ pub struct Report {
 
 /// A dry run does all the same, and takes it back.
 pub async fn apply(
-    core: &Core,
+    core: &Operator,
     drafts: &[TenantDraft],
     is_dry_run: bool,
 ) -> Result<Report, ApplyError> {
     let mut prepared = Vec::new();
     for draft in drafts {
         prepared.push(prepare_providers(core, draft).await?);
+    }
+    if !is_dry_run {
+        review_sessions(core, drafts).await?;
     }
     let (mut tx, mut report) = (core.store.write(None).await?, Report::default());
     tx.exclude_others("apply").await?;
@@ -141,7 +145,19 @@ pub async fn apply(
     core.clients.clear();
     core.client_origins.clear();
     core.providers.clear();
+    if !is_dry_run {
+        review_sessions(core, drafts).await?;
+    }
     Ok(report)
+}
+
+async fn review_sessions(core: &Core, drafts: &[TenantDraft]) -> Result<(), Fault> {
+    for draft in drafts {
+        if let Some(cx) = tenants::enter(core, &draft.slug, Caller::default()).await? {
+            review::run_if_scheduled(&cx).await?;
+        }
+    }
+    Ok(())
 }
 
 /// The slow part, which may fetch metadata, comes before the transaction.
@@ -170,16 +186,16 @@ impl Report {
                 .await?;
         let tenant = tenants::find(core, tx, slug).await?.ok_or(sqlx::Error::RowNotFound)?;
         tx.enter(tenant.id);
+        let cx =
+            Context { core: core.clone(), tenant: Arc::new(tenant), caller: Caller::default() };
         let old = configuration::tenant(tx).await?;
-        let put = match (created, tenants::describe(tx, &draft.description).await?) {
+        let put = match (created, tenants::describe(&cx, tx, &draft.description).await?) {
             (true, _) => (Outcome::Created, Vec::new()),
             (false, true) => {
                 (Outcome::Updated, differences(&old, &configuration::tenant(tx).await?))
             }
             (false, false) => (Outcome::Unchanged, Vec::new()),
         };
-        let cx =
-            Context { core: core.clone(), tenant: Arc::new(tenant), caller: Caller::default() };
         self.note(&cx, tx, Kind::Tenant, slug.as_str(), put).await.map(|()| cx)
     }
 
@@ -189,10 +205,8 @@ impl Report {
         tx: &mut Tx,
         group: &GroupDraft,
     ) -> Result<(), Fault> {
-        let (put, unknown) = groups::put(cx, tx, group).await?;
-        self.warnings.extend(unknown.iter().map(|member| {
-            format!("{member} was left out of group {}: tenant {} has no such user name or verified address", group.name, cx.tenant.slug)
-        }));
+        let (put, warnings) = groups::put(cx, tx, group).await?;
+        self.warnings.extend(warnings);
         self.note(cx, tx, Kind::Group, &group.name, put).await
     }
 

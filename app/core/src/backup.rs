@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::clock::Timestamp;
+use crate::store::Unscoped;
 use crate::store::{Arg, Kind, MigrationError, Row, Store, Tx, latest_schema};
 use crate::vault::Vault;
 use crate::{Fault, Secret};
@@ -108,7 +109,7 @@ pub async fn take(
         {
             continue;
         }
-        let query = db.assembled(format!("SELECT * FROM \"{name}\""));
+        let query = db.unscoped(Unscoped::Upkeep, format!("SELECT * FROM \"{name}\""));
         write(Line::Table { name, columns: columns.clone() })?;
         let copy = |row: Row| {
             rows += 1;

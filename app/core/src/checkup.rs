@@ -5,8 +5,9 @@ use std::time::Duration;
 use crate::accounts::rescue;
 use crate::clock::Timestamp;
 use crate::federation::providers::manage;
+use crate::store::{Row, Unscoped};
 use crate::tenants::{self, Slug};
-use crate::{Admin, Caller, Context, Core, Fault, overview};
+use crate::{Admin, Caller, Core, Fault, Operator, overview};
 
 /// Half a TOTP step.
 const CLOCK_TOLERANCE: Duration = Duration::from_secs(15);
@@ -50,16 +51,21 @@ pub async fn clock(core: &Core) -> Result<Finding, Fault> {
         Ok(Level::Failed.about("clock", format!("{what}. Synchronise the clocks by NTP")))
     };
     if db.is_postgres() {
-        let query = db
-            .unscoped("SELECT CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT) AS now");
+        let query = db.unscoped(
+            Unscoped::Upkeep,
+            "SELECT CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT) AS now",
+        );
         let (theirs, ours): (Timestamp, _) = (query.one().await?.get("now")?, core.clock.now());
         let gap = theirs.since(ours).max(ours.since(theirs));
         if gap > CLOCK_TOLERANCE {
             return wrong(format!("it is {} s from the database server's", gap.as_secs()));
         }
     }
-    let newest: Option<Timestamp> =
-        db.unscoped("SELECT MAX(at) AS at FROM audit_events").one().await?.get("at")?;
+    let newest: Option<Timestamp> = db
+        .unscoped(Unscoped::Upkeep, "SELECT MAX(at) AS at FROM audit_events")
+        .one()
+        .await?
+        .get("at")?;
     let now = core.clock.now();
     if let Some(newest) = newest.filter(|at| at.since(now) > CLOCK_TOLERANCE) {
         return wrong(format!(
@@ -76,23 +82,28 @@ pub async fn clock(core: &Core) -> Result<Finding, Fault> {
     Ok(Level::Ok.about("clock", format!("{}, which {witness}", now.rfc3339())))
 }
 
+pub async fn tenant_slugs(operator: &Operator) -> Result<Vec<Slug>, Fault> {
+    let mut db = operator.store.read(None);
+    let rows =
+        db.unscoped(Unscoped::Tenants, "SELECT slug FROM tenants ORDER BY slug").all().await?;
+    let slug =
+        |row: &Row| row.get::<String>("slug")?.parse().map_err(Fault::while_trying("read a slug"));
+    rows.iter().map(slug).collect()
+}
+
 /// Each tenant's owners, providers and warnings.
-pub async fn tenants(core: &Core) -> Result<Vec<Finding>, Fault> {
+pub async fn tenants(operator: &Operator) -> Result<Vec<Finding>, Fault> {
     let mut findings = Vec::new();
-    for row in
-        core.store.read(None).unscoped("SELECT slug FROM tenants ORDER BY slug").all().await?
-    {
-        let slug: Slug =
-            row.get::<String>("slug")?.parse().map_err(Fault::while_trying("read a slug"))?;
-        if let Some(cx) = tenants::enter(core, &slug, Caller::default()).await? {
-            findings.extend(tenant(&cx).await?);
+    for slug in tenant_slugs(operator).await? {
+        if let Some(cx) = tenants::enter(operator, &slug, Caller::default()).await? {
+            findings.extend(tenant(&operator.admin(&cx)).await?);
         }
     }
     Ok(findings)
 }
 
-async fn tenant(cx: &Context) -> Result<Vec<Finding>, Fault> {
-    let (admin, slug, mut findings) = (&Admin::operator(cx), &cx.tenant.slug, Vec::new());
+async fn tenant(admin: &Admin) -> Result<Vec<Finding>, Fault> {
+    let (slug, mut findings) = (&admin.cx.tenant.slug, Vec::new());
     if rescue::owners(admin).await?.iter().all(|owner| owner.locked) {
         findings.push(Level::Warning.about(
             "tenant",

@@ -4,9 +4,10 @@ use serde_json::{Map, Value, json};
 
 use crate::federation::providers::{self, Config, MASK, Protocol};
 use crate::oauth::clients::{Client, ClientSettings};
+use crate::store::Unscoped;
 use crate::store::{Db, Json};
 use crate::tenants::{self, AppDomain, Slug, branding};
-use crate::{Core, Fault};
+use crate::{Fault, Operator};
 
 pub type Fields = Map<String, Value>;
 
@@ -95,9 +96,13 @@ pub(crate) fn differences(old: &Fields, new: &Fields) -> Vec<String> {
 }
 
 /// Of every tenant, or of one. No secret is in it.
-pub async fn export(core: &Core, only: Option<&Slug>) -> Result<Vec<TenantConfiguration>, Fault> {
+pub async fn export(
+    core: &Operator,
+    only: Option<&Slug>,
+) -> Result<Vec<TenantConfiguration>, Fault> {
     let (mut db, mut all) = (core.store.snapshot().await?, Vec::new());
     let query = db.unscoped(
+        Unscoped::Tenants,
         "SELECT id FROM tenants WHERE slug = COALESCE($1, slug) ORDER BY slug <> 'default', slug",
     );
     let (usual_client, usual_provider) =

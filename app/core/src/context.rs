@@ -7,6 +7,7 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
 use crate::clock::Timestamp;
 use crate::ids::RequestId;
+use crate::limits::Counted;
 use crate::random::Random;
 use crate::store::{Db, Tx};
 use crate::tenants::Tenant;
@@ -28,6 +29,8 @@ pub struct Caller {
     /// The tag of the language that pages are shown to them in, if they asked for one.
     #[serde(default)]
     pub language: Option<String>,
+    #[serde(skip)]
+    pub counted: Counted,
 }
 
 impl Caller {

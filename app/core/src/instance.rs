@@ -21,7 +21,7 @@ use crate::random::Random;
 use crate::store::{MigrationError, Store};
 use crate::tenants::{self, Application, Tenant};
 use crate::vault::Vault;
-use crate::{Context, Fault, PublicUrl, Secret, federation};
+use crate::{Admin, Context, Fault, PublicUrl, Secret, federation};
 
 pub struct Options {
     pub public_url: PublicUrl,
@@ -46,6 +46,24 @@ pub enum StartError {
 
 #[derive(Clone)]
 pub struct Core(Arc<Shared>);
+
+/// The core in the hands of whoever started it: the command line or the server's start-up. Doors get
+/// only the [`Core`], so none can act as the operator.
+pub struct Operator(Core);
+
+impl Operator {
+    pub fn admin(&self, cx: &Context) -> Admin {
+        Admin::operator(cx)
+    }
+}
+
+impl Deref for Operator {
+    type Target = Core;
+
+    fn deref(&self) -> &Core {
+        &self.0
+    }
+}
 
 pub struct Shared {
     pub public_url: PublicUrl,
@@ -76,7 +94,7 @@ pub struct Shared {
 
 impl Core {
     /// Migrates and checks the key in one transaction, so a refused start changes nothing.
-    pub async fn start(store: Store, options: Options) -> Result<Self, StartError> {
+    pub async fn start(store: Store, options: Options) -> Result<Operator, StartError> {
         let Options { public_url, secret_key, application, policy, mailer, clock, random } =
             options;
         crate::keys::signer::install();
@@ -91,7 +109,7 @@ impl Core {
         tenants::create_default(&mut tx, &*random, clock.now()).await?;
         tx.commit().await?;
 
-        Ok(Self(Arc::new(Shared {
+        Ok(Operator(Self(Arc::new(Shared {
             limiters: Limiters::new(policy.request_limits.as_ref(), &clock),
             default_application: application,
             outbox: Outbox::default(),
@@ -115,7 +133,7 @@ impl Core {
             client_origins: Cache::default(),
             client_keys: Cache::fresh_for(MINUTE),
             key_turns: Turns::default(),
-        })))
+        }))))
     }
 }
 

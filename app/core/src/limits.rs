@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::Duration;
 
 use governor::middleware::NoOpMiddleware;
@@ -73,13 +74,27 @@ impl Limiters {
     }
 }
 
-/// Counts one call, unless it is over the limit.
-pub fn spend(cx: &Context, limit: Limit) -> Result<(), Fault> {
+/// The limits that one request has been counted against.
+#[derive(Clone, Debug, Default)]
+pub struct Counted(Arc<AtomicU16>);
+
+/// For the guards in front of whole families of routes. Use cases spend their own limits.
+pub fn count_request(cx: &Context) -> Result<(), Fault> {
+    spend(cx, Limit::Requests)
+}
+
+/// Counts the request, unless it is over the limit. However many steps ask, it counts once.
+pub(crate) fn spend(cx: &Context, limit: Limit) -> Result<(), Fault> {
     let (Some(limiter), Some(network)) = (cx.core.limiters.0.get(&limit), cx.caller.network())
     else {
         return Ok(());
     };
-    limiter.check_key(&network).map_err(|refusal| Fault::RateLimited {
-        retry_after: refusal.wait_time_from(governor::clock::Clock::now(limiter.clock())),
-    })
+    let (counted, bit) = (&cx.caller.counted.0, 1 << limit as u16);
+    if counted.load(Ordering::Relaxed) & bit == 0 {
+        limiter.check_key(&network).map_err(|refusal| Fault::RateLimited {
+            retry_after: refusal.wait_time_from(governor::clock::Clock::now(limiter.clock())),
+        })?;
+        counted.fetch_or(bit, Ordering::Relaxed);
+    }
+    Ok(())
 }

@@ -4,8 +4,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::clock::{DAY, Timestamp};
-use crate::federation::providers::{self, Provider};
+use crate::federation::providers::{self, Provider, domains};
 use crate::federation::saml;
+use crate::oauth::clients;
+use crate::tenants::SignupMode;
 use crate::{Admin, Context, Fault, api_keys, mail, webhooks};
 
 #[derive(Serialize, JsonSchema)]
@@ -36,9 +38,31 @@ fn about_provider(cx: &Context, provider: &Provider) -> Vec<Warning> {
     let messages = [
         theirs.and_then(|at| expiry(cx, &format!("The signing certificate of {name}"), at, 30)),
         ours.and_then(|at| expiry(cx, &format!("Postern's own certificate for {name}"), at, 30)),
+        provider.config.domains.iter().find(|it| !domains::is_fit(it)).map(|domain| {
+            format!("“{domain}” among the domains of {name} is not written like example.com, so it may match nobody.")
+        }),
     ];
     let page = format!("/admin/providers/{}", provider.id);
     messages.into_iter().flatten().map(|message| Warning { message, page: page.clone() }).collect()
+}
+
+/// Applications often trust whoever signs in, and know their own admins by name or address.
+pub async fn about_open_signup(admin: &Admin) -> Result<Option<Warning>, Fault> {
+    const NAMED: usize = 3;
+    let open = match admin.cx.tenant.signup {
+        SignupMode::Open => clients::manage::open_to_everyone(admin).await?,
+        _ => Vec::new(),
+    };
+    let mut names = open.iter().take(NAMED).cloned().collect::<Vec<_>>().join(", ");
+    if let Some(more @ 1..) = open.len().checked_sub(NAMED) {
+        names += &format!(" and {more} more");
+    }
+    Ok((!open.is_empty()).then(|| Warning {
+        message: format!(
+            "Anyone can sign up, and then sign in to {names}. Unless that is meant, close signup or give each application its allowed groups."
+        ),
+        page: "/admin/policy".to_owned(),
+    }))
 }
 
 pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
@@ -49,6 +73,7 @@ pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
         .filter(|it| it.config.enabled)
         .flat_map(|it| about_provider(cx, it))
         .collect();
+    all.extend(about_open_signup(admin).await?);
     for hook in webhooks::list(admin).await?.into_iter().filter(|hook| hook.enabled) {
         all.extend(hook.last_error.map(|error| Warning {
             message: format!(

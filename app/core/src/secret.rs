@@ -21,7 +21,7 @@ impl Secret {
     }
 
     /// What the store keeps of a random token. Too fast for anything that a person chose.
-    pub(crate) fn digest(&self) -> Vec<u8> {
+    pub fn digest(&self) -> Vec<u8> {
         digest::digest(&digest::SHA256, self.0.as_bytes()).as_ref().to_vec()
     }
 }

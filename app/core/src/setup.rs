@@ -8,10 +8,10 @@ use crate::clock::DAY;
 use crate::ids::AccountId;
 use crate::sessions::Carrier;
 use crate::signin::steps::{self, Progress};
-use crate::signin::{Methods, Proof, Second};
-use crate::store::Tx;
+use crate::signin::{FirstFactor, Proof, Second};
+use crate::store::{Db, Tx};
 use crate::tenants::{Description, SignupMode};
-use crate::{Context, Fault, Secret, tenants};
+use crate::{Admin, AdminError, Context, Fault, Operator, Permission, Secret, Source, tenants};
 
 const LINK_LIFETIME: Duration = DAY;
 
@@ -27,22 +27,34 @@ pub enum SetupError {
 
 /// A new link, unless the tenant has an owner. Earlier links keep working, because another
 /// node may just have printed one.
-pub async fn issue_link(cx: &Context) -> Result<Option<Secret>, Fault> {
+pub async fn issue_link(admin: &Admin) -> Result<Option<Secret>, AdminError> {
+    admin.require(Permission::ActOnOwners)?;
+    let (cx, issuer) = (&admin.cx, admin.issuer());
     let Some(mut tx) = begin_if_ownerless(cx).await? else { return Ok(None) };
     let token = cx.random().token();
-    let query =
-        tx.query("INSERT INTO setup_links (tenant_id, token_hash, expires_at) VALUES ($1, $2, $3)");
-    query.bind(&token.digest()).bind(&(cx.now() + LINK_LIFETIME)).execute().await?;
+    let query = tx.query(
+        "INSERT INTO setup_links (tenant_id, token_hash, expires_at, asked_by, asker_tenant_id) VALUES ($1, $2, $3, $4, $5)",
+    );
+    query
+        .bind(&token.digest())
+        .bind(&(cx.now() + LINK_LIFETIME))
+        .bind(&issuer.name)
+        .bind(&issuer.tenant)
+        .execute()
+        .await?;
     tx.commit().await?;
     Ok(Some(cx.tenant.url.join(&format!("/setup?token={}", token.expose())).into()))
 }
 
 pub async fn is_link_live(cx: &Context, token: &Secret) -> Result<bool, Fault> {
-    let mut db = cx.read();
+    has_link(cx, &mut cx.read(), token).await
+}
+
+async fn has_link(cx: &Context, db: &mut Db, token: &Secret) -> Result<bool, Fault> {
     let query = db.query(
         "SELECT 1 FROM setup_links WHERE tenant_id = $1 AND token_hash = $2 AND expires_at > $3",
     );
-    Ok(query.bind(&token.digest()).bind(&cx.now()).optional().await?.is_some())
+    Ok(query.bind(&token.digest()).bind(&cx.now()).locking().optional().await?.is_some())
 }
 
 pub async fn complete(
@@ -56,14 +68,16 @@ pub async fn complete(
     }
     let owner = check_owner(cx, owner).await?.map_err(SetupError::Invalid)?;
     let mut tx = begin_if_ownerless(cx).await?.ok_or(SetupError::DeadLink)?;
+    // Its maker may have gone while the password was hashed.
+    has_link(cx, &mut tx, token).await?.then_some(()).ok_or(SetupError::DeadLink)?;
     let id = insert_owner(cx, &mut tx, owner).await?;
     // Left alone unless it changes, since the tenant may have been described as closed.
     let signup = if signup_open { SignupMode::Open } else { SignupMode::Invitation };
     let signup = (signup_open || cx.tenant.signup != SignupMode::Closed).then_some(signup);
-    tenants::describe(&mut tx, &Description { signup, ..Description::default() }).await?;
+    tenants::describe(cx, &mut tx, &Description { signup, ..Description::default() }).await?;
     let choice = if signup_open { "signup open" } else { "signup closed" };
     Event::own("tenant.setup", id).detail(choice).record(cx, &mut tx).await?;
-    let proof = Proof::NewAccount(id, Methods::of("pwd"));
+    let proof = Proof::NewAccount(id, FirstFactor::Password.into());
     let progress = steps::take(cx, tx, proof, &Second::None, Carrier::Page).await;
     cx.core.tenants.clear();
     Ok(progress.map_err(Fault::while_trying("admit a new owner"))?)
@@ -71,7 +85,11 @@ pub async fn complete(
 
 /// Whether the owner was created. An existing account is never promoted or given this password:
 /// anyone may have signed up with the address.
-pub async fn create_owner_if_none(cx: &Context, owner: &Registration) -> Result<bool, SetupError> {
+pub async fn create_owner_if_none(
+    _: &Operator,
+    cx: &Context,
+    owner: &Registration,
+) -> Result<bool, SetupError> {
     if accounts::store::has_owner(&mut cx.read()).await? {
         return Ok(false);
     }
@@ -103,6 +121,6 @@ async fn insert_owner(
     owner: NewAccount,
 ) -> Result<AccountId, SetupError> {
     tx.query("DELETE FROM setup_links WHERE tenant_id = $1").execute().await?;
-    let owner = NewAccount { role: Role::Owner, email_verified: true, ..owner };
+    let owner = NewAccount { role: Role::Owner, email_verified_by: Some(Source::Admin), ..owner };
     owner.insert(cx, tx, Some(Actor::Operator)).await?.map_err(SetupError::Invalid)
 }

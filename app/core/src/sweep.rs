@@ -1,7 +1,8 @@
 //! Deletes rows whose time is over. Every reader checks expiry itself, so this only frees space.
-//! Any number of nodes may do it at once.
+//! It also finishes reviews of sessions. Any number of nodes may do it at once.
 
 use crate::clock::Timestamp;
+use crate::sessions::review;
 use crate::store::DELETED_AT_ONCE;
 use crate::{Core, Fault};
 
@@ -47,6 +48,7 @@ pub async fn sweep(core: &Core) -> Result<u64, Fault> {
     if let Some(kept_for) = core.policy.audit_retention {
         deleted += delete(core, "audit_events", "at <= $1", now - kept_for).await?;
     }
+    review::finish_due(core).await?;
     Ok(deleted)
 }
 

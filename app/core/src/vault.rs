@@ -8,6 +8,7 @@ use aws_lc_rs::{hkdf, hmac};
 
 use crate::random::Random;
 use crate::store::Tx;
+use crate::store::Unscoped;
 use crate::{Fault, Secret};
 
 const DATA_KEY_PLACE: &str = "installation";
@@ -25,10 +26,13 @@ impl Vault {
         random: &dyn Random,
     ) -> Result<Option<Self>, Fault> {
         let outer = Self::derive(secret_key.expose().as_bytes())?;
-        tx.unscoped("INSERT INTO installation VALUES (1, $1) ON CONFLICT DO NOTHING")
-            .bind(&outer.seal(DATA_KEY_PLACE, &random.bytes::<32>())?)
-            .execute()
-            .await?;
+        tx.unscoped(
+            Unscoped::Installation,
+            "INSERT INTO installation VALUES (1, $1) ON CONFLICT DO NOTHING",
+        )
+        .bind(&outer.seal(DATA_KEY_PLACE, &random.bytes::<32>())?)
+        .execute()
+        .await?;
         Self::of_installation(tx, secret_key).await
     }
 
@@ -37,7 +41,11 @@ impl Vault {
     }
 
     async fn data_key(tx: &mut Tx, secret_key: &Secret) -> Result<Option<Vec<u8>>, Fault> {
-        let row = tx.unscoped("SELECT sealed_data_key FROM installation").locking().one().await?;
+        let row = tx
+            .unscoped(Unscoped::Installation, "SELECT sealed_data_key FROM installation")
+            .locking()
+            .one()
+            .await?;
         Ok(Self::derive(secret_key.expose().as_bytes())?
             .open(DATA_KEY_PLACE, row.get("sealed_data_key")?)
             .ok())
@@ -47,7 +55,7 @@ impl Vault {
     pub async fn change_secret_key(tx: &mut Tx, old: &Secret, new: &Secret) -> Result<bool, Fault> {
         let Some(data_key) = Self::data_key(tx, old).await? else { return Ok(false) };
         let sealed = Self::derive(new.expose().as_bytes())?.seal(DATA_KEY_PLACE, &data_key)?;
-        tx.unscoped("UPDATE installation SET sealed_data_key = $1")
+        tx.unscoped(Unscoped::Installation, "UPDATE installation SET sealed_data_key = $1")
             .bind(&sealed)
             .execute()
             .await

@@ -16,8 +16,9 @@ fn caveat(scope: Scope) -> &'static str {
         Scope::ProvidersWrite => "A provider can sign in as anyone but an owner.",
         Scope::TenantWrite => "Policy, branding and signing keys.",
         Scope::WebhooksWrite => "A webhook can receive the whole audit log.",
-        Scope::Authn => "The private routes of the AuthN API.",
-        Scope::Scim => "Provisioning. It can also deactivate an admin.",
+        Scope::MetricsRead => "Prometheus metrics, and nothing else.",
+        Scope::Authn => "The private routes of the AuthN API, which can erase accounts.",
+        Scope::Scim => "Provisioning. It rules the whole tenant, and can deactivate an admin.",
         _ => "",
     }
 }
@@ -35,10 +36,10 @@ pub async fn page(console: &Console) -> Loaded {
             } else {
                 kit::time(key.expires_at)
             };
-            let delete = console
-                .form("delete_api_key")
-                .hidden("id", key.id)
-                .confirm("Delete", "Whatever uses it stops at once.");
+            let delete = console.form("delete_api_key").hidden("id", key.id).confirm(
+                "Delete",
+                "Whatever uses it stops at once, and the links that it made end.",
+            );
             vec![kit::plain(&key.name), scopes, expiry, kit::time(key.last_used_at), delete]
         });
         let form = console

@@ -1,5 +1,6 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use postern_core::AdminError;
 use postern_core::oauth::clients::{Client, ClientSettings, Definition, manage};
 
 use super::action::{Outcome, done, reveal, run};
@@ -65,6 +66,18 @@ pub async fn list(console: &Console) -> Loaded {
     })
 }
 
+/// What a new application starts with here. The file and the admin API keep their own defaults.
+pub(super) fn proposed(usual: Definition) -> Definition {
+    Definition { verified_email_only: true, ..usual }
+}
+
+pub(super) fn access<'a>(form: Form<'a>, it: &Definition) -> Form<'a> {
+    form.lines("allowed_groups", "Allowed groups", &it.allowed_groups, "One on each line. With none, every account gets in, and with open signup that is anyone.")
+        .check("require_second_factor", "Require a second factor", it.require_second_factor, "People without one set it up on the way.")
+        .check("verified_email_only", "Send only verified addresses", it.verified_email_only, "Many applications trust any address that they are sent, and anyone can type one at signup.")
+        .maybe("max_session_seconds", "Longest session in seconds", &it.max_session_seconds, "People then sign in again, however often its tokens are refreshed. A day is 86400. Empty sets no limit.")
+}
+
 fn fields<'a>(
     form: Form<'a>,
     it: &Definition,
@@ -78,32 +91,21 @@ fn fields<'a>(
     );
     more(form)
         .folded("Access", |form| {
-            form.lines(
-                "allowed_groups",
-                "Allowed groups",
-                &it.allowed_groups,
-                "One on each line. With none, everyone may use it.",
-            )
-            .check(
-                "require_second_factor",
-                "Require a second factor",
-                it.require_second_factor,
-                "People without one set it up on the way.",
-            )
-            .text("scopes", "Scopes", &it.scopes, "What it may ask for.")
-            .text(
-                "preapproved_scopes",
-                "Preapproved scopes",
-                &it.preapproved_scopes,
-                "Granted without asking the person.",
-            )
-            .text("blocked_scopes", "Blocked scopes", &it.blocked_scopes, "Always refused.")
-            .lines(
-                "resources",
-                "Resources",
-                &it.resources,
-                "The APIs that it may ask tokens for, one URI on each line.",
-            )
+            access(form, it)
+                .text("scopes", "Scopes", &it.scopes, "What it may ask for.")
+                .text(
+                    "preapproved_scopes",
+                    "Preapproved scopes",
+                    &it.preapproved_scopes,
+                    "Granted without asking the person.",
+                )
+                .text("blocked_scopes", "Blocked scopes", &it.blocked_scopes, "Always refused.")
+                .lines(
+                    "resources",
+                    "Resources",
+                    &it.resources,
+                    "The APIs that it may ask tokens for, one URI on each line.",
+                )
         })
         .folded("Keys and proofs", |form| {
             form.maybe(
@@ -174,14 +176,15 @@ fn fields<'a>(
 
 pub async fn new(_: &Console) -> Loaded {
     drawing(|console| {
-        let form = fields(console.form("create_application"), &Definition::usual(""), |form| {
-            form.text("id", "Client id", "", "Leave it empty to make one from the name.").check(
-                "public",
-                "It runs in a browser or on a device",
-                false,
-                "It cannot keep a secret, and uses PKCE instead.",
-            )
-        });
+        let form =
+            fields(console.form("create_application"), &proposed(Definition::usual("")), |form| {
+                form.text("id", "Client id", "", "Leave it empty to make one from the name.").check(
+                    "public",
+                    "It runs in a browser or on a device",
+                    false,
+                    "It cannot keep a secret, and uses PKCE instead.",
+                )
+            });
         console.page(
             "Register an application",
             "You get its settings on the next page.",
@@ -251,9 +254,7 @@ pub async fn detail(console: &Console) -> Loaded {
                 kit::panel(
                     "Settings",
                     "",
-                    vec![
-                        super::forward_auth::fields(form("update_application"), it).submit("Save"),
-                    ],
+                    vec![super::forward_auth::fields(form("update_application"), it).save()],
                 ),
             ],
             it => vec![
@@ -261,7 +262,7 @@ pub async fn detail(console: &Console) -> Loaded {
                 kit::panel(
                     "Settings",
                     "",
-                    vec![fields(form("update_application"), it, |form| form).submit("Save")],
+                    vec![fields(form("update_application"), it, |form| form).save()],
                 ),
             ],
         };
@@ -270,8 +271,11 @@ pub async fn detail(console: &Console) -> Loaded {
     })
 }
 
-pub(super) fn settings(form: &Values) -> ClientSettings {
-    ClientSettings {
+pub(super) fn settings(form: &Values) -> Result<ClientSettings, AdminError> {
+    let longest = form.parsed("max_session_seconds")?;
+    Ok(ClientSettings {
+        verified_email_only: form.flag("verified_email_only"),
+        max_session_seconds: form.get("max_session_seconds").map(|_| longest.unwrap_or(0)),
         name: form.get("name"),
         redirect_uris: form.lines("redirect_uris"),
         grant_types: form.words("grant_types"),
@@ -292,7 +296,7 @@ pub(super) fn settings(form: &Values) -> ClientSettings {
         require_pushed_requests: form.flag("require_pushed_requests"),
         require_dpop: form.flag("require_dpop"),
         sites: form.words("sites"),
-    }
+    })
 }
 
 const ADVICE: &str = "Paste it into the application along with the values below.";
@@ -304,7 +308,7 @@ async fn create_application(form: Values) -> Result<Outcome, ServerFnError> {
             &admin,
             form.get("id").as_deref(),
             form.is_on("public"),
-            settings(&form),
+            settings(&form)?,
         )
         .await?;
         Ok(secret.map_or_else(
@@ -318,7 +322,7 @@ async fn create_application(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "update_application", input = Json)]
 async fn update_application(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        Ok(done(route(&manage::update(&admin, &form.text("id"), settings(&form)).await?.id)))
+        Ok(done(route(&manage::update(&admin, &form.text("id"), settings(&form)?).await?.id)))
     })
     .await
 }

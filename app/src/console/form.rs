@@ -3,9 +3,9 @@
 
 use leptos::prelude::*;
 
-use super::{Console, Echo, Values, kit};
-use crate::Site;
+use super::{Console, Echo, Values, kit, staleness};
 use crate::components::{self, Button, Emphasis, Field};
+use crate::{Shown, Site};
 
 pub struct Form<'a> {
     console: &'a Console,
@@ -18,6 +18,9 @@ pub struct Form<'a> {
     parts: Vec<AnyView>,
     has_problem: bool,
     has_file: bool,
+    shown: Shown,
+    /// Whether it is refused once what it showed has changed.
+    is_guarded: bool,
 }
 
 impl Console {
@@ -37,6 +40,8 @@ impl Console {
             parts: Vec::new(),
             has_problem: false,
             has_file: false,
+            shown: Shown::default(),
+            is_guarded: false,
         }
     }
 
@@ -60,8 +65,16 @@ impl Form<'_> {
         error
     }
 
-    fn value(&self, name: &str, stored: impl ToString) -> String {
-        self.typed.and_then(|typed| typed.get(name)).unwrap_or_else(|| stored.to_string())
+    fn value(&mut self, name: &str, stored: impl ToString) -> String {
+        let stored = stored.to_string();
+        self.shown.note(name, &stored);
+        self.typed.and_then(|typed| typed.get(name)).unwrap_or(stored)
+    }
+
+    /// For state that the form acts on and has no field for.
+    pub fn showing(mut self, state: impl ToString) -> Self {
+        self.shown.note("state", &state.to_string());
+        Self { is_guarded: true, ..self }
     }
 
     pub fn hidden(self, name: &'static str, value: impl ToString) -> Self {
@@ -161,6 +174,7 @@ impl Form<'_> {
         stored: bool,
         hint: &'static str,
     ) -> Self {
+        self.shown.note(name, &stored.to_string());
         let (checked, error) =
             (self.typed.and_then(|typed| typed.flag(name)).unwrap_or(stored), self.error(name));
         let error = error.map(|error| view! { <p class="text-sm text-bad">{error}</p> });
@@ -177,6 +191,7 @@ impl Form<'_> {
         stored: Vec<String>,
         options: impl IntoIterator<Item = (&'static str, &'static str, &'static str)>,
     ) -> Self {
+        self.shown.note(name, &staleness::choices(stored.iter().map(String::as_str)));
         let (chosen, error) =
             (self.typed.and_then(|typed| typed.words(name)).unwrap_or(stored), self.error(name));
         let option = |(value, label, hint): (&'static str, _, _)| {
@@ -214,13 +229,24 @@ impl Form<'_> {
                 (Site::current().link(self.target.unwrap_or(&self.console.path)), self.parts);
             return view! { <form action=target role="search" class="filters grid items-end gap-3">{parts} {button}</form> }.into_any();
         };
-        let page = self.console.route();
-        let Self { parts, has_file, .. } = self.hidden("page", page).with(button);
+        let (page, shown, is_guarded) =
+            (self.console.route(), self.shown.to_string(), self.is_guarded);
+        if is_guarded {
+            self.console.drawn.add(action, self.shown.clone());
+        }
+        let form =
+            self.hidden("page", page).when(is_guarded, |form| form.hidden(Shown::FIELD, shown));
+        let Self { parts, has_file, .. } = form.with(button);
         view! { <div class="max-w-2xl"><components::Form route=format!("/_fn/admin/{action}") uploads=has_file>{parts}</components::Form></div> }.into_any()
     }
 
     pub fn submit(self, label: &str) -> AnyView {
         self.finish(label, Emphasis::Primary)
+    }
+
+    /// For a form that changes something stored. Only its edited fields reach the server function.
+    pub fn save(self) -> AnyView {
+        Self { is_guarded: true, ..self }.submit("Save")
     }
 
     pub fn offer(self, label: &str) -> AnyView {

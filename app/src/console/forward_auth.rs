@@ -42,7 +42,11 @@ pub async fn page(console: &Console) -> Loaded {
                 "Protect a site",
                 "You get the proxy's settings on the next page.",
                 vec![
-                    fields(console.form("protect_site"), &Definition::default()).submit("Protect"),
+                    fields(
+                        console.form("protect_site"),
+                        &applications::proposed(Definition::default()),
+                    )
+                    .submit("Protect"),
                 ],
             ),
         ];
@@ -57,10 +61,13 @@ pub async fn page(console: &Console) -> Loaded {
 
 pub fn fields<'a>(form: Form<'a>, it: &Definition) -> Form<'a> {
     let sites = it.sites.iter().map(|site| site.origin().ascii_serialization());
-    form.text("name", "Name", &it.name, "People see it when they sign in.")
-        .lines("sites", "Sites", sites, "One on each line, such as https://wiki.example.com.")
-        .lines("allowed_groups", "Allowed groups", &it.allowed_groups, "One on each line. With none, every account gets in, and with open signup that is anyone.")
-        .check("require_second_factor", "Require a second factor", it.require_second_factor, "People without one set it up on the way.")
+    let form = form.text("name", "Name", &it.name, "People see it when they sign in.").lines(
+        "sites",
+        "Sites",
+        sites,
+        "One on each line, such as https://wiki.example.com.",
+    );
+    applications::access(form, it)
 }
 
 fn nginx(base: &PublicUrl, site: &str) -> String {
@@ -167,7 +174,8 @@ async fn protect_site(form: Values) -> Result<Outcome, ServerFnError> {
         form.words("sites")
             .filter(|sites| !sites.is_empty())
             .ok_or_else(|| AdminError::invalid("sites", "Give at least one."))?;
-        let (client, _) = manage::create(&admin, None, true, applications::settings(&form)).await?;
+        let (client, _) =
+            manage::create(&admin, None, true, applications::settings(&form)?).await?;
         Ok(done(applications::route(&client.id)))
     })
     .await

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 
 use super::{Console, Echo, Revelation, kit};
 use crate::components::{Alert, Heading, SectionPage, Tab, Tone};
+use postern_core::Permission;
 
 const SECTIONS: [(&str, &str); 15] = [
     ("Overview", "/admin"),
@@ -34,9 +35,9 @@ impl Console {
     ) -> AnyView {
         let (title, lead): (String, String) = (title.into(), lead.into());
         let current = SECTIONS.iter().rfind(|(_, route)| self.path.starts_with(route));
-        let shown = SECTIONS
-            .iter()
-            .filter(|(_, route)| *route != "/admin/tenants" || self.admin.manages_tenants());
+        let shown = SECTIONS.iter().filter(|(_, route)| {
+            *route != "/admin/tenants" || self.admin.may(Permission::ManageTenants)
+        });
         let tabs = shown
             .map(|section @ &(label, route)| Tab {
                 label,

@@ -17,6 +17,7 @@ mod open_clients;
 mod overview;
 mod providers;
 mod provisioning;
+mod staleness;
 mod tenant;
 mod tenants;
 mod values;
@@ -25,24 +26,24 @@ mod webhooks;
 use std::pin::Pin;
 
 use leptos::prelude::AnyView;
-use postern_core::accounts::Account;
 use postern_core::paging::Page;
 use postern_core::{Admin, AdminError};
 
 pub use self::accounts::import::{Imported, ROUTE as IMPORT_ROUTE};
 pub use self::action::{Outcome, Revelation};
 pub use self::audit::filter as audit_filter;
+pub use self::staleness::{STALE, is_stale};
 pub use self::values::Values;
 
 const PAGE_SIZE: u32 = 50;
 
 /// One request for a page.
 pub struct Console {
-    pub admin: Admin,
-    pub me: Account,
-    pub path: String,
-    pub query: Values,
-    pub echo: Echo,
+    admin: Admin,
+    path: String,
+    query: Values,
+    echo: Echo,
+    drawn: staleness::Drawn,
 }
 
 /// What the form that was just sent has to say on this page.
@@ -111,6 +112,10 @@ pub async fn load(console: &Console) -> Loaded {
 }
 
 impl Console {
+    pub fn new(admin: Admin, path: String, query: Values, echo: Echo) -> Self {
+        Self { admin, path, query, echo, drawn: staleness::Drawn::default() }
+    }
+
     /// From the end of the path.
     fn id<T: std::str::FromStr>(&self) -> Result<T, AdminError> {
         let last = self.path.trim_end_matches('/').rsplit('/').next();

@@ -21,7 +21,7 @@ pub async fn page(console: &Console) -> Loaded {
             .lines("resources", "Resources", &it.resources, "The APIs that they may ask tokens for, such as your MCP servers. One URI on each line.")
             .text("scopes", "Scopes", &it.scopes, "What they may ask for.");
         let caution = "Anyone can be such a client. People are warned of that, and asked each time. Switching a way off ends its clients' tokens.";
-        let parts = vec![kit::caution(caution), kit::card(vec![form.submit("Save")])];
+        let parts = vec![kit::caution(caution), kit::card(vec![form.save()])];
         console.page(
             "Self-registration",
             "For MCP clients and other applications that you do not know in advance.",

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use postern_core::Permission;
 use postern_core::api_keys::{self, NewApiKey, Scope};
 use postern_core::scim::{self, Kind};
 
@@ -17,8 +18,11 @@ pub async fn page(console: &Console) -> Loaded {
         scim::count(&console.admin, Kind::Group).await?,
     );
     let keys = api_keys::list(&console.admin).await?;
-    let last_call =
-        keys.iter().filter(|key| key.allows(Scope::Scim)).filter_map(|key| key.last_used_at).max();
+    let last_call = keys
+        .iter()
+        .filter(|key| key.allows(Permission::Provision))
+        .filter_map(|key| key.last_used_at)
+        .max();
     drawing(move |console| {
         let url = kit::facts(vec![(
             "SCIM URL",
@@ -36,6 +40,9 @@ pub async fn page(console: &Console) -> Loaded {
             ("Last call", kit::time(last_call)),
         ];
         let parts = vec![
+            kit::caution(
+                "A SCIM key rules the whole tenant. It can take over any member's account and any group, and deactivate anyone. Give it only to a directory that you trust with all of them, and give each customer a tenant of their own.",
+            ),
             kit::panel(
                 "Paste these into your directory",
                 "Entra calls them tenant URL and secret token.",

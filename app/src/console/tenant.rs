@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use postern_core::Permission;
 use postern_core::keys::manage::{self as keys, State};
 use postern_core::mail;
 use postern_core::tenants::manage::{self, TenantSettings};
@@ -39,14 +40,14 @@ pub async fn policy(console: &Console) -> Loaded {
             .check("require_second_factor", "Require a second factor of everyone", tenant.rules.require_second_factor, consequence)
             .select("signup", "Signup", tenant.signup, &SIGNUP)
             .check("public_directory", "Public directory", tenant.public_directory, "Strangers can find accounts that are listed, through the GIN-Auth API.")
-            .when(console.admin.is_owner(), |form| {
+            .when(console.admin.may(Permission::WriteAppDomains), |form| {
                 form.lines("app_domains", "Your own applications' domains", &domains, "One on each line. They can use the AuthN API, and receive tokens after a sign-in.")
             });
         console.page(
             "Policy",
             "Who can join, and how they sign in.",
             vec![],
-            vec![kit::card(vec![form.submit("Save")])],
+            vec![kit::card(vec![form.save()])],
         )
     })
 }
@@ -80,7 +81,7 @@ pub async fn branding(console: &Console) -> Loaded {
             "Branding",
             "How your pages and mail look. This console follows it too.",
             vec![],
-            vec![kit::card(vec![form.submit("Save")])],
+            vec![kit::card(vec![form.save()])],
         )
     })
 }

@@ -103,7 +103,7 @@ pub async fn detail(console: &Console) -> Loaded {
                             hook.enabled,
                             "Those that happen while it is off are not kept.",
                         )
-                        .submit("Save"),
+                        .save(),
                 ],
             ),
             kit::card(vec![

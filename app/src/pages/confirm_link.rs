@@ -5,16 +5,26 @@ use postern_core::federation::providers::Config;
 use crate::Site;
 use crate::components::{Alert, Button, ButtonLink, CardPage, Form, Hidden, Tone};
 
-pub fn view(provider: &Config, username: &str, state: Secret, receipt: Secret) -> AnyView {
+/// `identity` is who the person is at the provider, if that is known yet. The form sends `carried` on.
+pub fn view(
+    provider: &Config,
+    username: &str,
+    identity: Option<String>,
+    carried: Vec<(&'static str, Secret)>,
+) -> AnyView {
     let site = Site::current();
     let text = &site.text().providers;
     let (route, home) = (format!("/sso/{}/confirm", provider.slug), site.link("/"));
+    let carried = carried
+        .into_iter()
+        .map(|(name, value)| view! { <Hidden name value=Some(value) /> })
+        .collect_view();
     view! {
         <CardPage title=(text.confirm_title)(&provider.name) lead=Some((text.confirm_lead)(username))>
+            {identity.map(|identity| view! { <p class="rounded-lg bg-canvas p-4 text-center font-medium">{identity}</p> })}
             <Alert tone=Tone::Bad message=text.confirm_warning />
             <Form route>
-                <Hidden name="state" value=Some(state) />
-                <Hidden name="code" value=Some(receipt) />
+                {carried}
                 <div class="flex flex-col gap-3">
                     <Button label=text.link />
                     <ButtonLink label=site.text().common.cancel href=home />

@@ -21,6 +21,8 @@ pub enum Problem {
     LastMethod,
     LastFactor,
     LastOwner,
+    Provisioned,
+    OtherAccount,
     TooMany,
     DeadLink,
     LinkElsewhere,
@@ -37,6 +39,8 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         Problem::LastMethod
         | Problem::LastFactor
         | Problem::LastOwner
+        | Problem::Provisioned
+        | Problem::OtherAccount
         | Problem::TooMany
         | Problem::NotAllowed => (site.text().settings.title, site.link("/settings")),
         _ => (text.to_sign_in, site.link("/login")),
@@ -57,6 +61,8 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         Problem::LastMethod => (&text.last_method, None),
         Problem::LastFactor => (&text.last_factor, None),
         Problem::LastOwner => (&text.last_owner, None),
+        Problem::Provisioned => (&text.provisioned, None),
+        Problem::OtherAccount => (&text.other_account, None),
         Problem::TooMany => (&text.too_many, None),
         Problem::DeadLink => (&text.dead_link, None),
         Problem::LinkElsewhere => (&text.link_elsewhere, None),

@@ -116,6 +116,8 @@ pub(super) fn explain(refusal: Refusal) -> String {
     let fixed = match refusal {
         Refusal::WrongCredentials | Refusal::Archived => text.wrong_credentials,
         Refusal::DeadTicket
+        | Refusal::ProviderGone
+        | Refusal::SignInTooOld
         | Refusal::OtpMissing
         | Refusal::OtpWrong
         | Refusal::SecondFactorRequired => text.took_too_long,

@@ -285,6 +285,34 @@ section! { Errors {
             "Nombra a otro propietario antes de eliminar tu cuenta.",
         ]
     },
+    provisioned: {
+        [
+            "Your organisation manages this account",
+            "Ihre Organisation verwaltet dieses Konto",
+            "Votre organisation gère ce compte",
+            "Tu organización gestiona esta cuenta",
+        ],
+        [
+            "Ask your administrator to delete it.",
+            "Bitten Sie Ihre Administration, es zu löschen.",
+            "Demandez à votre administrateur de le supprimer.",
+            "Pide a tu administrador que la elimine.",
+        ]
+    },
+    other_account: {
+        [
+            "That page was for another account",
+            "Diese Seite galt einem anderen Konto",
+            "Cette page concernait un autre compte",
+            "Esa página era de otra cuenta",
+        ],
+        [
+            "Nothing was changed. Check which account you are signed in to, and start again.",
+            "Nichts wurde geändert. Prüfen Sie, mit welchem Konto Sie angemeldet sind, und beginnen Sie neu.",
+            "Rien n’a été modifié. Vérifiez quel compte est connecté, puis recommencez.",
+            "No se ha cambiado nada. Comprueba con qué cuenta has entrado y empieza de nuevo.",
+        ]
+    },
     too_many: {
         [
             "You have as many of these as you can",

@@ -133,6 +133,18 @@ section! { Letters {
         "Un de vos codes de récupération a été utilisé",
         "Se ha usado uno de tus códigos de recuperación",
     ],
+    identity_linked: [
+        "A provider was linked to your account",
+        "Ein Anbieter wurde mit Ihrem Konto verknüpft",
+        "Un fournisseur a été lié à votre compte",
+        "Se ha vinculado un proveedor a tu cuenta",
+    ],
+    identity_unlinked: [
+        "A provider was unlinked from your account",
+        "Ein Anbieter wurde von Ihrem Konto getrennt",
+        "Un fournisseur a été dissocié de votre compte",
+        "Se ha desvinculado un proveedor de tu cuenta",
+    ],
     account_deleted: [
         "Your account was deleted",
         "Ihr Konto wurde gelöscht",

@@ -2,10 +2,10 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use postern_core::AdminError;
+use postern_core::Permission::{ImportAccounts, ReadAccounts, WriteAccounts};
 use postern_core::accounts::administer::{self, Amendment, Creation, Measure};
 use postern_core::accounts::search::{self, Filter};
 use postern_core::accounts::{self, Profile, Role, invitations};
-use postern_core::api_keys::Scope::{AccountsRead, AccountsWrite};
 use postern_core::factors::Factors;
 use postern_core::ids::{AccountId, InvitationId, SessionId};
 use postern_core::import::{Options, upload};
@@ -17,7 +17,7 @@ use super::groups::Group;
 use super::wire::{List, Nothing, Time, WithLink};
 
 pub fn routes(api: Api) -> Api {
-    let (read, write) = (Some(AccountsRead), Some(AccountsWrite));
+    let (read, write) = (ReadAccounts, WriteAccounts);
     let api = api
         .list("/accounts", read, "Search accounts, newest first", list)
         .create("/accounts", write, "Create an account", create)
@@ -40,7 +40,12 @@ pub fn routes(api: Api) -> Api {
             "Unlink a provider, by its slug",
             unlink,
         )
-        .route("POST /imports", None, "Import accounts from a file of up to 700 KiB", import)
+        .route(
+            "POST /imports",
+            ImportAccounts,
+            "Import accounts from a file of up to 700 KiB",
+            import,
+        )
         .list("/invitations", read, "Invitations that are waiting", list_invitations)
         .create("/invitations", write, "Invite someone, by mail if there is a mail server", invite)
         .route("DELETE /invitations/{invitation}", write, "Withdraw an invitation", withdraw);
@@ -74,11 +79,15 @@ pub struct Account {
     username: String,
     email: Option<String>,
     email_verified: bool,
+    /// `person`, `admin`, `scim`, `provider:` and its id, or `unknown`.
+    email_verified_by: Option<String>,
     role: Role,
     profile: Profile,
     has_password: bool,
     password_expired: bool,
     locked: bool,
+    /// `admin`, `scim` or `unknown`. Each holds a lock of its own.
+    locked_by: Vec<String>,
     archived: bool,
     created_at: Time,
     last_login_at: Option<Time>,
@@ -88,6 +97,8 @@ impl From<accounts::Account> for Account {
     fn from(it: accounts::Account) -> Self {
         Self {
             has_password: it.has_password(),
+            email_verified_by: it.email_verified_by().map(|source| source.to_string()),
+            locked_by: it.locked_by.iter().map(ToString::to_string).collect(),
             id: it.id,
             number: it.number,
             username: it.username,
@@ -129,7 +140,15 @@ struct Detail {
     /// The 50 most recently used.
     sessions: Vec<Session>,
     ssh_keys: Vec<String>,
-    groups: Vec<Group>,
+    groups: Vec<Membership>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Membership {
+    #[serde(flatten)]
+    group: Group,
+    /// Who gave it: `admin`, `file`, `scim`, `person`, `provider:` and its id, or `unknown`.
+    sources: Vec<String>,
 }
 
 async fn detail(call: &Call, id: AccountId) -> Outcome<Detail> {
@@ -146,13 +165,17 @@ async fn detail(call: &Call, id: AccountId) -> Outcome<Detail> {
         user_agent: it.user_agent,
         last_used_at: it.last_used_at.into(),
     });
+    let groups = found.groups.into_iter().map(|(group, sources)| Membership {
+        group: group.into(),
+        sources: sources.iter().map(ToString::to_string).collect(),
+    });
     Ok(Detail {
         account: found.account.into(),
         factors: found.factors,
         identities: identities.collect(),
         sessions: sessions.collect(),
         ssh_keys: found.ssh_keys.into_iter().map(|key| key.line).collect(),
-        groups: found.groups.into_iter().map(Into::into).collect(),
+        groups: groups.collect(),
     })
 }
 
@@ -176,7 +199,7 @@ async fn amend(call: Call, changes: Amendment) -> Outcome<Detail> {
 async fn take(call: Call, _: Nothing) -> Outcome<Detail> {
     let last_word = call.visit.head.uri.path().rsplit('/').next().unwrap_or_default();
     let measure = last_word.parse().map_err(|_| AdminError::NotFound("route"))?;
-    administer::take(&call.admin, call.id("account")?, measure).await?;
+    administer::take(&call.admin, call.id::<AccountId>("account")?, measure).await?;
     get(call, Nothing {}).await
 }
 
@@ -185,9 +208,13 @@ async fn recovery_link(call: Call, _: Nothing) -> Outcome<WithLink<Nothing>> {
 }
 
 async fn unlink(call: Call, _: Nothing) -> Outcome<Nothing> {
-    administer::unlink(&call.admin, call.id("account")?, call.visit.path("provider"))
-        .await
-        .map(Into::into)
+    Ok(administer::unlink(
+        &call.admin,
+        call.id::<AccountId>("account")?,
+        call.visit.path("provider"),
+    )
+    .await?
+    .into())
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -9,9 +9,8 @@ use axum::Json;
 use axum::extract::Query;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
-use postern_core::api_keys::Scope;
 use postern_core::paging::Page;
-use postern_core::{Admin, AdminError};
+use postern_core::{Admin, AdminError, Permission};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -75,23 +74,22 @@ impl Call {
     }
 }
 
-async fn authorise(visit: Visit, scope: Option<Scope>) -> Result<Call, ApiError> {
-    let admin =
-        authority::admin(&visit, scope).await?.map_err(|lacking| match (lacking, scope) {
+async fn authorise(visit: Visit, needed: Permission) -> Result<Call, ApiError> {
+    let admin = authority::admin(&visit, needed).await?.map_err(|lacking| {
+        match (lacking, needed.scope()) {
             (Lacking::Token | Lacking::ValidToken, _) => ApiError::Unauthenticated,
-            (Lacking::Role, _) => {
-                AdminError::Forbidden("This needs the role admin or owner.").into()
-            }
+            (Lacking::Role, _) => AdminError::Forbidden(needed.refusal()).into(),
+            (Lacking::SecondFactor, _) => AdminError::Forbidden(
+                "This session has not shown the account's second factor. Sign in again.",
+            )
+            .into(),
             (Lacking::Scope, Some(scope)) => ApiError::OutOfScope(scope.name()),
             (Lacking::Scope, None) => {
                 AdminError::Forbidden("No API key opens this route. Use an admin's bearer token.")
                     .into()
             }
-        })?;
-    // At the root, the other APIs follow a token into its own tenant. Here that would surprise.
-    if admin.context().tenant.id != visit.cx.tenant.id {
-        return Err(ApiError::Unauthenticated);
-    }
+        }
+    })?;
     let admin = match visit.query()?.get("tenant_id") {
         None => Some(admin),
         Some(id) => {
@@ -114,22 +112,22 @@ async fn authorise(visit: Visit, scope: Option<Scope>) -> Result<Call, ApiError>
 
 pub struct Api(pub Door);
 
-/// In each of these, `scope` is what an API key needs, or `None` if no key will do.
 impl Api {
     pub fn raw(
         self,
         line: &str,
-        scope: Option<Scope>,
+        needed: Permission,
         operation: Operation,
         answer: Arc<dyn Fn(Call) -> Answer + Send + Sync>,
     ) -> Self {
         let operation = operation.by(Auth::Bearer).query("tenant_id?");
-        let operation = scope
+        let operation = needed
+            .scope()
             .into_iter()
             .fold(operation, |operation, scope| operation.by(Auth::ApiKey(scope.name())));
         let handler = move |visit: Visit| {
             let answer = answer.clone();
-            async move { answer(authorise(visit, scope).await?).await }
+            async move { answer(authorise(visit, needed).await?).await }
         };
         Self(self.0.on(&line.replacen(' ', &format!(" {PREFIX}"), 1), handler, operation))
     }
@@ -137,7 +135,7 @@ impl Api {
     fn typed<I, O, F>(
         self,
         line: &str,
-        scope: Option<Scope>,
+        needed: Permission,
         operation: Operation,
         status: &'static str,
         handler: fn(Call, I) -> F,
@@ -158,13 +156,18 @@ impl Api {
                     .into_response())
             })
         };
-        self.raw(line, scope, operation.answers(status, Schema::of_output::<O>()), Arc::new(answer))
+        self.raw(
+            line,
+            needed,
+            operation.answers(status, Schema::of_output::<O>()),
+            Arc::new(answer),
+        )
     }
 
     pub fn route<I, O, F>(
         self,
         line: &str,
-        scope: Option<Scope>,
+        needed: Permission,
         summary: &'static str,
         handler: fn(Call, I) -> F,
     ) -> Self
@@ -173,13 +176,13 @@ impl Api {
         O: Serialize + JsonSchema + 'static,
         F: Future<Output = Outcome<O>> + Send + 'static,
     {
-        self.typed(line, scope, about(summary), "200", handler)
+        self.typed(line, needed, about(summary), "200", handler)
     }
 
     pub fn list<I, O, F>(
         self,
         path: &str,
-        scope: Option<Scope>,
+        needed: Permission,
         summary: &'static str,
         handler: fn(Call, I) -> F,
     ) -> Self
@@ -189,13 +192,13 @@ impl Api {
         F: Future<Output = Outcome<O>> + Send + 'static,
     {
         let operation = about(summary).query(json!({ "page?": "integer", "per_page?": "integer" }));
-        self.typed(&format!("GET {path}"), scope, operation, "200", handler)
+        self.typed(&format!("GET {path}"), needed, operation, "200", handler)
     }
 
     pub fn create<I, O, F>(
         self,
         path: &str,
-        scope: Option<Scope>,
+        needed: Permission,
         summary: &'static str,
         handler: fn(Call, I) -> F,
     ) -> Self
@@ -204,6 +207,6 @@ impl Api {
         O: Serialize + JsonSchema + 'static,
         F: Future<Output = Outcome<O>> + Send + 'static,
     {
-        self.typed(&format!("POST {path}"), scope, about(summary), "201", handler)
+        self.typed(&format!("POST {path}"), needed, about(summary), "201", handler)
     }
 }

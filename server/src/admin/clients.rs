@@ -1,6 +1,6 @@
 //! Applications, which OAuth calls clients.
 
-use postern_core::api_keys::Scope::{ClientsRead, ClientsWrite};
+use postern_core::Permission::{ReadClients, WriteClients};
 use postern_core::oauth::clients::{self, ClientSettings, manage};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use super::call::{Api, Call, Outcome};
 use super::wire::{List, Nothing, WithSecret};
 
 pub fn routes(api: Api) -> Api {
-    let (read, write) = (Some(ClientsRead), Some(ClientsWrite));
+    let (read, write) = (ReadClients, WriteClients);
     api.list("/clients", read, "Clients, by id", list)
         .create("/clients", write, "Register a client", create)
         .route("GET /clients/{client}", read, "A client", get)

@@ -1,6 +1,6 @@
 //! Groups and their members.
 
-use postern_core::api_keys::Scope::{GroupsRead, GroupsWrite};
+use postern_core::Permission::{ReadGroups, WriteGroups};
 use postern_core::groups::{self, manage};
 use postern_core::ids::{AccountId, GroupId};
 use schemars::JsonSchema;
@@ -10,7 +10,7 @@ use super::call::{Api, Call, Outcome};
 use super::wire::{List, Nothing};
 
 pub fn routes(api: Api) -> Api {
-    let (read, write) = (Some(GroupsRead), Some(GroupsWrite));
+    let (read, write) = (ReadGroups, WriteGroups);
     api.list("/groups", read, "Groups, by name", list)
         .create("/groups", write, "Create a group", create)
         .route("DELETE /groups/{group}", write, "Delete a group", delete)

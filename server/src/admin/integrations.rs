@@ -1,6 +1,6 @@
 //! API keys and event webhooks.
 
-use postern_core::api_keys::Scope::{WebhooksRead, WebhooksWrite};
+use postern_core::Permission::{ManageApiKeys, ReadWebhooks, WriteWebhooks};
 use postern_core::api_keys::{self, NewApiKey, Scope};
 use postern_core::ids::{ApiKeyId, DeliveryId, WebhookId};
 use postern_core::webhooks::{self, State, WebhookSettings};
@@ -11,10 +11,10 @@ use super::call::{Api, Call, Outcome};
 use super::wire::{List, Nothing, Time, WithSecret};
 
 pub fn routes(api: Api) -> Api {
-    let (read, write) = (Some(WebhooksRead), Some(WebhooksWrite));
-    api.list("/api_keys", None, "API keys, newest first", list_keys)
-        .create("/api_keys", None, "Create an API key", create_key)
-        .route("DELETE /api_keys/{key}", None, "Delete an API key", delete_key)
+    let (read, write) = (ReadWebhooks, WriteWebhooks);
+    api.list("/api_keys", ManageApiKeys, "API keys, newest first", list_keys)
+        .create("/api_keys", ManageApiKeys, "Create an API key", create_key)
+        .route("DELETE /api_keys/{key}", ManageApiKeys, "Delete an API key", delete_key)
         .list("/webhooks", read, "Webhooks", list)
         .create("/webhooks", write, "Add a webhook", create)
         .route("PATCH /webhooks/{webhook}", write, "Change a webhook", update)

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use postern_core::AdminError;
-use postern_core::api_keys::Scope::{ProvidersRead, ProvidersWrite};
+use postern_core::Permission::{ReadProviders, WriteProviders};
 use postern_core::federation::flow::rehearsal;
 use postern_core::federation::identities;
 use postern_core::federation::providers::manage::{self, ProviderError};
@@ -18,7 +18,7 @@ use super::wire::{List, Nothing};
 use crate::provider_json;
 
 pub fn routes(api: Api) -> Api {
-    let (read, write) = (Some(ProvidersRead), Some(ProvidersWrite));
+    let (read, write) = (ReadProviders, WriteProviders);
     api.list("/providers", read, "Providers, oldest first", list)
         .create("/providers", write, "Add a provider", create)
         .route(

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use postern_core::Permission::{ReadAudit, ReadStats};
 use postern_core::activity::{self, Actives};
-use postern_core::api_keys::Scope::{AuditRead, StatsRead};
 use postern_core::audit::{self, Filter, Named};
 use postern_core::ids::AccountId;
 use postern_core::overview::{self, Checklist, Warning};
@@ -22,14 +22,14 @@ pub fn routes(api: Api) -> Api {
         .answers_text("200", "text/csv");
     api.route(
         "GET /overview",
-        Some(StatsRead),
+        ReadStats,
         "Actives, sign-ins, signups, warnings and first steps",
         overview,
     )
-    .list("/audit", Some(AuditRead), "The audit log, newest first", events)
+    .list("/audit", ReadAudit, "The audit log, newest first", events)
     .raw(
         "GET /audit.csv",
-        Some(AuditRead),
+        ReadAudit,
         as_csv,
         Arc::new(|call| {
             Box::pin(async move {

@@ -1,6 +1,6 @@
 //! The tenant's own policy, branding and signing keys, and the other tenants.
 
-use postern_core::api_keys::Scope::{TenantRead, TenantWrite};
+use postern_core::Permission::{ManageTenants, ReadTenant, WriteTenant};
 use postern_core::ids::TenantId;
 use postern_core::keys;
 use postern_core::tenants::manage::{self, Listed, TenantSettings};
@@ -12,18 +12,28 @@ use super::call::{Api, Call, Outcome};
 use super::wire::{List, Nothing, Time, WithLink};
 
 pub fn routes(api: Api) -> Api {
-    let (read, write) = (Some(TenantRead), Some(TenantWrite));
+    let (read, write) = (ReadTenant, WriteTenant);
     api.route("GET /tenant", read, "This tenant's policy and branding", own)
         .route("PATCH /tenant", write, "Change the policy or the branding", configure)
         .list("/signing_keys", read, "The published signing keys", signing_keys)
         .route("POST /signing_keys/rotate", write, "Replace the signing keys", rotate)
-        .list("/tenants", None, "All tenants", list)
-        .create("/tenants", None, "Create a tenant, and the link for its first owner", create)
-        .route("GET /tenants/{slug}", None, "A tenant", get)
-        .route("DELETE /tenants/{slug}", None, "Delete a tenant and everything in it", delete)
+        .list("/tenants", ManageTenants, "All tenants", list)
+        .create(
+            "/tenants",
+            ManageTenants,
+            "Create a tenant, and the link for its first owner",
+            create,
+        )
+        .route("GET /tenants/{slug}", ManageTenants, "A tenant", get)
+        .route(
+            "DELETE /tenants/{slug}",
+            ManageTenants,
+            "Delete a tenant and everything in it",
+            delete,
+        )
         .route(
             "POST /tenants/{slug}/setup_link",
-            None,
+            ManageTenants,
             "Make another link for a tenant's first owner",
             setup_link,
         )

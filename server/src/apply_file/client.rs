@@ -35,6 +35,9 @@ pub struct ClientEntry {
     #[serde(default)]
     require_second_factor: bool,
     #[serde(default)]
+    verified_email_only: bool,
+    max_session_seconds: Option<u32>,
+    #[serde(default)]
     post_logout_redirect_uris: Vec<Text>,
     backchannel_logout_uri: Option<Text>,
     #[serde(default)]
@@ -118,6 +121,8 @@ impl ClientEntry {
             },
             allowed_groups: reader.parse_all(&self.allowed_groups, display_name)?,
             require_second_factor: self.require_second_factor,
+            verified_email_only: self.verified_email_only,
+            max_session_seconds: self.max_session_seconds.filter(|seconds| *seconds > 0),
             post_logout_redirect_uris: reader
                 .parse_all(&self.post_logout_redirect_uris, parse_redirect_uri)?,
             backchannel_logout_uri: self

@@ -1,7 +1,8 @@
 //! `/accounts…`
 
 use axum::http::StatusCode;
-use postern_core::accounts::{self, Import, Registration, manage};
+use postern_core::accounts::administer::{self, AccountKey, Measure};
+use postern_core::accounts::{self, Import, Registration};
 use postern_core::clock::Timestamp;
 use postern_core::sessions::Carrier;
 use serde_json::json;
@@ -29,7 +30,7 @@ pub async fn available(device: Device, Params(fields): Params) -> Reply {
 }
 
 pub async fn get(Backend(admin): Backend, Number(number): Number) -> Reply {
-    let account = manage::get(&admin, number).await?;
+    let account = administer::by_number(&admin, number).await?;
     let time = |time: Option<Timestamp>| time.map(Timestamp::rfc3339).unwrap_or_default();
     let account = json!({
         "id": account.number,
@@ -48,27 +49,27 @@ pub async fn update(
     Number(number): Number,
     Params(fields): Params,
 ) -> Reply {
-    manage::rename(&admin, number, &fields.text("username")).await?;
+    administer::rename(&admin, number, &fields.text("username")).await?;
     reply::done()
 }
 
 pub async fn lock(Backend(admin): Backend, Number(number): Number) -> Reply {
-    manage::lock(&admin, number).await?;
+    administer::take(&admin, AccountKey::Number(number), Measure::Lock).await?;
     reply::done()
 }
 
 pub async fn unlock(Backend(admin): Backend, Number(number): Number) -> Reply {
-    manage::unlock(&admin, number).await?;
+    administer::take(&admin, AccountKey::Number(number), Measure::Unlock).await?;
     reply::done()
 }
 
 pub async fn archive(Backend(admin): Backend, Number(number): Number) -> Reply {
-    manage::archive(&admin, number).await?;
+    administer::take(&admin, AccountKey::Number(number), Measure::Archive).await?;
     reply::done()
 }
 
 pub async fn expire_password(Backend(admin): Backend, Number(number): Number) -> Reply {
-    manage::expire_password(&admin, number).await?;
+    administer::expire_credentials(&admin, number).await?;
     reply::done()
 }
 

@@ -5,7 +5,9 @@ use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::Response;
 use cookie::{Cookie, SameSite};
+use postern_core::changes::ChangeError;
 use postern_core::sessions::{self, Carrier, SignedIn, app_token};
+use postern_core::signin::FullProof;
 use postern_core::{Context, Fault, Secret};
 use serde_json::json;
 
@@ -59,6 +61,10 @@ impl std::ops::Deref for Device {
 }
 
 impl Device {
+    pub async fn proof(&self) -> Result<FullProof, AuthnError> {
+        Ok(FullProof::of(&self.cx, &self.person().await?).await.map_err(ChangeError::from)?)
+    }
+
     pub async fn person(&self) -> Result<SignedIn, AuthnError> {
         self.session().await?.ok_or(AuthnError::NO_SESSION)
     }

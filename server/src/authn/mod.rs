@@ -150,7 +150,7 @@ fn for_browsers() -> Door {
         )
 }
 
-/// Each of these handlers takes a `Backend`.
+/// Each of these handlers takes a `Backend`, or for the metrics a `Monitor`.
 fn for_backends() -> Door {
     let private =
         |operation: Operation| operation.by(Auth::Backend).by(Auth::ApiKey(Scope::Authn.name()));
@@ -192,6 +192,7 @@ fn for_backends() -> Door {
         .on(
             "GET /metrics",
             service::metrics,
-            private(about("Prometheus metrics")).answers_text("200", "text/plain"),
+            private(about("Prometheus metrics").by(Auth::ApiKey(Scope::MetricsRead.name())))
+                .answers_text("200", "text/plain"),
         )
 }

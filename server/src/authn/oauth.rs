@@ -3,19 +3,23 @@
 use axum::Json;
 use axum::response::{IntoResponse, Redirect};
 use postern_core::accounts::Account;
-use postern_core::federation::flow::{self, Begin, Door, Intent, Outcome, Signup};
-use postern_core::federation::identities::{self, UnlinkError};
+use postern_core::accounts::administer::{self, AccountKey};
+use postern_core::changes::ChangeError;
+use postern_core::federation::flow::{self, Begin, Door, Intent, Onward, Outcome};
+use postern_core::federation::identities;
 use postern_core::federation::{SsoError, providers};
 use postern_core::sessions::Carrier;
 use postern_core::tenants::AppDomain;
-use postern_core::{Context, Fault};
+use postern_core::{Context, Fault, ReturnUrl, self_service};
 use serde_json::{Value, json};
 use url::Url;
 
 use super::device::{Device, Jar};
+use super::origin::calling_page;
 use super::private::{Backend, Number};
 use super::reply::{self, AuthnError, Reply};
 use crate::http::visit::{Arrival, Visit, own_url};
+use crate::pages::confirm_link;
 
 pub fn callback_url(cx: &Context, slug: &str) -> Result<Url, Fault> {
     own_url(&cx.tenant.url, &format!("/oauth/{slug}/return"))
@@ -28,7 +32,8 @@ fn to_first_application(cx: &Context) -> Reply {
         .into_response())
 }
 
-fn fail(mut onward: Url, error: SsoError) -> Reply {
+fn fail(onward: ReturnUrl, error: SsoError) -> Reply {
+    let mut onward = Url::from(onward);
     match error {
         SsoError::Fault(fault) => Err(fault.into()),
         SsoError::Failed(failed) => {
@@ -45,21 +50,21 @@ pub async fn begin(jar: Jar, visit: Visit) -> Reply {
     let cx = &visit.cx;
     let provider =
         providers::by_slug(cx, visit.path("provider")).await?.ok_or(AuthnError::NO_ROUTE)?;
-    let Some(onward) = cx.tenant.return_url(&visit.query()?.text("redirect_uri")) else {
+    let Some(onward) = ReturnUrl::on_app_domain(cx, &visit.query()?.text("redirect_uri")) else {
         return to_first_application(cx);
     };
     let (binding, person) = (visit.binding(), jar.session().await?);
     let asked = Begin {
         door: Door::Authn,
-        intent: if person.is_some() {
-            Intent::SignInOrLink
-        } else {
-            Intent::SignIn(Signup::IfAllowed)
-        },
+        intent: Intent::of_navigation(
+            cx,
+            person.is_some(),
+            calling_page(&visit.head.headers).as_ref(),
+        ),
         redirect_uri: callback_url(cx, &provider.config.slug)?,
         browser: &binding.value,
         person: person.as_ref(),
-        onward: Some(onward.to_string()),
+        onward: Some(Onward::Application(onward.clone())),
         login_hint: None,
         force_authn: false,
     };
@@ -79,12 +84,16 @@ pub async fn come_back(jar: Jar, visit: Visit) -> Reply {
             Err(error @ AuthnError::Fault(_)) => return Err(error),
             _ => return to_first_application(&visit.cx),
         };
-    let Some(onward) = callback.onward().and_then(|url| visit.cx.tenant.return_url(url)) else {
+    let Some(onward) = callback.return_url() else {
         return to_first_application(&visit.cx);
     };
+    let slug = callback.provider.config.slug.clone();
     let back = Redirect::to(onward.as_str()).into_response();
     match callback.finish(answer, visit.binding().presented(), Carrier::Authn).await {
         Ok(Outcome::SignedIn { person, .. }) => jar.replace(&person, back).await,
+        Ok(Outcome::NeedsConfirmation(token)) => {
+            Ok(confirm_link::ask_about(&visit.cx, &slug, &token))
+        }
         Ok(_) => Ok(back),
         Err(error) => fail(onward, error),
     }
@@ -103,10 +112,9 @@ pub async fn list(device: Device) -> Reply {
 }
 
 pub async fn unlink(device: Device, visit: Visit) -> Reply {
-    match identities::unlink(&device.cx, &device.person().await?, visit.path("provider")).await {
-        Ok(_) | Err(UnlinkError::NotLinked) => Ok(Json(json!({})).into_response()),
-        Err(UnlinkError::LastMethod) => Err(AuthnError::field("password", "RESET_REQUIRED")),
-        Err(UnlinkError::Fault(fault)) => Err(fault.into()),
+    match self_service::unlink(&device.proof().await?, visit.path("provider")).await {
+        Ok(()) | Err(ChangeError::NotFound) => Ok(Json(json!({})).into_response()),
+        Err(other) => Err(other.into()),
     }
 }
 
@@ -115,6 +123,6 @@ pub async fn unlink_by_number(
     Number(number): Number,
     visit: Visit,
 ) -> Reply {
-    identities::unlink_by_number(&admin, number, visit.path("provider")).await?;
+    administer::unlink(&admin, AccountKey::Number(number), visit.path("provider")).await?;
     Ok(Json(json!({})).into_response())
 }

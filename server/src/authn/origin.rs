@@ -2,10 +2,10 @@
 
 use axum::Extension;
 use axum::extract::Request;
-use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use postern_core::limits::{self, Limit};
+use postern_core::limits;
 use postern_core::tenants::AppDomain;
 use url::Url;
 
@@ -19,11 +19,15 @@ pub struct TrustedOrigin {
     pub host: String,
 }
 
+pub fn calling_page(headers: &HeaderMap) -> Option<Url> {
+    // Browsers send no Origin with a GET to the page's own origin.
+    let source = headers.get(header::ORIGIN).or(headers.get(header::REFERER))?;
+    Url::parse(source.to_str().ok()?).ok()
+}
+
 pub async fn guard(Extension(cx): InTenant, mut request: Request, next: Next) -> Response {
     let origin = request.headers().get(header::ORIGIN).cloned();
-    // Browsers send no Origin with a GET to the page's own origin.
-    let source = origin.as_ref().or(request.headers().get(header::REFERER));
-    let source = source.and_then(|value| Url::parse(value.to_str().ok()?).ok());
+    let source = calling_page(request.headers());
     let trusted = source.as_ref().and_then(|url| {
         Some(TrustedOrigin {
             domain: cx.tenant.app_domain(url)?.clone(),
@@ -39,7 +43,7 @@ pub async fn guard(Extension(cx): InTenant, mut request: Request, next: Next) ->
     request.extensions_mut().insert(trusted);
     let mut response = if request.method() == Method::OPTIONS {
         cors::preflight("GET, POST, PUT, PATCH, DELETE", "content-type")
-    } else if let Err(fault) = limits::spend(&cx, Limit::Requests) {
+    } else if let Err(fault) = limits::count_request(&cx) {
         AuthnError::from(fault).into_response()
     } else {
         next.run(request).await

@@ -6,10 +6,9 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use postern_core::Fault;
-use postern_core::accounts::manage::ManageError;
 use postern_core::accounts::names::NameProblem;
 use postern_core::accounts::{Problems, SignupError};
-use postern_core::factors::totp::TotpError;
+use postern_core::changes::ChangeError;
 use postern_core::federation::SsoError;
 use postern_core::passwords::{PasswordProblem, ReplaceError};
 use postern_core::signin::{Refusal, SignInError};
@@ -119,7 +118,9 @@ impl From<SignInError> for AuthnError {
                     Self::field("credentials", "FAILED")
                 }
                 Refusal::PasswordExpired => Self::field("credentials", "EXPIRED"),
-                Refusal::DeadTicket => Self::field("token", "INVALID_OR_EXPIRED"),
+                Refusal::DeadTicket | Refusal::ProviderGone | Refusal::SignInTooOld => {
+                    Self::field("token", "INVALID_OR_EXPIRED")
+                }
                 Refusal::SsoRequired => Self::field("account", "SSO_REQUIRED"),
                 Refusal::SecondFactorRequired => Self::field("account", "SECOND_FACTOR_REQUIRED"),
                 Refusal::MethodOff => Self::field("credentials", "DISABLED"),
@@ -145,7 +146,7 @@ impl From<SsoError> for AuthnError {
 impl From<SignupError> for AuthnError {
     fn from(error: SignupError) -> Self {
         match error {
-            SignupError::SsoRequired => Self::field("account", "SSO_REQUIRED"),
+            SignupError::SsoRequired(_) => Self::field("account", "SSO_REQUIRED"),
             SignupError::Closed | SignupError::DeadLink => Self::NO_ROUTE,
             SignupError::SignIn(error) => error.into(),
             SignupError::Invalid(problems) => problems.into(),
@@ -170,34 +171,26 @@ impl From<ReplaceError> for AuthnError {
     }
 }
 
-impl From<ManageError> for AuthnError {
-    fn from(error: ManageError) -> Self {
+impl From<ChangeError> for AuthnError {
+    fn from(error: ChangeError) -> Self {
         match error {
-            ManageError::NotFound => {
+            ChangeError::SignInAgain => Self::NO_SESSION,
+            ChangeError::NoAccount => {
                 Self::Fields(StatusCode::NOT_FOUND, vec![("account", "NOT_FOUND")])
             }
-            ManageError::Name(problem) => {
-                Problems { username: Some(problem), ..Problems::default() }.into()
-            }
-            ManageError::Outranked => {
+            ChangeError::Forbidden(_) => {
                 Self::Fields(StatusCode::FORBIDDEN, vec![("account", "FORBIDDEN")])
             }
-            ManageError::LastOwner => Self::field("account", "LAST_OWNER"),
-            ManageError::Fault(fault) => fault.into(),
-        }
-    }
-}
-
-impl From<TotpError> for AuthnError {
-    fn from(error: TotpError) -> Self {
-        match error {
-            TotpError::SignedOut => Self::NO_SESSION,
-            TotpError::AlreadyEnrolled | TotpError::NotEnrolled => {
-                Self::Bare(StatusCode::UNPROCESSABLE_ENTITY)
+            ChangeError::Username(problem) | ChangeError::Address(problem) => {
+                Problems { username: Some(problem), ..Problems::default() }.into()
             }
-            TotpError::Required => Self::field("account", "SECOND_FACTOR_REQUIRED"),
-            TotpError::WrongCode => Self::field("otp", "INVALID_OR_EXPIRED"),
-            TotpError::Fault(fault) => fault.into(),
+            ChangeError::LastOwner => Self::field("account", "LAST_OWNER"),
+            ChangeError::LastMethod => Self::field("password", "RESET_REQUIRED"),
+            ChangeError::LastFactor => Self::field("account", "SECOND_FACTOR_REQUIRED"),
+            ChangeError::WrongCode => Self::field("otp", "INVALID_OR_EXPIRED"),
+            ChangeError::Fault(fault) => fault.into(),
+            // An authenticator app that is there already, or that is not.
+            _ => Self::Bare(StatusCode::UNPROCESSABLE_ENTITY),
         }
     }
 }

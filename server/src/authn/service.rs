@@ -8,7 +8,7 @@ use postern_core::keys::{self, Algorithm};
 use postern_core::{Fault, activity, federation};
 use serde_json::json;
 
-use super::private::Backend;
+use super::private::{Backend, Monitor};
 use super::reply::{AuthnError, Reply};
 use crate::http::{App, InTenant};
 use crate::oidc;
@@ -35,7 +35,7 @@ pub async fn stats(Backend(admin): Backend) -> Reply {
     Ok(Json(json!({ "actives": activity::actives(&admin).await? })).into_response())
 }
 
-pub async fn metrics(Backend(admin): Backend, State(app): State<App>) -> Reply {
+pub async fn metrics(Monitor(admin): Monitor, State(app): State<App>) -> Reply {
     // They are about the whole installation.
     if admin.context().tenant.slug != DEFAULT_SLUG {
         return Err(AuthnError::NO_ROUTE);

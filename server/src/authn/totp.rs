@@ -1,7 +1,8 @@
 //! `/totp…`
 
 use axum::http::StatusCode;
-use postern_core::factors::totp;
+use postern_core::factors::NewFactor;
+use postern_core::self_service;
 use serde_json::json;
 
 use super::device::Device;
@@ -9,7 +10,7 @@ use super::params::Params;
 use super::reply::{self, Reply};
 
 pub async fn begin(device: Device) -> Reply {
-    let enrolment = totp::begin(&device.cx, &device.person().await?, &device.origin.host).await?;
+    let enrolment = self_service::begin_totp(&device.proof().await?, &device.origin.host).await?;
     reply::result(
         StatusCode::OK,
         json!({ "secret": enrolment.secret.expose(), "url": enrolment.url.expose() }),
@@ -17,11 +18,12 @@ pub async fn begin(device: Device) -> Reply {
 }
 
 pub async fn confirm(device: Device, Params(fields): Params) -> Reply {
-    totp::confirm(&device.cx, &device.person().await?, &fields.secret("otp")).await?;
+    let new = NewFactor::PendingTotp { code: fields.secret("otp") };
+    self_service::add_factor(&device.proof().await?, &new).await?;
     reply::done()
 }
 
 pub async fn remove(device: Device) -> Reply {
-    totp::remove(&device.cx, &device.person().await?).await?;
+    self_service::remove_totp(&device.proof().await?).await?;
     reply::done()
 }

@@ -5,11 +5,12 @@ use std::path::Path;
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use postern_core::accounts::rescue;
 use postern_core::tenants::Slug;
-use postern_core::{AdminError, Core, Secret};
+use postern_core::{AdminError, Operator, Secret};
 
 use super::commands::AdminTask;
-use super::{operator, say};
+use super::say;
 use crate::settings::Settings;
+use crate::startup::as_operator;
 use crate::{data_dir, database, startup};
 
 pub async fn run(settings: Settings, task: AdminTask) -> Result<()> {
@@ -27,8 +28,8 @@ pub async fn run(settings: Settings, task: AdminTask) -> Result<()> {
     outcome
 }
 
-async fn owners(core: &Core, tenant: Slug) -> Result<()> {
-    for owner in rescue::owners(&operator(core, &tenant).await?).await? {
+async fn owners(core: &Operator, tenant: Slug) -> Result<()> {
+    for owner in rescue::owners(&as_operator(core, &tenant).await?).await? {
         say(format_args!("{}{}", owner.username, if owner.locked { " (locked)" } else { "" }));
     }
     startup::setup_links(core, [tenant]).await?.into_iter().for_each(say);
@@ -36,14 +37,14 @@ async fn owners(core: &Core, tenant: Slug) -> Result<()> {
 }
 
 async fn recover(
-    core: &Core,
+    core: &Operator,
     tenant: &Slug,
     name: &str,
     resets_factors: bool,
     makes_owner: bool,
 ) -> Result<()> {
     let rescued =
-        match rescue::rescue(&operator(core, tenant).await?, name, resets_factors, makes_owner)
+        match rescue::rescue(&as_operator(core, tenant).await?, name, resets_factors, makes_owner)
             .await
         {
             Err(AdminError::NotFound(_)) => bail!(
@@ -61,7 +62,11 @@ async fn recover(
     Ok(())
 }
 
-async fn rotate_key(core: &Core, settings: &Settings, new_key_file: Option<&Path>) -> Result<()> {
+async fn rotate_key(
+    core: &Operator,
+    settings: &Settings,
+    new_key_file: Option<&Path>,
+) -> Result<()> {
     let old = database::existing_key(settings)?.context("the secret key has gone")?;
     let is_in_folder = settings.secret_key.is_none();
     let new: Secret = match new_key_file {
@@ -76,7 +81,7 @@ async fn rotate_key(core: &Core, settings: &Settings, new_key_file: Option<&Path
     // On disk before the database needs it, so that a crash in between loses nothing.
     let staged = is_in_folder.then(|| data_dir::stage_key(&settings.data_dir, &new)).transpose()?;
     postern_core::change_secret_key(
-        &startup::as_operator(core, &Slug::default_tenant()).await?,
+        as_operator(core, &Slug::default_tenant()).await?.context(),
         &old,
         &new,
     )

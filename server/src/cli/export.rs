@@ -4,11 +4,12 @@ use std::io::{BufWriter, Write};
 
 use anyhow::Result;
 use postern_core::tenants::Slug;
-use postern_core::{Core, configuration, import};
+use postern_core::{Operator, configuration, import};
 
 use super::commands::{Export, Exported};
-use super::{operator, remark, write_privately};
+use super::{remark, write_privately};
 use crate::settings::Settings;
+use crate::startup::as_operator;
 use crate::{apply_file, database};
 
 pub async fn run(settings: Settings, asked: Export) -> Result<()> {
@@ -21,8 +22,8 @@ pub async fn run(settings: Settings, asked: Export) -> Result<()> {
     outcome
 }
 
-async fn write(core: &Core, asked: &Export, out: &mut (dyn Write + Send)) -> Result<()> {
-    let admin = operator(core, asked.tenant.as_ref().unwrap_or(&Slug::default_tenant())).await?;
+async fn write(core: &Operator, asked: &Export, out: &mut (dyn Write + Send)) -> Result<()> {
+    let admin = as_operator(core, asked.tenant.as_ref().unwrap_or(&Slug::default_tenant())).await?;
     match asked.what {
         Exported::Config => {
             out.write_all(

@@ -11,9 +11,10 @@ use postern_core::{AdminError, Secret};
 use tempfile::NamedTempFile;
 
 use super::commands::Import;
-use super::{operator, remark, say};
+use super::{remark, say};
 use crate::database::{self, Opened};
 use crate::settings::{self, Settings};
+use crate::startup::as_operator;
 
 const HAS_INVALID_ROWS: u8 = 3;
 
@@ -72,7 +73,7 @@ pub async fn run(settings: Settings, asked: Import) -> Result<ExitCode> {
         show_progress(report);
     };
     let outcome =
-        import::import(&operator(&core, &tenant).await?, &source, &options, &mut observe).await;
+        import::import(&as_operator(&core, &tenant).await?, &source, &options, &mut observe).await;
     core.store.close().await;
     let report = outcome.map_err(|error| match error {
         AdminError::Fault(fault) => anyhow!("{fault}. Run the import again: it adds no one twice"),

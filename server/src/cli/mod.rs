@@ -16,12 +16,9 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use clap::{ArgMatches, FromArgMatches};
-use postern_core::Admin;
-use postern_core::tenants::Slug;
 
 use self::commands::Command;
 use crate::settings::{Settings, Variables, catalogue};
-use crate::startup;
 
 pub fn run() -> ExitCode {
     dispatch(&commands::described().get_matches()).unwrap_or_else(|error| {
@@ -76,10 +73,6 @@ fn flags(matches: &ArgMatches) -> Variables {
 fn environment() -> Variables {
     let text = |os: std::ffi::OsString| os.to_string_lossy().into_owned();
     std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect()
-}
-
-async fn operator(core: &postern_core::Core, tenant: &Slug) -> Result<Admin> {
-    Ok(Admin::operator(&startup::as_operator(core, tenant).await?))
 }
 
 /// Readable by its owner alone, and under its name only once it is whole.

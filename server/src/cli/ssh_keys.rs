@@ -4,9 +4,10 @@ use anyhow::Result;
 use postern_core::ssh_keys;
 use postern_core::tenants::{SignupMode, Slug};
 
-use super::{operator, remark, say};
+use super::{remark, say};
 use crate::database;
 use crate::settings::Settings;
+use crate::startup::as_operator;
 
 pub async fn run(
     settings: Settings,
@@ -15,7 +16,7 @@ pub async fn run(
     group: Option<&str>,
 ) -> Result<()> {
     let core = database::open_existing(&settings).await?;
-    let admin = operator(&core, tenant).await?;
+    let admin = as_operator(&core, tenant).await?;
     if group.is_none() && admin.context().tenant.signup == SignupMode::Open {
         remark("postern: signup is open, so anyone can take a free login. Give --group");
     }

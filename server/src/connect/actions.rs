@@ -7,7 +7,6 @@ use postern_core::federation::flow::{
     self, Answer, Begin, Callback, Door, Intent, Outcome, Presented, Signup,
 };
 use postern_core::federation::providers::{self, Config};
-use postern_core::limits::{self, Limit};
 use postern_core::sessions::{Carrier, bearer};
 use postern_core::signin::{self, Credentials};
 use postern_core::{Context, Fault, tenants};
@@ -135,7 +134,7 @@ async fn finish(visit: &Visit, callback: Callback, answer: Answer) -> Reply {
             *reply.status_mut() = StatusCode::UNAUTHORIZED;
             return Ok(reply);
         }
-        Outcome::Linked(_) | Outcome::Tested => {
+        Outcome::Linked(_) | Outcome::NeedsConfirmation(_) | Outcome::Tested => {
             return Err(Fault::Internal("this door makes no links".to_owned()).into());
         }
     };
@@ -147,7 +146,6 @@ async fn finish(visit: &Visit, callback: Callback, answer: Answer) -> Reply {
 }
 
 async fn sign_in(cx: &Context, fields: &Fields) -> Reply {
-    limits::spend(cx, Limit::Requests)?;
     let credentials =
         Credentials { name: fields.text("email"), password: fields.secret("password") };
     let person = signin::with_password(

@@ -40,7 +40,7 @@ async fn admin(visit: &Visit) -> Result<Admin, ApiError> {
         Lacking::Token | Lacking::ValidToken => {
             ApiError::new(StatusCode::UNAUTHORIZED, "a valid bearer token is required")
         }
-        Lacking::Role | Lacking::Scope => {
+        Lacking::Role | Lacking::SecondFactor | Lacking::Scope => {
             ApiError::new(StatusCode::FORBIDDEN, "an admin's token is required")
         }
     })

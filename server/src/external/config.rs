@@ -67,7 +67,7 @@ async fn admin(visit: &Visit) -> Result<Admin, ExternalError> {
         Lacking::Token | Lacking::ValidToken => {
             ExternalError::new(StatusCode::UNAUTHORIZED, "UNAUTHORIZED", "Authentication required")
         }
-        Lacking::Role | Lacking::Scope => {
+        Lacking::Role | Lacking::SecondFactor | Lacking::Scope => {
             ExternalError::new(StatusCode::FORBIDDEN, "FORBIDDEN", "Admin access required")
         }
     })

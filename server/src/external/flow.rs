@@ -1,12 +1,12 @@
 //! Login, registration and linking through a provider.
 
 use axum::http::StatusCode;
+use postern_core::changes::ChangeError;
 use postern_core::clock::{DAY, Timestamp};
 use postern_core::federation::flow::{self, Begin, Door, Intent, Outcome, Presented, Signup};
-use postern_core::federation::identities::{self, Identity, UnlinkError};
-use postern_core::limits::{self, Limit};
+use postern_core::federation::identities::{self, Identity};
 use postern_core::sessions::{Carrier, SignedIn};
-use postern_core::{Context, Fault};
+use postern_core::{Context, Fault, self_service};
 use serde_json::{Value, json};
 use url::Url;
 
@@ -21,7 +21,6 @@ pub fn callback_url(cx: &Context, slug: &str) -> Result<Url, Fault> {
 }
 
 pub async fn authorize(visit: Visit) -> Reply {
-    limits::spend(&visit.cx, Limit::SsoLogins)?;
     let query = visit.query()?;
     let name = query.get("flow").unwrap_or("login").to_ascii_lowercase();
     let signup = match name.as_str() {
@@ -40,11 +39,11 @@ pub async fn authorize(visit: Visit) -> Reply {
 }
 
 pub async fn link(visit: Visit) -> Reply {
-    let (cx, person) = signed_in(&visit).await?;
-    limits::spend(&cx, Limit::SsoLinks)?;
+    let (cx, proof) = session::proof(&visit).await?;
     let (body, message) =
         (visit.json_fields().await?, "Link flow initiated. Redirect to authorization URL.");
-    begin(&visit, &cx, (Intent::Link, Some(&person)), body.get("redirect_uri"), message).await
+    begin(&visit, &cx, (Intent::Link, Some(proof.person())), body.get("redirect_uri"), message)
+        .await
 }
 
 async fn begin(
@@ -89,7 +88,6 @@ async fn begin(
 }
 
 pub async fn callback(visit: Visit) -> Reply {
-    limits::spend(&visit.cx, Limit::SsoCallbacks)?;
     let (slug, query) = (visit.path("provider"), visit.query()?);
     let (mut callback, answer) = match visit.arrive::<ExternalError>(Door::External, slug).await {
         Ok(Arrival::Ready(callback, answer)) => (callback, answer),
@@ -111,7 +109,7 @@ pub async fn callback(visit: Visit) -> Reply {
         && !callback.is_from_starter(&presented).await?
     {
         let parked = callback.park(answer).await?;
-        return Ok(pages::providers::ask_to_confirm(&callback, &parked));
+        return Ok(pages::confirm_link::ask_before(&callback, &parked));
     }
     let (cx, name) = (callback.cx.clone(), callback.provider.config.name.clone());
     match callback
@@ -129,7 +127,7 @@ pub async fn callback(visit: Visit) -> Reply {
             "Account linked successfully",
             json!({ "linked_account": describe(&identity) }),
         ),
-        Outcome::Connected(_) | Outcome::Tested => {
+        Outcome::NeedsConfirmation(_) | Outcome::Connected(_) | Outcome::Tested => {
             Err(Fault::Internal("this door keeps no tokens".to_owned()).into())
         }
     }
@@ -160,20 +158,20 @@ pub async fn linked_accounts(visit: Visit) -> Reply {
 }
 
 pub async fn unlink(visit: Visit) -> Reply {
-    let (cx, person) = signed_in(&visit).await?;
-    limits::spend(&cx, Limit::SsoUnlinks)?;
+    let (cx, proof) = session::proof(&visit).await?;
     let (name, _) = look_up(&cx, visit.path("provider")).await?;
-    match identities::unlink(&cx, &person, visit.path("provider")).await {
-        Ok(_) => {
+    match self_service::unlink(&proof, visit.path("provider")).await {
+        Ok(()) => {
             success(StatusCode::OK, &format!("{name} account unlinked successfully"), Value::Null)
         }
-        Err(UnlinkError::NotLinked) => {
+        Err(ChangeError::NotFound) => {
             Err(ExternalError::bad("PROVIDER_NOT_LINKED", "Provider not linked"))
         }
-        Err(UnlinkError::LastMethod) => Err(ExternalError::bad(
+        Err(ChangeError::LastMethod) => Err(ExternalError::bad(
             "CANNOT_UNLINK_LAST",
             "Cannot unlink the last authentication method",
         )),
-        Err(UnlinkError::Fault(fault)) => Err(fault.into()),
+        Err(ChangeError::Fault(fault)) => Err(fault.into()),
+        Err(_) => Err(session::sign_in_again()),
     }
 }

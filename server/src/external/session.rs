@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use axum::http::StatusCode;
 use postern_core::clock::DAY;
-use postern_core::limits::{self, Limit};
 use postern_core::sessions::{Carrier, SignedIn, bearer};
-use postern_core::signin::{self, Credentials, Progress, Refusal, SignInError};
+use postern_core::signin::{
+    self, Credentials, FullProof, Progress, ProofError, Refusal, SignInError,
+};
 use postern_core::{Context, Secret, tenants};
 use serde_json::json;
 
@@ -16,11 +17,25 @@ use crate::http::visit::{Bearer, Visit};
 pub async fn signed_in(visit: &Visit) -> Result<(Context, SignedIn), ExternalError> {
     match visit.bearer().await? {
         Bearer::Person(cx, person) => Ok((cx, *person)),
-        Bearer::Missing | Bearer::Invalid => Err(ExternalError::new(
-            StatusCode::UNAUTHORIZED,
-            "UNAUTHORIZED",
-            "Authentication required",
-        )),
+        Bearer::Missing | Bearer::Invalid => Err(unauthorized("Authentication required")),
+    }
+}
+
+fn unauthorized(message: &str) -> ExternalError {
+    ExternalError::new(StatusCode::UNAUTHORIZED, "UNAUTHORIZED", message)
+}
+
+pub fn sign_in_again() -> ExternalError {
+    unauthorized("Sign in again with the account's second factor")
+}
+
+/// For a change to the ways to sign in.
+pub async fn proof(visit: &Visit) -> Result<(Context, FullProof), ExternalError> {
+    let (cx, person) = signed_in(visit).await?;
+    match FullProof::of(&cx, &person).await {
+        Ok(proof) => Ok((cx, proof)),
+        Err(ProofError::SignInAgain) => Err(sign_in_again()),
+        Err(ProofError::Fault(fault)) => Err(fault.into()),
     }
 }
 
@@ -55,7 +70,6 @@ pub fn ask_for_code(cx: &Context, challenge: &Secret) -> Reply {
 
 /// Takes the password, and if that is not enough, the challenge with a code.
 pub async fn log_in(visit: Visit) -> Reply {
-    limits::spend(&visit.cx, Limit::Requests)?;
     let fields = visit.json_fields().await?;
     let lifetime = if fields.get("remember_me") == Some("true") { 30 * DAY } else { DAY };
     if let Some(challenge) = fields.get("challenge_token") {

@@ -17,7 +17,7 @@ pub fn identify(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet], id: Reques
         address: Some(client_address(peer, headers, proxies)),
         user_agent,
         request_id: Some(id),
-        language: None,
+        ..Caller::default()
     }
 }
 

@@ -1,18 +1,21 @@
 //! The browser at the other end: who is signed in there, and how to answer it.
 
+use std::sync::OnceLock;
+
 use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Redirect, Response};
 use leptos::prelude::AnyView;
 use postern_app::Site;
-
+use postern_app::pages::error::Problem;
 use postern_core::federation::saml;
+use postern_core::ids::AccountId;
 use postern_core::sessions::{self, SignedIn};
-use postern_core::{Context, Fault, Secret};
+use postern_core::{Context, Fault, ReturnUrl, Secret};
 use tower_sessions::Session;
-use url::Url;
 
+use super::forgery::Addressee;
 use super::html::{self, Leads};
 use super::onward::Onward;
 use super::{Page, PageError, forgery};
@@ -26,6 +29,10 @@ pub struct Browser {
     pub query: Fields,
     pub(super) onward: Onward,
     pub(super) form_cookie: Option<Secret>,
+    /// If the request is a form with a token.
+    pub(super) form_was_for: Option<Addressee>,
+    /// Whom the handler has found signed in. The forms on its page are for them.
+    found: OnceLock<AccountId>,
     session: Session,
 }
 
@@ -41,13 +48,26 @@ impl<S: Send + Sync> FromRequestParts<S> for Browser {
             query: Fields::from_query(&head.uri)?,
             onward: Onward::Home,
             form_cookie: cookies::read(&head.headers, forgery::COOKIE),
+            form_was_for: None,
+            found: OnceLock::new(),
             session: Session::clone(session),
         })
     }
 }
 
 impl Browser {
+    /// Refuses a form that was drawn for someone else, so that no handler acts on the wrong account.
     pub async fn person(&self) -> Result<Option<SignedIn>, PageError> {
+        let Some(person) = self.anyone().await? else { return Ok(None) };
+        let id = person.account().id;
+        if self.form_was_for.is_some_and(|addressee| addressee != Addressee::Account(id)) {
+            return Err(Problem::OtherAccount.into());
+        }
+        self.found.get_or_init(|| id);
+        Ok(Some(person))
+    }
+
+    async fn anyone(&self) -> Result<Option<SignedIn>, PageError> {
         match self.session.get(SESSION_KEY).await? {
             Some(id) => Ok(sessions::resume(&self.cx, id).await?),
             None => Ok(None),
@@ -56,7 +76,11 @@ impl Browser {
 
     /// Keeps a new sign-in under a new cookie, so that one planted before is worth nothing.
     pub(super) async fn remember(&self, person: SignedIn) -> Result<SignedIn, PageError> {
-        let person = match self.person().await? {
+        if matches!(self.onward, Onward::Again(asked, _) if asked != person.account().id) {
+            sessions::sign_out(&self.cx, &person).await?;
+            return Err(Problem::OtherAccount.into());
+        }
+        let person = match self.anyone().await? {
             Some(earlier) => sessions::merge(&self.cx, &earlier, person).await?,
             None => person,
         };
@@ -68,13 +92,13 @@ impl Browser {
     }
 
     /// By way of the provider that the session came from, if that has single logout.
-    pub async fn sign_out(&self, return_to: Option<Url>) -> Page {
+    pub async fn sign_out(&self, return_to: Option<ReturnUrl>) -> Page {
         let at_provider = match self.person().await? {
             Some(person) => saml::logout::sign_out(&self.cx, &person, return_to.clone()).await?,
             None => None,
         };
         self.forget().await?;
-        Ok(match at_provider.or(return_to) {
+        Ok(match at_provider.or(return_to.map(Into::into)) {
             Some(url) => Redirect::to(url.as_str()).into_response(),
             None => self.redirect("/login?signed_out=1"),
         })
@@ -110,8 +134,9 @@ impl Browser {
     ) -> Response {
         let cx = &self.cx;
         let cookie = self.form_cookie.clone().unwrap_or_else(|| cx.random().token());
+        let addressee = self.found.get().map_or(Addressee::Stranger, |id| Addressee::Account(*id));
         let site = Site {
-            form_token: forgery::form_token(cx, &cookie),
+            form_token: forgery::form_token(cx, &cookie, addressee),
             language,
             onward: self.onward.field(cx),
             client_name: self.onward.flow().map(|flow| flow.client_name().to_owned()),
@@ -119,7 +144,7 @@ impl Browser {
         };
         let leads = match self.onward {
             Onward::Flow(_) | Onward::Landing(_) => Leads::ToApplication,
-            Onward::Home | Onward::Route(_) => leads,
+            Onward::Home | Onward::Route(_) | Onward::Again(..) => leads,
         };
         let mut page = html::page(site, leads, view);
         if self.form_cookie.is_none() {

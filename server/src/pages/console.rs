@@ -6,8 +6,7 @@ use axum::http::{StatusCode, Uri, header};
 use axum::response::{IntoResponse, Redirect};
 use postern_app::console::{self, Console, Echo, Outcome, Values};
 use postern_app::pages::error::Problem;
-use postern_core::sessions::SignedIn;
-use postern_core::{Admin, AdminError, Fault, audit};
+use postern_core::{Admin, AdminError, Fault, Permission, PersonRefusal, audit};
 use serde_json::json;
 
 use super::{Browser, Leads, Page, PageError, forgery, server_functions};
@@ -26,24 +25,27 @@ impl From<AdminError> for PageError {
 }
 
 /// `route` is where a stranger comes back to after signing in.
-async fn enter(browser: &Browser, route: &str) -> Result<(Admin, SignedIn), PageError> {
+async fn enter(browser: &Browser, route: &str) -> Result<Admin, PageError> {
     let person = browser.own_person(route).await?;
-    Ok((Admin::from_person(&browser.cx, &person).ok_or(Problem::NotAllowed)?, person))
+    match Admin::from_person(&browser.cx, &person, Permission::UseConsole).await? {
+        Ok(admin) => Ok(admin),
+        Err(PersonRefusal::Role) => Err(Problem::NotAllowed.into()),
+        Err(PersonRefusal::SecondFactor) => Err(browser.login_first(route, true)),
+    }
 }
 
 fn values(fields: Fields) -> Values {
     Values(fields.into_iter().collect())
 }
 
-async fn draw(
-    browser: &Browser,
-    (admin, person): (Admin, SignedIn),
-    route: &str,
-    echo: Echo,
-) -> Page {
+fn console_at(admin: &Admin, route: &str, echo: Echo) -> Result<Console, PageError> {
     let uri: Uri = route.parse().map_err(|_| Problem::NotFound)?;
     let (path, query) = (uri.path().to_owned(), values(Fields::from_query(&uri)?));
-    let console = Console { admin, me: person.account().clone(), path, query, echo };
+    Ok(Console::new(admin.clone(), path, query, echo))
+}
+
+async fn draw(browser: &Browser, admin: Admin, route: &str, echo: Echo) -> Page {
+    let console = console_at(&admin, route, echo)?;
     let drawing = console::load(&console).await?;
     // A test sign-in leaves for the provider.
     Ok(browser.show_in_english(Leads::ToApplication, || drawing(&console)))
@@ -55,8 +57,8 @@ pub async fn show(browser: Browser, uri: Uri) -> Page {
 }
 
 pub async fn export_audit(browser: Browser, uri: Uri) -> Page {
-    let entered = enter(&browser, "/admin/audit").await?;
-    match audit::export(&entered.0, &console::audit_filter(&values(browser.query.clone()))).await {
+    let admin = enter(&browser, "/admin/audit").await?;
+    match audit::export(&admin, &console::audit_filter(&values(browser.query.clone()))).await {
         Ok(csv) => Ok(download::csv("audit", csv)),
         Err(AdminError::Invalid { message, .. }) => {
             let echo = Echo::Refused {
@@ -67,7 +69,7 @@ pub async fn export_audit(browser: Browser, uri: Uri) -> Page {
             };
             let page = draw(
                 &browser,
-                entered,
+                admin,
                 &format!("/admin/audit?{}", uri.query().unwrap_or_default()),
                 echo,
             )
@@ -81,32 +83,42 @@ pub async fn export_audit(browser: Browser, uri: Uri) -> Page {
 /// Hands a plain form to its server function, and makes a page of the outcome.
 pub async fn act(request: Request) -> Page {
     let (mut head, body) = request.into_parts();
-    let browser = Browser::from_request_parts(&mut head, &()).await?;
-    let entered = enter(&browser, "/admin").await?;
-    let fields = forgery::read_form_with_files(&browser, &head.headers, body).await?;
+    let mut browser = Browser::from_request_parts(&mut head, &()).await?;
+    // Twice: nobody's upload is read before they are let in, and only the form says whom it is for.
+    enter(&browser, "/admin").await?;
+    let fields = forgery::read_form_with_files(&mut browser, &head.headers, body).await?;
+    let admin = enter(&browser, "/admin").await?;
     let (page, action) =
         (fields.text("page"), head.uri.path().rsplit('/').next().unwrap_or_default().to_owned());
-    let typed = values(fields);
+    let sent = values(fields);
+    let typed = sent.edited();
+    if sent.says_what_was_shown()
+        && console::is_stale(&console_at(&admin, &page, Echo::Nothing)?, &action, &sent).await?
+    {
+        let echo = Echo::Refused { action, field: None, message: console::STALE.to_owned(), typed };
+        return Ok(
+            (StatusCode::CONFLICT, draw(&browser, admin, &page, echo).await?).into_response()
+        );
+    }
 
     head.headers.clear();
     head.headers.insert(header::CONTENT_TYPE, header::HeaderValue::from_static("application/json"));
     let call = Request::from_parts(head, Body::from(json!({ "form": typed }).to_string()));
-    let answer =
-        read_body(server_functions::run(entered.0.clone(), call).await?.into_body()).await?;
+    let answer = read_body(server_functions::run(admin.clone(), call).await?.into_body()).await?;
     match serde_json::from_slice(&answer)
         .map_err(Fault::while_trying("read a server function's answer"))?
     {
         Outcome::Done(route) => Ok(browser.saved(&route)),
         Outcome::Leave(url) => Ok(Redirect::to(&url).into_response()),
         Outcome::Revealed(route, revelation) => {
-            draw(&browser, entered, &route, Echo::Revealed(revelation)).await
+            draw(&browser, admin, &route, Echo::Revealed(revelation)).await
         }
         Outcome::Imported(imported) => {
-            draw(&browser, entered, console::IMPORT_ROUTE, Echo::Imported(imported)).await
+            draw(&browser, admin, console::IMPORT_ROUTE, Echo::Imported(imported)).await
         }
         Outcome::Refused { field, message } => {
             let page =
-                draw(&browser, entered, &page, Echo::Refused { action, field, message, typed })
+                draw(&browser, admin, &page, Echo::Refused { action, field, message, typed })
                     .await?;
             Ok((StatusCode::UNPROCESSABLE_ENTITY, page).into_response())
         }

@@ -6,8 +6,9 @@ use postern_app::describe;
 use postern_app::pages::enrol::{self, Enrol, Mistake};
 use postern_core::Secret;
 use postern_core::accounts::Account;
+use postern_core::changes::ChangeError;
 use postern_core::factors::{NewFactor, passkeys, totp};
-use postern_core::self_service::{self, ChangeError};
+use postern_core::self_service;
 
 use super::forgery::Submitted;
 use super::settings::SECURITY;
@@ -107,18 +108,18 @@ pub(super) async fn form(
 }
 
 async fn show(browser: Browser, offer: Offer) -> Page {
-    let person = browser.recent_person(offer.route()).await?;
-    form(&browser, person.account(), offer, Attempt::default()).await
+    let proof = browser.proof_to_begin(offer.route()).await?;
+    form(&browser, proof.account(), offer, Attempt::default()).await
 }
 
 async fn submit(browser: Browser, fields: Fields, offer: Offer, onward: String) -> Page {
-    let person = browser.own_person(offer.route()).await?;
-    match self_service::add_factor(&browser.cx, &person, &new_factor(&fields)).await {
+    let proof = browser.proof(offer.route()).await?;
+    match self_service::add_factor(&proof, &new_factor(&fields)).await {
         Ok(Some(codes)) => Ok(browser.show(Leads::Here, || enrol::recovery_codes(codes, onward))),
         Ok(None) => Ok(Redirect::to(&onward).into_response()),
         Err(error) => {
             let page =
-                form(&browser, person.account(), offer, Attempt::failed(&browser, &fields, error)?)
+                form(&browser, proof.account(), offer, Attempt::failed(&browser, &fields, error)?)
                     .await?;
             Ok((StatusCode::UNPROCESSABLE_ENTITY, page).into_response())
         }

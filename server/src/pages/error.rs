@@ -112,11 +112,13 @@ fn status(problem: &Problem) -> StatusCode {
         | Problem::RequestExpired
         | Problem::BadApplication(_) => StatusCode::BAD_REQUEST,
         Problem::TooManyRequests => StatusCode::TOO_MANY_REQUESTS,
+        Problem::OtherAccount => StatusCode::CONFLICT,
         Problem::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         Problem::ForgedForm
         | Problem::DeadLink
         | Problem::LinkElsewhere
         | Problem::NotAllowed
+        | Problem::Provisioned
         | Problem::DeadSetupLink
         | Problem::SignupClosed => StatusCode::FORBIDDEN,
         Problem::Unavailable => StatusCode::SERVICE_UNAVAILABLE,

@@ -2,11 +2,14 @@
 //!
 //! There are two checks. The token ties the form to this browser's cookie. The origin check
 //! covers a neighbouring subdomain, which can plant a cookie of its own choosing.
+//!
+//! The token also names the account that its page was drawn for, since the cookie outlives signing out.
 
 use axum::body::Body;
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::{HeaderMap, header};
 use postern_app::pages::error::Problem;
+use postern_core::ids::AccountId;
 use postern_core::oauth::Dialect;
 use postern_core::{Context, Secret};
 
@@ -15,8 +18,24 @@ use crate::http::input::Fields;
 
 pub const COOKIE: &str = "csrf";
 
-pub fn form_token(cx: &Context, cookie: &Secret) -> Secret {
-    cx.derive_token("form", cookie)
+/// Whom a form's page was drawn for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Addressee {
+    /// Or the page is the same for everyone.
+    #[default]
+    Stranger,
+    Account(AccountId),
+}
+
+pub fn form_token(cx: &Context, cookie: &Secret, addressee: Addressee) -> Secret {
+    match addressee {
+        Addressee::Stranger => cx.derive_token("form", cookie),
+        Addressee::Account(id) => format!(
+            "{id}.{}",
+            cx.derive_token("own form", &format!("{id} {}", cookie.expose()).into()).expose()
+        )
+        .into(),
+    }
 }
 
 /// True also of a request that no browser made, which carries nobody else's cookies.
@@ -40,10 +59,19 @@ fn check_origin(browser: &Browser, headers: &HeaderMap) -> Result<(), PageError>
     super::spend_request(&browser.cx)
 }
 
-fn check_token(browser: &Browser, form: &Fields) -> Result<(), PageError> {
-    let expected = browser.form_cookie.as_ref().map(|cookie| form_token(&browser.cx, cookie));
-    let is_right = expected.is_some_and(|token| token.matches(&form.secret("csrf_token")));
-    Ok(is_right.then_some(()).ok_or(Problem::ForgedForm)?)
+/// `None` unless the form's token is right.
+fn addressee(browser: &Browser, form: &Fields) -> Option<Addressee> {
+    let token = form.secret("csrf_token");
+    let named = token.expose().split_once('.').and_then(|(id, _)| id.parse().ok());
+    let addressee = named.map_or(Addressee::Stranger, Addressee::Account);
+    form_token(&browser.cx, browser.form_cookie.as_ref()?, addressee)
+        .matches(&token)
+        .then_some(addressee)
+}
+
+fn check_token(browser: &mut Browser, form: &Fields) -> Result<(), PageError> {
+    browser.form_was_for = Some(addressee(browser, form).ok_or(Problem::ForgedForm)?);
+    Ok(())
 }
 
 async fn from_own_page(request: Request) -> Result<Submitted, PageError> {
@@ -55,7 +83,7 @@ async fn from_own_page(request: Request) -> Result<Submitted, PageError> {
 
 /// After both checks.
 pub(super) async fn read_form_with_files(
-    browser: &Browser,
+    browser: &mut Browser,
     headers: &HeaderMap,
     body: Body,
 ) -> Result<Fields, PageError> {
@@ -68,8 +96,8 @@ impl<S: Send + Sync> FromRequest<S> for Submitted {
     type Rejection = PageError;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, PageError> {
-        let Self(browser, form) = from_own_page(request).await?;
-        check_token(&browser, &form).map(|()| Self(browser, form))
+        let Self(mut browser, form) = from_own_page(request).await?;
+        check_token(&mut browser, &form).map(|()| Self(browser, form))
     }
 }
 
@@ -77,7 +105,9 @@ impl<S: Send + Sync> FromRequest<S> for SubmittedWithRequest {
     type Rejection = PageError;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, PageError> {
-        let Submitted(browser, form) = from_own_page(request).await?;
+        let Submitted(mut browser, form) = from_own_page(request).await?;
+        // Our own pages send one all the same.
+        browser.form_was_for = addressee(&browser, &form);
         // A request from the standard door keeps that door's protection.
         if browser.flow(&form).await?.dialect() != Dialect::Gin {
             return Err(Problem::RequestExpired.into());

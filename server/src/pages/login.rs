@@ -5,10 +5,9 @@ use postern_app::pages::by_mail as views;
 use postern_app::pages::error::Problem;
 use postern_app::pages::login::{self, Login, Remark};
 use postern_core::factors::passkeys::{self, Answer};
-use postern_core::federation::realms;
+use postern_core::federation::routing::{self, Routed};
 use postern_core::oauth::authorize::Flow;
-use postern_core::sessions::Carrier;
-use postern_core::signin::{self, Credentials, Refusal, SignInError, by_mail};
+use postern_core::signin::{Refusal, SignInError, by_mail};
 use postern_core::tenants::Method;
 use postern_core::{Secret, accounts};
 
@@ -21,8 +20,12 @@ use crate::http::input::Fields;
 use crate::http::too_many_requests;
 
 pub async fn show(browser: Browser) -> Page {
-    let browser = browser.heading_by_query().await?;
-    let (person, query) = (browser.person().await?, &browser.query);
+    let mut browser = browser.heading_by_query().await?;
+    let person = browser.person().await?;
+    if let (Onward::Route(route), Some(person)) = (&browser.onward, &person) {
+        browser.onward = Onward::Again(person.account().id, route.clone());
+    }
+    let query = &browser.query;
     let goes_on = match browser.onward.flow() {
         Some(flow) => !flow.needs_sign_in(person.as_ref()).await?,
         None => person.is_some() && query.get("again").is_none(),
@@ -43,34 +46,14 @@ pub async fn show(browser: Browser) -> Page {
 
 pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
     let browser = browser.heading(&fields).await?;
-    let (cx, name) = (&browser.cx, fields.text("login"));
-    let wants_mail = fields.get("decision") == Some("mail");
-    let home = realms::home_of(cx, &name).await?;
-    let required = home.as_ref().filter(|home| home.config.require_sso);
-    if let Some(home) = if wants_mail {
-        required
-    } else {
-        home.as_ref().filter(|_| fields.get("password").is_none())
-    } {
-        return Ok(send_home(&browser, home, &name));
-    }
-    if wants_mail {
+    let name = fields.text("login");
+    if fields.get("decision") == Some("mail") {
         return send_link(&browser, name).await;
     }
-    let credentials = Credentials { name: name.clone(), password: fields.secret("password") };
-    match (signin::first_step(cx, &credentials, Carrier::Page).await, required) {
-        // People type their company password here. A right one is an owner's way in.
-        (
-            Err(SignInError::Refused(
-                Refusal::WrongCredentials
-                | Refusal::SsoRequired
-                | Refusal::MethodOff
-                | Refusal::Throttled { .. },
-            )),
-            Some(home),
-        ) => Ok(send_home(&browser, home, &name)),
-        (Ok(progress), _) => browser.advance(progress).await,
-        (Err(error), _) => refuse(&browser, name, error).await,
+    match routing::sign_in(&browser.cx, &name, fields.get("password").map(Into::into)).await {
+        Ok(Routed::Here(progress)) => browser.advance(progress).await,
+        Ok(Routed::ToProvider(slug)) => Ok(send_home(&browser, &slug, &name)),
+        Err(error) => refuse(&browser, name, error).await,
     }
 }
 
@@ -89,15 +72,20 @@ fn cookie(browser: &Browser) -> Secret {
 
 async fn send_link(browser: &Browser, name: String) -> Page {
     let cx = &browser.cx;
-    let Some(cookie) = browser.form_cookie.as_ref().filter(|_| by_mail::is_offered(cx)) else {
+    let Some(cookie) = &browser.form_cookie else {
         return refuse(browser, name, Refusal::MethodOff.into()).await;
     };
-    if name.trim().is_empty() {
+    if name.trim().is_empty() && by_mail::is_offered(cx) {
         let page = form(browser, name, Some(Remark::NameMissing)).await?;
         return Ok((Wording::of(browser.onward.flow()).refused, page).into_response());
     }
-    let attempt = by_mail::request(cx, &name, cookie, browser.onward.fields(cx)).await?;
-    Ok(browser.show(Leads::Here, || views::code(name, attempt, false)))
+    match routing::sign_in_by_mail(cx, &name, cookie, browser.onward.fields(cx)).await {
+        Ok(Routed::Here(attempt)) => {
+            Ok(browser.show(Leads::Here, || views::code(name, attempt, false)))
+        }
+        Ok(Routed::ToProvider(slug)) => Ok(send_home(browser, &slug, &name)),
+        Err(error) => refuse(browser, name, error).await,
+    }
 }
 
 pub async fn submit_mailed_code(Submitted(browser, fields): Submitted) -> Page {
@@ -151,7 +139,7 @@ async fn form(browser: &Browser, name: String, remark: Option<Remark>) -> Page {
             Wording::of(browser.onward.flow()).login
         },
         name,
-        again: matches!(browser.onward, Onward::Route(_)) && browser.person().await?.is_some(),
+        again: matches!(browser.onward, Onward::Again(..)),
         providers: providers::choices(cx).await?,
         has_realms: has_realms(cx).await?,
         takes_password: wants_password || cx.tenant.rules.allow(Method::Password),

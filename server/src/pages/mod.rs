@@ -3,6 +3,7 @@
 pub mod approve;
 mod branding;
 mod browser;
+pub mod confirm_link;
 mod console;
 mod device;
 mod enrol;
@@ -29,7 +30,7 @@ use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use postern_app::pages::error::Problem;
 use postern_core::Context;
-use postern_core::limits::{self, Limit};
+use postern_core::limits;
 
 pub use self::browser::Browser;
 pub use self::error::{PageError, draw_error};
@@ -62,7 +63,7 @@ pub fn routes() -> Router<App> {
         .route("/sso/{slug}/callback", get(providers::callback).post(providers::callback))
         .route("/sso/{slug}/link", post(providers::link))
         .route("/sso/{slug}/unlink", post(providers::unlink))
-        .route("/sso/{slug}/confirm", get(providers::show_confirmation).post(providers::confirm))
+        .route("/sso/{slug}/confirm", get(confirm_link::show).post(confirm_link::submit))
         .route("/forward-auth/start", get(site::start))
         .route("/saml/post", get(providers::post_message))
         .route("/admin", get(console::show))
@@ -82,7 +83,7 @@ pub fn with_session(routes: Router<App>) -> Router<App> {
 }
 
 pub fn spend_request(cx: &Context) -> Result<(), PageError> {
-    Ok(limits::spend(cx, Limit::Requests)?)
+    Ok(limits::count_request(cx)?)
 }
 
 pub async fn not_found() -> PageError {

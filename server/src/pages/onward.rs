@@ -1,8 +1,8 @@
 //! Where a person goes once they are signed in.
 
+use postern_core::ids::AccountId;
 use postern_core::oauth::authorize::{Flow, FlowError};
-use postern_core::{Context, Secret};
-use url::Url;
+use postern_core::{Context, ReturnUrl};
 
 use super::journey::Wording;
 use crate::http::input::Fields;
@@ -17,8 +17,10 @@ pub enum Onward {
     Flow(Box<Flow>),
     /// One of our own pages.
     Route(String),
-    /// An address outside, which was checked against an allow-list before it was signed.
-    Landing(Url),
+    /// One of our own pages, once this account has shown again who it is.
+    Again(AccountId, String),
+    /// An address outside.
+    Landing(ReturnUrl),
 }
 
 fn is_own_page(route: &str) -> bool {
@@ -33,10 +35,6 @@ fn is_own_page(route: &str) -> bool {
         && (is_below("/settings") || is_below("/admin"))
 }
 
-fn signature(cx: &Context, url: &str) -> Secret {
-    cx.derive_token("landing", &url.into())
-}
-
 impl Onward {
     /// A `next` that is not ours is ignored.
     pub async fn read(cx: &Context, fields: &Fields) -> Result<Self, FlowError> {
@@ -44,13 +42,14 @@ impl Onward {
             return Ok(Self::Flow(Box::new(Flow::load(cx, id.into()).await?)));
         }
         let next = fields.get("next").unwrap_or_default();
-        let signed = next
-            .split_once(' ')
-            .filter(|(given, url)| signature(cx, url).matches(&(*given).into()));
-        Ok(match signed.and_then(|(_, url)| url.parse().ok()) {
-            Some(url) => Self::Landing(url),
-            None if is_own_page(next) => Self::Route(next.to_owned()),
-            None => Self::Home,
+        if let Some(url) = ReturnUrl::from_signed(cx, next) {
+            return Ok(Self::Landing(url));
+        }
+        let (account, route) = next.split_at(next.find('/').unwrap_or_default());
+        Ok(match account.parse() {
+            Ok(account) if is_own_page(route) => Self::Again(account, route.to_owned()),
+            _ if is_own_page(next) => Self::Route(next.to_owned()),
+            _ => Self::Home,
         })
     }
 
@@ -60,9 +59,8 @@ impl Onward {
             Self::Home => None,
             Self::Flow(flow) => Some(("request_id", flow.id().expose().to_owned())),
             Self::Route(route) => Some(("next", route.clone())),
-            Self::Landing(url) => {
-                Some(("next", format!("{} {url}", signature(cx, url.as_str()).expose())))
-            }
+            Self::Again(account, route) => Some(("next", format!("{account}{route}"))),
+            Self::Landing(url) => Some(("next", url.signed(cx))),
         }
     }
 
@@ -95,7 +93,7 @@ impl Onward {
                 Wording::of(Some(flow)).approve_page,
                 flow.id().expose()
             )),
-            Self::Route(route) => cx.tenant.url.join(route),
+            Self::Route(route) | Self::Again(_, route) => cx.tenant.url.join(route),
             Self::Landing(url) => url.to_string(),
         }
     }

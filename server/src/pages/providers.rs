@@ -1,27 +1,26 @@
 //! `/sso/…`: signing in through a provider, and linking one, on the hosted pages.
 
 use axum::extract::{FromRequestParts, Path};
-use axum::response::{IntoResponse, Redirect, Response};
-use postern_app::pages::confirm_link;
+use axum::response::{Redirect, Response};
 use postern_app::pages::error::Problem;
 use postern_app::pages::providers::{Choice, Tie};
 use postern_app::pages::relay;
+use postern_core::changes::ChangeError;
 use postern_core::federation::flow::{
-    self, Answer, Begin, Callback, Door, Intent, Outcome, Presented, Signup,
+    self, Answer, Begin, Callback, Door, Intent, Outcome, Signup,
 };
-use postern_core::federation::identities::{self, UnlinkError};
+use postern_core::federation::identities;
 use postern_core::federation::providers;
-use postern_core::federation::providers::Provider;
 use postern_core::federation::{SsoError, realms, saml};
 use postern_core::oauth::authorize::Flow;
 use postern_core::sessions::{Carrier, SignedIn};
 use postern_core::signin::Progress;
-use postern_core::{Context, Fault};
+use postern_core::{Context, Fault, self_service};
 use url::form_urlencoded::Serializer;
 
 use super::onward::Onward;
 use super::settings::SECURITY;
-use super::{Browser, Leads, Page, PageError, Submitted};
+use super::{Browser, Leads, Page, PageError, Submitted, confirm_link};
 use crate::http::visit::{Arrival, Binding, Visit};
 
 pub(super) async fn choices(cx: &Context) -> Result<Vec<Choice>, Fault> {
@@ -61,8 +60,10 @@ pub(super) async fn ties(cx: &Context, person: &SignedIn) -> Result<Vec<Tie>, Fa
 
 async fn begin(browser: &Browser, binding: Binding, slug: &str, person: Option<&SignedIn>) -> Page {
     let (cx, flow) = (&browser.cx, browser.onward.flow());
-    let is_asked_again =
-        matches!(browser.onward, Onward::Route(_)) && browser.person().await?.is_some();
+    let is_asked_again = match browser.onward {
+        Onward::Route(_) => browser.person().await?.is_some(),
+        ref other => matches!(other, Onward::Again(..)),
+    };
     let provider = providers::by_slug(cx, slug).await?.ok_or(Problem::NotFound)?;
     let asked = Begin {
         door: Door::Page,
@@ -70,7 +71,7 @@ async fn begin(browser: &Browser, binding: Binding, slug: &str, person: Option<&
         redirect_uri: flow::page_callback(cx, &provider.config.slug)?,
         browser: &binding.value,
         person,
-        onward: browser.onward.field(cx).map(|(_, value)| value),
+        onward: browser.onward.field(cx).map(|(_, value)| flow::Onward::Page(value)),
         login_hint: browser.query.get("login_hint").or(flow.and_then(Flow::login_hint)),
         force_authn: is_asked_again || flow.is_some_and(Flow::wants_fresh_sign_in),
     };
@@ -82,12 +83,12 @@ pub async fn sign_in(browser: Browser, visit: Visit) -> Page {
 }
 
 /// Sends someone who typed this address on to its provider.
-pub(super) fn send_home(browser: &Browser, home: &Provider, address: &str) -> Response {
+pub(super) fn send_home(browser: &Browser, slug: &str, address: &str) -> Response {
     let query = Serializer::new(String::new())
         .append_pair("login_hint", address.trim())
         .extend_pairs(browser.onward.field(&browser.cx))
         .finish();
-    browser.redirect(&format!("/sso/{}/login?{query}", home.config.slug))
+    browser.redirect(&format!("/sso/{slug}/login?{query}"))
 }
 
 /// Whether typing an address can lead to a provider.
@@ -115,16 +116,14 @@ pub async fn link(
     headers: axum::http::HeaderMap,
     Submitted(browser, _): Submitted,
 ) -> Page {
-    let person = browser.recent_person(SECURITY).await?;
-    begin(&browser, Binding::of(&browser.cx, &headers), &slug, Some(&person)).await
+    let proof = browser.proof_to_begin(SECURITY).await?;
+    begin(&browser, Binding::of(&browser.cx, &headers), &slug, Some(proof.person())).await
 }
 
 pub async fn unlink(Path(slug): Path<String>, Submitted(browser, _): Submitted) -> Page {
-    let person = browser.recent_person(SECURITY).await?;
-    match identities::unlink(&browser.cx, &person, &slug).await {
-        Ok(_) | Err(UnlinkError::NotLinked) => Ok(browser.saved(SECURITY)),
-        Err(UnlinkError::LastMethod) => Err(Problem::LastMethod.into()),
-        Err(UnlinkError::Fault(fault)) => Err(fault.into()),
+    match self_service::unlink(&browser.proof(SECURITY).await?, &slug).await {
+        Ok(()) | Err(ChangeError::NotFound) => Ok(browser.saved(SECURITY)),
+        Err(other) => Err(browser.unable(other, SECURITY)),
     }
 }
 
@@ -140,12 +139,13 @@ pub async fn callback(visit: Visit) -> Page {
 
 pub async fn finish(mut visit: Visit, callback: Callback, answer: Answer) -> Page {
     let mut browser = Browser::from_request_parts(&mut visit.head, &()).await?;
-    browser.onward = match callback.landing() {
-        Some(url) => Onward::Landing(url.clone()),
-        None => Onward::from_value(&browser.cx, callback.onward()).await?,
+    browser.onward = match callback.return_url() {
+        Some(url) => Onward::Landing(url),
+        None => Onward::from_value(&browser.cx, callback.page()).await?,
     };
     let (is_test, report) =
         (callback.intent() == Intent::Test, format!("/admin/doctor/{}", callback.reference()));
+    let slug = callback.provider.config.slug.clone();
     let outcome = match callback.finish(answer, visit.binding().presented(), Carrier::Page).await {
         Err(SsoError::Failed(_)) if is_test => Outcome::Tested,
         outcome => outcome?,
@@ -154,38 +154,9 @@ pub async fn finish(mut visit: Visit, callback: Callback, answer: Answer) -> Pag
         Outcome::Tested => Ok(browser.redirect(&report)),
         Outcome::SignedIn { person, .. } => browser.welcome(*person).await,
         Outcome::NeedsCode(challenge) => browser.advance(Progress::Waiting(challenge)).await,
+        Outcome::NeedsConfirmation(token) => {
+            Ok(confirm_link::ask_about(&browser.cx, &slug, &token))
+        }
         Outcome::Linked(_) | Outcome::Connected(_) => Ok(browser.saved(SECURITY)),
     }
-}
-
-/// For a link whose callback shows neither the browser nor the token that began it.
-pub fn ask_to_confirm(callback: &Callback, parked: &str) -> Response {
-    let route = format!("/sso/{}/confirm?{parked}", callback.provider.config.slug);
-    Redirect::to(&callback.cx.tenant.url.join(&route)).into_response()
-}
-
-pub async fn show_confirmation(Path(slug): Path<String>, browser: Browser) -> Page {
-    let state = browser.query.secret("state");
-    let callback = Callback::load(&browser.cx, Door::External, &slug, state.clone()).await?;
-    let starter = callback
-        .starter()
-        .await?
-        .filter(|_| callback.intent() == Intent::Link)
-        .ok_or(Problem::RequestExpired)?;
-    Ok(browser.show(Leads::Here, || {
-        confirm_link::view(
-            &callback.provider.config,
-            &starter.account().username,
-            state,
-            browser.query.secret("code"),
-        )
-    }))
-}
-
-pub async fn confirm(Path(slug): Path<String>, Submitted(browser, fields): Submitted) -> Page {
-    let callback =
-        Callback::load(&browser.cx, Door::External, &slug, fields.secret("state")).await?;
-    let presented = Presented { confirmed: true, ..Presented::default() };
-    callback.finish(Answer::from_fields(|name| fields.get(name)), presented, Carrier::Page).await?;
-    Ok(browser.show(Leads::Here, confirm_link::done))
 }

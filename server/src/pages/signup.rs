@@ -6,7 +6,7 @@ use postern_app::pages::error::Problem;
 use postern_app::pages::signup::{self as views, Asks, Typed};
 use postern_core::accounts::invitations::{self, Invitation};
 use postern_core::accounts::{self, Problems, Registration, SignupError};
-use postern_core::federation::{identities, realms};
+use postern_core::federation::identities;
 use postern_core::sessions::{Carrier, SignedIn};
 use postern_core::signin::Progress;
 use postern_core::tenants::Method;
@@ -44,10 +44,7 @@ pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
 
 async fn refuse(browser: &Browser, email: String, error: SignupError) -> Page {
     match error {
-        SignupError::SsoRequired => {
-            let home = realms::home_of(&browser.cx, &email).await?.ok_or(Problem::SignupClosed)?;
-            Ok(send_home(browser, &home, &email))
-        }
+        SignupError::SsoRequired(slug) => Ok(send_home(browser, &slug, &email)),
         SignupError::SignIn(error) => login::refuse(browser, email, error).await,
         SignupError::Closed => Err(Problem::SignupClosed.into()),
         SignupError::DeadLink => Err(Problem::DeadLink.into()),

@@ -7,7 +7,7 @@ mod resources;
 use axum::routing::any;
 use postern_core::api_keys::Scope;
 use postern_core::scim::Kind;
-use postern_core::{Admin, AdminError, KeyRefusal};
+use postern_core::{Admin, AdminError, KeyRefusal, Permission};
 use serde_json::json;
 
 use self::reply::{MEDIA_TYPE, Refusal};
@@ -17,14 +17,14 @@ use crate::openapi::{Auth, Door, about};
 
 async fn authorise(visit: &Visit) -> Result<Admin, Refusal> {
     let key = credentials::bearer(&visit.head.headers).ok_or(Refusal::Unauthenticated)?;
-    Admin::from_api_key(&visit.cx, &key, Some(Scope::Scim)).await?.map_err(
-        |refusal| match refusal {
+    Admin::from_api_key(&visit.cx, &key, Permission::Provision).await?.map_err(|refusal| {
+        match refusal {
             KeyRefusal::Unknown => Refusal::Unauthenticated,
             KeyRefusal::OutOfScope => {
                 AdminError::Forbidden("This API key lacks the scope scim.").into()
             }
-        },
-    )
+        }
+    })
 }
 
 pub fn door() -> Door {

@@ -4,12 +4,12 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Redirect};
 use postern_core::federation::flow::{
-    self, Answer, Begin, Callback, Door, Intent, Outcome, Signup,
+    self, Answer, Begin, Callback, Door, Intent, Onward, Outcome, Signup,
 };
-use postern_core::federation::providers::{self, Protocol, Provider};
-use postern_core::limits::{self, Limit};
+use postern_core::federation::providers::{self, Provider};
+use postern_core::federation::{Metadata, public_metadata};
 use postern_core::sessions::Carrier;
-use postern_core::{Context, Fault, federation, tenants};
+use postern_core::{Context, Fault, ReturnUrl, tenants};
 use url::{Url, form_urlencoded};
 
 use super::error::{Reply, SsoApiError};
@@ -45,13 +45,11 @@ pub async fn locate_in(
 }
 
 pub async fn login(visit: Visit) -> Reply {
-    limits::spend(&visit.cx, Limit::SsoLogins)?;
     let (cx, provider) = locate(&visit, visit.path("slug")).await?;
     begin(&visit, &cx, &provider).await
 }
 
 pub async fn start(visit: Visit) -> Reply {
-    limits::spend(&visit.cx, Limit::SsoLogins)?;
     let name = visit.path("slug");
     let located = match locate(&visit, name).await {
         Err(SsoApiError::Refused(StatusCode::NOT_FOUND, _)) => match name {
@@ -68,13 +66,12 @@ pub async fn start(visit: Visit) -> Reply {
 async fn begin(visit: &Visit, cx: &Context, provider: &Provider) -> Reply {
     let (query, binding, slug) = (visit.query()?, visit.binding(), &provider.config.slug);
     let onward = query.get("redirect_url").map(|text| {
-        let listed = || provider.config.listed_redirect_uri(text);
         let cure = "redirect_url is not allowed: add its host to the tenant's app domains, or the URL to the provider's redirect_uris";
-        let mut url = cx.tenant.return_url(text).or_else(listed).ok_or_else(|| SsoApiError::bad_request(cure))?;
+        let url = ReturnUrl::for_provider(cx, &provider.config, text).ok_or_else(|| SsoApiError::bad_request(cure))?;
         // The application's own state waits in the fragment, where the tokens will join it.
         let state = query.get("state").filter(|state| state.len() <= 1024).map(|state| ("state", state));
-        url.set_fragment(Some(&form_urlencoded::Serializer::new(String::new()).extend_pairs(state).finish()));
-        Ok::<_, SsoApiError>(url.into())
+        let fragment = form_urlencoded::Serializer::new(String::new()).extend_pairs(state).finish();
+        Ok::<_, SsoApiError>(Onward::Application(url.with_fragment(Some(&fragment))))
     });
     let asked = Begin {
         door: Door::Sso,
@@ -108,7 +105,6 @@ pub async fn callback(visit: Visit) -> Reply {
     if let Some(response) = fields.get("SAMLResponse") {
         return super::saml::take_response(visit, &fields, response).await;
     }
-    limits::spend(&visit.cx, Limit::SsoCallbacks)?;
     let tenant = match visit.path("tenant") {
         "" => None,
         _ => Some(locate(&visit, &slug).await?.0.tenant.id),
@@ -127,7 +123,7 @@ pub async fn callback(visit: Visit) -> Reply {
 pub async fn conclude(mut visit: Visit, callback: Callback, answer: Answer) -> Reply {
     let slug = callback.provider.config.slug.clone();
     visit.cx = callback.cx.clone();
-    let (cx, onward) = (&visit.cx, callback.onward().map(str::to_owned));
+    let (cx, onward) = (&visit.cx, callback.return_url().map(|url| url.to_string()));
     let outcome = callback.finish(answer, visit.binding().presented(), Carrier::Refreshable).await;
     let (onward, pairs) =
         match (outcome.map_err(|error| SsoApiError::of_flow(error, &slug))?, onward) {
@@ -140,7 +136,13 @@ pub async fn conclude(mut visit: Visit, callback: Callback, answer: Answer) -> R
                 onward,
                 vec![("challenge_token", tenants::qualify(cx, &challenge).expose().to_owned())],
             ),
-            (Outcome::Linked(_) | Outcome::Connected(_) | Outcome::Tested, _) => {
+            (
+                Outcome::Linked(_)
+                | Outcome::NeedsConfirmation(_)
+                | Outcome::Connected(_)
+                | Outcome::Tested,
+                _,
+            ) => {
                 return Err(Fault::Internal("this door only signs in".to_owned()).into());
             }
         };
@@ -152,15 +154,14 @@ pub async fn conclude(mut visit: Visit, callback: Callback, answer: Answer) -> R
 }
 
 pub async fn metadata(visit: Visit) -> Reply {
-    limits::spend(&visit.cx, Limit::Requests)?;
     let (cx, provider) = locate(&visit, visit.path("slug")).await?;
-    if provider.config.protocol() == Protocol::Saml {
-        let xml = federation::saml::sp_metadata(&cx, &provider.config);
-        return Ok(([(header::CONTENT_TYPE, "application/xml")], xml).into_response());
+    match public_metadata(&cx, &provider).await? {
+        Metadata::Saml(xml) => {
+            Ok(([(header::CONTENT_TYPE, "application/xml")], xml).into_response())
+        }
+        Metadata::Endpoints(Some(endpoints)) => Ok(Json(endpoints).into_response()),
+        Metadata::Endpoints(None) => Err(SsoApiError::bad_request(
+            "the provider is disabled, or its metadata could not be fetched",
+        )),
     }
-    let endpoints = federation::public_endpoints(&cx, &provider).await;
-    let endpoints = endpoints.ok_or_else(|| {
-        SsoApiError::bad_request("the provider is disabled, or its metadata could not be fetched")
-    })?;
-    Ok(Json(endpoints).into_response())
 }

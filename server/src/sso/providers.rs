@@ -7,7 +7,7 @@ use postern_core::Admin;
 use postern_core::federation::providers::manage::{self, ProviderError};
 use postern_core::federation::trace;
 use postern_core::ids::ProviderId;
-use postern_core::limits::{self, Limit};
+use postern_core::limits;
 use serde_json::json;
 
 use super::error::{Reply, SsoApiError};
@@ -22,9 +22,10 @@ async fn admin(visit: &Visit, tenant_id: Option<&str>) -> Result<Admin, SsoApiEr
         Lacking::Token => SsoApiError::unauthorized("missing bearer token"),
         Lacking::ValidToken => SsoApiError::unauthorized("invalid token"),
         Lacking::Role => forbidden("admin role required"),
+        Lacking::SecondFactor => forbidden("sign in again with the account's second factor"),
         Lacking::Scope => forbidden("the API key lacks the providers scope"),
     })?;
-    limits::spend(admin.context(), Limit::Requests)?;
+    limits::count_request(admin.context())?;
     let Some(id) = tenant_id.filter(|id| !id.is_empty()) else { return Ok(admin) };
     let id = id.parse().map_err(|_| SsoApiError::bad_request("invalid tenant_id"))?;
     admin.in_tenant(id).await?.ok_or_else(|| forbidden("admin role required in that tenant"))

@@ -7,7 +7,6 @@ use postern_core::federation::SsoError;
 use postern_core::federation::flow::acs::{self, Posted};
 use postern_core::federation::providers::{self, Provider};
 use postern_core::federation::saml::{Received, logout};
-use postern_core::limits::{self, Limit};
 use postern_core::{Context, tenants};
 use serde_json::json;
 
@@ -45,11 +44,7 @@ pub async fn take_response(visit: Visit, form: &Fields, response: &str) -> Reply
     let (cx, provider) = locate(&visit, form).await?;
     let page_callback = page_callback(&cx, &provider.config.slug)?;
     match acs::post(&cx, &provider, form.secret("RelayState"), response, page_callback).await {
-        Ok(Posted::Ready(callback, answer)) => {
-            // Only here, since the hosted pages' sign-ins come through this callback too.
-            limits::spend(&cx, Limit::SsoCallbacks)?;
-            flow::conclude(visit, *callback, answer).await
-        }
+        Ok(Posted::Ready(callback, answer)) => flow::conclude(visit, *callback, answer).await,
         Ok(Posted::Onward(url)) => Ok(Redirect::to(url.as_str()).into_response()),
         Err(error) => Ok(failed(&visit, error)),
     }

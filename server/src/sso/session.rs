@@ -6,7 +6,6 @@ use axum::Json;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use postern_core::factors;
-use postern_core::limits::{self, Limit};
 use postern_core::sessions::{self, Carrier, SignedIn, bearer};
 use postern_core::signin::{self, Credentials, Progress};
 use postern_core::{Context, Secret, tenants};
@@ -47,11 +46,6 @@ pub async fn signed_in(visit: &Visit) -> Result<(Context, SignedIn), SsoApiError
     }
 }
 
-async fn fields(visit: &Visit) -> Result<Fields, SsoApiError> {
-    limits::spend(&visit.cx, Limit::Requests)?;
-    Ok(visit.json_fields().await?)
-}
-
 fn required(fields: &Fields, name: &str) -> Result<Secret, SsoApiError> {
     fields
         .get(name)
@@ -60,7 +54,7 @@ fn required(fields: &Fields, name: &str) -> Result<Secret, SsoApiError> {
 }
 
 pub async fn log_in(visit: Visit) -> Reply {
-    let fields = fields(&visit).await?;
+    let fields = visit.json_fields().await?;
     let cx = match fields.get("tenant_id").map(|id| id.trim().parse()) {
         None => visit.cx,
         Some(Ok(id)) => tenants::named(&visit.cx, id)
@@ -79,7 +73,7 @@ pub async fn log_in(visit: Visit) -> Reply {
 }
 
 pub async fn verify(visit: Visit) -> Reply {
-    let fields = fields(&visit).await?;
+    let fields = visit.json_fields().await?;
     if fields.get("method").is_some_and(|method| !method.eq_ignore_ascii_case("totp")) {
         return Err(SsoApiError::bad_request("method must be totp"));
     }
@@ -95,14 +89,14 @@ pub async fn verify(visit: Visit) -> Reply {
 
 pub async fn refresh(visit: Visit) -> Reply {
     let invalid = || SsoApiError::unauthorized("invalid refresh token");
-    let token = required(&fields(&visit).await?, "refresh_token")?;
+    let token = required(&visit.json_fields().await?, "refresh_token")?;
     let (cx, token) = tenants::of_qualified(&visit.cx, &token).await?.ok_or_else(invalid)?;
     tokens(&cx, &bearer::refresh(&cx, &token).await?.ok_or_else(invalid)?)
 }
 
 /// Ends the session of the refresh token in the body, or else that of the bearer token.
 pub async fn log_out(visit: Visit) -> Reply {
-    let session = match fields(&visit).await?.get("refresh_token") {
+    let session = match visit.json_fields().await?.get("refresh_token") {
         None => Some(signed_in(&visit).await?),
         Some(token) => match tenants::of_qualified(&visit.cx, &token.into()).await? {
             Some((cx, token)) => sessions::resume_by_secret(&cx, Carrier::Refreshable, &token)

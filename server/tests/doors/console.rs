@@ -41,23 +41,6 @@ async fn refused_form_keeps_what_was_typed_except_a_secret() {
     assert_eq!(sso.db.count("providers").await, 0);
 }
 
-/// With each field as the page shows it.
-async fn save(console: &Browser, route: &str, action: &str) -> Reply {
-    let page = console.get(route).await;
-    let form = page.part(&format!("form[action$='/{action}']"));
-    let typed = "input:not([type=hidden], [type=checkbox], [type=file]), textarea, select";
-    let value = |name: &String| {
-        let shown = form
-            .attributes(&format!("input[name={name}][value], [name={name}] [selected]"), "value");
-        shown.into_iter().next().unwrap_or_else(|| form.text(&format!("textarea[name={name}]")))
-    };
-    let names = form.attributes(typed, "name");
-    let values: Vec<_> = names.iter().map(value).collect();
-    let fields: Vec<_> =
-        names.iter().zip(&values).map(|(name, value)| (name.as_str(), value.as_str())).collect();
-    console.press(&page, action, &fields).await
-}
-
 #[tokio::test]
 async fn saving_a_form_untouched_changes_nothing() {
     let site = Furnished::start("sample").await;
@@ -83,7 +66,10 @@ async fn saving_a_form_untouched_changes_nothing() {
             merged(site.api.get(&site.with_ids(json)).await.json(), &json!({ "updated_at": null }))
         };
         let before = stored().await;
-        save(&console, &site.with_ids(page), action).await.assert_status(303);
+        console
+            .save(&console.get(&site.with_ids(page)).await, action, &[])
+            .await
+            .assert_status(303);
         assert_eq!(stored().await, before, "{page}");
     }
     // The secret was left empty, and so kept.

@@ -73,7 +73,7 @@ async fn failing_webhook_is_a_warning_is_given_up_and_can_be_sent_again() {
         (&first.body, &first.headers["webhook-id"])
     );
     sso.db.until("SELECT event FROM webhook_deliveries WHERE delivered_at IS NULL", &[]).await;
-    assert_eq!(api.get("/overview").await.json()["warnings"], json!([]));
+    assert!(!api.get("/overview").await.assert_status(200).body.contains("is failing"));
 }
 
 #[tokio::test]

@@ -7,7 +7,7 @@ const PAGE: &str = "https://intranet.example.org/a/page?x=1";
 #[tokio::test]
 async fn person_returns_to_their_page_and_the_site_learns_who_they_are() {
     let postern = Postern::start().await;
-    postern.member().await;
+    postern.verified_member().await;
     postern
         .apply(&format!("{SITES}[[groups]]\nname = 'Büro, Admins'\nmembers = ['{EMAIL}']"))
         .await;
@@ -26,7 +26,7 @@ async fn person_returns_to_their_page_and_the_site_learns_who_they_are() {
     let admitted = browser.ask_about(PAGE, &pass.stripped().to_string()).await;
     let headers = ["remote-user", "remote-email", "remote-groups"]
         .map(|name| admitted.assert_status(200).header(name));
-    assert_eq!(headers, [EMAIL, "", "B%C3%BCro%2C Admins"]);
+    assert_eq!(headers, [EMAIL, EMAIL, "B%C3%BCro%2C Admins"]);
 
     // What the site holds opens nothing of Postern's.
     let stolen = postern
@@ -62,7 +62,7 @@ async fn code_works_once_for_its_own_site_and_browser() {
 #[tokio::test]
 async fn pass_is_for_one_site_and_ends_with_the_group_and_the_session() {
     let postern = Postern::with(&[("POSTERN_SESSION_TTL", "1h")]).await;
-    let browser = postern.member().await;
+    let browser = postern.verified_member().await;
     let staff = async |members: &str| {
         postern.apply(&format!("{SITES}allowed_groups = ['Staff']\n[[groups]]\nname = 'Staff'\nmembers = [{members}]")).await;
     };

@@ -39,7 +39,7 @@ async fn ways_in(browser: &Browser) -> [bool; 4] {
 #[tokio::test]
 async fn groups_claim_is_a_flat_list_under_its_scope() {
     let postern = Postern::start().await;
-    let browser = postern.member().await;
+    let browser = postern.verified_member().await;
     let scope = [("scope", "openid groups")];
     assert_eq!(
         browser.userinfo(&browser.tokens(&scope).await.access).await.json()["groups"],
@@ -71,7 +71,7 @@ async fn groups_claim_is_a_flat_list_under_its_scope() {
 #[tokio::test]
 async fn apply_reports_groups_and_members_that_it_cannot_find() {
     let postern = Postern::start().await;
-    postern.member().await;
+    postern.verified_member().await;
     for (file, expected) in [
         (group("Staff", &[EMAIL, "nobody"]), "created"),
         (group("Staff", &[EMAIL, "nobody"]), "unchanged"),
@@ -91,7 +91,7 @@ async fn apply_reports_groups_and_members_that_it_cannot_find() {
 #[tokio::test]
 async fn client_with_allowed_groups_takes_members_only_and_only_while_they_are() {
     let postern = Postern::start().await;
-    let browser = postern.member().await;
+    let browser = postern.verified_member().await;
     postern
         .apply(
             &(client("wiki", &format!("{ALL_GRANTS}\nallowed_groups = ['staff']"))

@@ -44,7 +44,7 @@ async fn doctor_checks_each_part_and_fails_with_the_cure() {
         .collect();
     assert_eq!(
         lines.join(", "),
-        "ok settings, warning settings, ok database, ok key, ok mail, ok clock, warning tenant, ok provider"
+        "ok settings, warning settings, ok database, ok key, ok mail, ok clock, warning tenant, warning tenant, ok provider, warning tenant"
     );
 
     let closed = tokio::net::TcpSocket::new_v4().unwrap();

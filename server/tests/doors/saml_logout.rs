@@ -171,7 +171,8 @@ async fn request_under_another_name_ends_a_session_only_by_an_index_that_is_its_
 async fn provider_that_has_been_replaced_is_not_told_the_old_ones_names() {
     let saml = Saml::start(json!({})).await;
     let browser = saml.signed_in(Draft::signed).await;
+    let page = browser.get("/settings").await;
     saml.change(json!({ "idp_entity_id": "https://other.example", "existing_links": "drop" }))
         .await;
-    browser.sign_out().await.assert_redirect("/login");
+    browser.press(&page, "/logout", &[]).await.assert_redirect("/login");
 }

@@ -193,3 +193,69 @@ async fn no_name_stops_a_deactivation_and_no_sync_undoes_an_admins_lock() {
         ["three", "two@example.com", "one@example.com"]
     );
 }
+
+#[tokio::test]
+async fn provisioned_person_cannot_delete_their_account_or_leave_their_address() {
+    let inbox = mail::Inbox::start().await;
+    let sso = Sso::bare(&[("POSTERN_SMTP_URL", &inbox.url)]).await;
+    sso.add(sso.upstream.oidc(json!({}))).await;
+    let (scim, page) = (sso.directory().await, sso.browser());
+    let route = format!("/Users/{}", scim.provision(THEIR_EMAIL).await);
+    sso.round_trip(Way::Page, &page).await;
+    page.fill("/settings/delete", &[("name", THEIR_EMAIL)]).await.assert_says(403, "manages");
+    page.fill("/settings/email", &[("email", "private@example.com")])
+        .await
+        .assert_says(422, "manages");
+    let code = page.code(&[("client_id", "gin"), ("scope", "account-write")]).await;
+    let token = page.redeem(&code, &[("client_id", "gin")]).await.tokens().access;
+    let (account, moved) = (
+        format!("/api/accounts/{THEIR_EMAIL}"),
+        json!({ "email": { "email": "private@example.com" } }),
+    );
+    page.holding(&token).send_json(Method::PUT, &account, moved).await.assert_status(400);
+
+    scim.operate(&route, set("active", false.into())).await.assert_status(200);
+    assert!(!sso.attempt().await.signs_in(Way::Guard));
+}
+
+#[tokio::test]
+async fn scim_and_an_admin_each_lift_their_own_lock() {
+    let sso = Sso::start().await;
+    let (scim, api) = (sso.directory().await, sso.api().await);
+    let id = scim.provision(THEIR_EMAIL).await;
+    for (steps, signs_in) in [
+        (&["lock", "deactivate", "activate"][..], false),
+        (&["unlock"], true),
+        (&["deactivate", "lock", "activate"], false),
+        (&["deactivate", "unlock"], false),
+        (&["activate"], true),
+        // With no lock of their own to lift, an admin overrules the directory until its next sync.
+        (&["deactivate", "unlock"], true),
+        (&["deactivate"], false),
+    ] {
+        for step in steps {
+            match *step {
+                "lock" | "unlock" => {
+                    api.call(Method::POST, &format!("/accounts/{id}/{step}")).await
+                }
+                _ => {
+                    scim.operate(
+                        &format!("/Users/{id}"),
+                        set("active", (*step == "activate").into()),
+                    )
+                    .await
+                }
+            }
+            .assert_status(200);
+        }
+        assert_eq!(sso.attempt().await.signs_in(Way::Guard), signs_in, "{steps:?}");
+    }
+}
+
+#[tokio::test]
+async fn console_says_that_a_key_rules_the_whole_tenant() {
+    let sso = Sso::bare(&[]).await;
+    for page in ["/admin/provisioning", "/admin/api-keys"] {
+        sso.console().await.get(page).await.assert_says(200, "rules the whole tenant");
+    }
+}

@@ -1,19 +1,31 @@
-//! What an admin does to an account that they name by its id.
+//! What an admin does to an account.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::manage::{self, ManageError};
 use super::names::{self, NameProblem};
 use super::{Account, EmailTrust, NewAccount, Problems, Registration, Role, store};
-use crate::federation::identities;
+use crate::changes::{self, ChangeError, NewNames, Permit, Removal};
 use crate::ids::AccountId;
-use crate::mail::{self, Notice};
 use crate::passwords::PasswordProblem;
 use crate::signin::recovery;
 use crate::signin::tickets::{self, Purpose};
 use crate::store::Tx;
-use crate::{Admin, AdminError, Secret, factors, sessions};
+use crate::{Admin, AdminError, Secret, Source, mail};
+
+/// How a request names an account.
+#[derive(Clone, Copy)]
+pub enum AccountKey {
+    Id(AccountId),
+    /// AuthN's routes, which also take an archived account.
+    Number(i64),
+}
+
+impl From<AccountId> for AccountKey {
+    fn from(id: AccountId) -> Self {
+        Self::Id(id)
+    }
+}
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -51,20 +63,6 @@ impl From<Problems> for AdminError {
     }
 }
 
-impl From<ManageError> for AdminError {
-    fn from(error: ManageError) -> Self {
-        match error {
-            ManageError::NotFound => Self::NotFound("account"),
-            ManageError::Outranked => Self::Forbidden("Only an owner can act on an owner."),
-            ManageError::LastOwner => {
-                Self::conflict("This is the last owner. Make someone else an owner first.")
-            }
-            ManageError::Name(problem) => Self::name("username", problem),
-            ManageError::Fault(fault) => fault.into(),
-        }
-    }
-}
-
 fn given(text: Option<String>) -> Option<String> {
     text.filter(|text| !text.trim().is_empty())
 }
@@ -81,105 +79,101 @@ pub async fn create(admin: &Admin, new: Creation) -> Result<AccountId, AdminErro
         true => NewAccount::check_names(cx, &cx.tenant.application, &asked).await??,
         false => NewAccount::check(cx, &cx.tenant.application, &asked).await??,
     };
-    let account = NewAccount { email_verified: account.email.is_some(), role, ..account };
+    let account = NewAccount {
+        email_verified_by: account.email.as_ref().map(|_| Source::Admin),
+        role,
+        ..account
+    };
     let mut tx = cx.write().await?;
     let id = account.insert(cx, &mut tx, Some(admin.actor())).await??;
     tx.commit().await?;
     Ok(id)
 }
 
-/// Holds an account that the admin may act on.
-pub(crate) async fn hold(admin: &Admin, id: AccountId) -> Result<(Tx, Account), AdminError> {
+pub async fn by_number(admin: &Admin, number: i64) -> Result<Account, ChangeError> {
+    store::find_by_number(&mut admin.cx.read(), number).await?.ok_or(ChangeError::NoAccount)
+}
+
+pub(crate) async fn begin(
+    admin: &Admin,
+    key: impl Into<AccountKey>,
+) -> Result<(Tx, Permit), ChangeError> {
+    let (id, takes_archived) = match key.into() {
+        AccountKey::Id(id) => (id, false),
+        AccountKey::Number(number) => (by_number(admin, number).await?.id, true),
+    };
     let mut tx = admin.cx.write().await?;
-    let account = hold_in(admin, &mut tx, id).await?;
-    Ok((tx, account))
-}
-
-pub(crate) async fn hold_in(
-    admin: &Admin,
-    tx: &mut Tx,
-    id: AccountId,
-) -> Result<Account, AdminError> {
-    let account = store::hold(tx, id).await?.filter(|account| !account.archived);
-    let account = account.ok_or(AdminError::NotFound("account"))?;
-    admin.may_act_on(&account).map(|()| account)
-}
-
-async fn finish(
-    admin: &Admin,
-    mut tx: Tx,
-    action: &'static str,
-    id: AccountId,
-) -> Result<(), AdminError> {
-    admin.event(action).about(id).record(&admin.cx, &mut tx).await?;
-    tx.commit().await?;
-    admin.cx.core.outbox.wake();
-    Ok(())
-}
-
-pub async fn amend(admin: &Admin, id: AccountId, changes: Amendment) -> Result<(), AdminError> {
-    let (mut tx, account) = hold(admin, id).await?;
-    if let Some(role) = changes.role.filter(|role| *role != account.role) {
-        admin.may_give(role)?;
-        manage::spare_last_owner(&mut tx, &account).await?;
-        store::set_role(&mut tx, id, role, admin.cx.now()).await?;
-        // A link that an admin was handed for a member must not open what the member has become.
-        tickets::void(&mut tx, id, None).await?;
-        tickets::void_handed_to(&mut tx, id).await?;
-        admin.event("account.role").about(id).detail(role).record(&admin.cx, &mut tx).await?;
+    let permit = Permit::of_admin(admin, &mut tx, id).await?;
+    if permit.account().archived && !takes_archived {
+        Err(ChangeError::NoAccount)
+    } else {
+        Ok((tx, permit))
     }
-    let username = changes.username.as_deref().map_or(&*account.username, str::trim);
-    let email = changes
+}
+
+pub async fn amend(admin: &Admin, id: AccountId, asked: Amendment) -> Result<(), AdminError> {
+    let (mut tx, permit) = begin(admin, id).await?;
+    let account = permit.account();
+    let role = asked.role.filter(|role| *role != account.role);
+    role.map(|role| admin.may_give(role)).transpose()?;
+    let username = asked.username.as_deref().map_or(&*account.username, str::trim);
+    let email = asked
         .email
         .as_deref()
         .map_or(account.email.as_deref(), |email| Some(email.trim()).filter(|it| !it.is_empty()));
-    if (username, email) != (&account.username, account.email.as_deref()) {
-        set_names(admin, &mut tx, &account, username, email).await?;
+    if let Some(role) = role {
+        changes::set_role(&permit, &mut tx, role).await?;
     }
-    Ok(tx.commit().await?)
+    if (username, email) != (&account.username, account.email.as_deref()) {
+        let new = vouched_names(admin, account, (username, email), Source::Admin)?;
+        changes::set_names(&permit, &mut tx, new).await?;
+    }
+    Ok(permit.commit(tx).await?)
 }
 
-pub(crate) async fn set_names(
+/// Names that an admin or a directory gives. A new address counts as verified, and a user name that
+/// was the old address follows it.
+pub(crate) fn vouched_names<'a>(
     admin: &Admin,
-    tx: &mut Tx,
     account: &Account,
-    username: &str,
-    email: Option<&str>,
-) -> Result<(), AdminError> {
-    let (cx, old_email) = (&admin.cx, account.email.as_deref());
-    let rules = &cx.tenant.application;
-    let email = email
-        .map(|email| rules.address(email))
-        .transpose()
-        .map_err(|problem| AdminError::name("email", problem))?;
+    (username, email): (&'a str, Option<&'a str>),
+    source: Source,
+) -> Result<NewNames<'a>, ChangeError> {
+    let (rules, old_email) = (&admin.cx.tenant.application, account.email.as_deref());
+    let email =
+        email.map(|email| rules.address(email)).transpose().map_err(ChangeError::Address)?;
     let follows =
         username == account.username && old_email.map(names::fold) == Some(names::fold(username));
     let username = email.filter(|_| follows).unwrap_or(username);
-    let username =
-        rules.username(username).map_err(|problem| AdminError::name("username", problem))?;
+    let username = rules.username(username).map_err(ChangeError::Username)?;
     if username != account.username
         && names::fold(username).contains('@')
         && email.map(names::fold) != Some(names::fold(username))
     {
-        return Err(AdminError::name("username", NameProblem::Invalid));
+        return Err(ChangeError::Username(NameProblem::Invalid));
     }
-    if !store::set_names(tx, account, username, email, cx.now()).await? {
-        return Err(AdminError::name(
-            if email == old_email { "username" } else { "email" },
-            NameProblem::Taken,
-        ));
-    }
-    if email != old_email {
-        store::set_email_trust(
-            tx,
-            account.id,
-            if email.is_some() { EmailTrust::Verified } else { EmailTrust::Distrusted },
-        )
-        .await?;
-        mail::notify(cx, tx, account, Notice::AddressChanged).await?;
-    }
-    tickets::void(tx, account.id, None).await?;
-    Ok(admin.event("account.rename").about(account.id).record(cx, tx).await?)
+    let trust = if email.is_some() { EmailTrust::Verified(source) } else { EmailTrust::Distrusted };
+    Ok(NewNames {
+        username,
+        email,
+        trust: (email != old_email).then_some(trust),
+        action: "account.rename",
+    })
+}
+
+/// For AuthN, which knows only user names. An address that was the user name follows it, unverified.
+pub async fn rename(admin: &Admin, number: i64, username: &str) -> Result<(), ChangeError> {
+    let (mut tx, permit) = begin(admin, by_number(admin, number).await?.id).await?;
+    let account = permit.account();
+    let username = admin.cx.tenant.application.username(username).map_err(ChangeError::Username)?;
+    let own_address = account
+        .email
+        .as_deref()
+        .filter(|email| names::fold(email) != names::fold(&account.username));
+    let email = own_address.or(names::is_address(username).then_some(username));
+    let new = NewNames { username, email, trust: None, action: "account.rename" };
+    changes::set_names(&permit, &mut tx, new).await?;
+    Ok(permit.commit(tx).await?)
 }
 
 #[derive(
@@ -200,52 +194,56 @@ impl Measure {
     pub const ALL: &[Self] = <Self as strum::VariantArray>::VARIANTS;
 }
 
-pub async fn take(admin: &Admin, id: AccountId, measure: Measure) -> Result<(), AdminError> {
-    let (cx, (mut tx, account)) = (&admin.cx, hold(admin, id).await?);
-    let action = match measure {
-        Measure::Lock => manage::lock_held(cx, &mut tx, &account).await.map(|()| "account.lock")?,
-        Measure::Unlock => {
-            manage::unlock_held(cx, &mut tx, &account).await.map(|()| "account.unlock")?
+pub async fn take(
+    admin: &Admin,
+    key: impl Into<AccountKey>,
+    measure: Measure,
+) -> Result<(), ChangeError> {
+    let (mut tx, permit) = begin(admin, key).await?;
+    match measure {
+        Measure::Lock => changes::lock(&permit, &mut tx).await?,
+        Measure::Unlock => changes::unlock(&permit, &mut tx).await?,
+        Measure::Archive => changes::archive(&permit, &mut tx).await?,
+        Measure::ExpirePassword if !permit.account().has_password() => {
+            return Err(ChangeError::NoPassword);
         }
-        Measure::Archive => {
-            manage::erase(cx, &mut tx, &account).await.map(|()| "account.archive")?
-        }
-        Measure::ExpirePassword if !account.has_password() => {
-            return Err(AdminError::conflict("This account has no password."));
-        }
-        Measure::ExpirePassword => store::expire_password(&mut tx, id, false, cx.now())
-            .await
-            .map(|()| "password.expire")?,
-        Measure::ResetFactors => {
-            if factors::remove_all(&mut tx, id).await? {
-                mail::notify(cx, &mut tx, &account, Notice::FactorRemoved).await?;
-            }
-            "factors.reset"
-        }
-        Measure::EndSessions => "signout.all",
-    };
-    if matches!(measure, Measure::ExpirePassword | Measure::ResetFactors | Measure::EndSessions) {
-        tickets::void(&mut tx, id, Some(Purpose::SecondStep)).await?;
-        sessions::end_all(cx, &mut tx, id).await?;
+        Measure::ExpirePassword => changes::expire_password(&permit, &mut tx, false).await?,
+        Measure::ResetFactors => changes::remove_factors(&permit, &mut tx, Removal::All).await?,
+        Measure::EndSessions => changes::end_sessions(&permit, &mut tx).await?,
     }
-    finish(admin, tx, action, id).await
+    Ok(permit.commit(tx).await?)
+}
+
+/// AuthN's way to expire a password, for an account that may be in other hands.
+pub async fn expire_credentials(admin: &Admin, number: i64) -> Result<(), ChangeError> {
+    let (mut tx, permit) = begin(admin, AccountKey::Number(number)).await?;
+    changes::expire_password(&permit, &mut tx, true).await?;
+    Ok(permit.commit(tx).await?)
 }
 
 /// It replaces earlier links, and does not skip the second factor.
 pub async fn recovery_link(admin: &Admin, id: AccountId) -> Result<Secret, AdminError> {
-    let (mut tx, account) = hold(admin, id).await?;
-    if account.locked {
+    let (cx, (mut tx, permit)) = (&admin.cx, begin(admin, id).await?);
+    if permit.account().locked {
         return Err(AdminError::conflict("The account is locked. Unlock it first."));
     }
     tickets::void(&mut tx, id, Some(Purpose::Recovery)).await?;
-    let token = recovery::issue(&admin.cx, &mut tx, &account, false).await?;
-    tickets::note_asker(&mut tx, &token, admin.person().map(|id| id.to_string())).await?;
-    finish(admin, tx, "recovery_link.create", id).await?;
-    Ok(mail::link(&admin.cx, recovery::ROUTE, &token, &Vec::new()).into())
+    let token = recovery::issue(cx, &mut tx, permit.account(), false, &admin.issuer()).await?;
+    admin.event("recovery_link.create").about(id).record(cx, &mut tx).await?;
+    permit.commit(tx).await?;
+    Ok(mail::link(cx, recovery::ROUTE, &token, &Vec::new()).into())
 }
 
-/// Even the last one, since it may be the way in that an intruder has.
-pub async fn unlink(admin: &Admin, id: AccountId, slug: &str) -> Result<(), AdminError> {
-    let number = hold(admin, id).await?.1.number;
-    Ok(identities::unlink_by_number(admin, number, slug).await?)
+/// It is no error if the provider is not linked.
+pub async fn unlink(
+    admin: &Admin,
+    key: impl Into<AccountKey>,
+    slug: &str,
+) -> Result<(), ChangeError> {
+    let (mut tx, permit) = begin(admin, key).await?;
+    match changes::unlink(&permit, &mut tx, slug).await {
+        Ok(()) => Ok(permit.commit(tx).await?),
+        Err(ChangeError::NotFound) => Ok(()),
+        Err(other) => Err(other),
+    }
 }

@@ -7,7 +7,7 @@ use crate::ids::AccountId;
 use crate::passwords::{self, PasswordProblem};
 use crate::store::Tx;
 use crate::tenants::Application;
-use crate::{Context, Fault, Secret, stats, tenants};
+use crate::{Context, Fault, Secret, Source, stats, tenants};
 
 /// With only an address, the address is also the user name, and the other way round when the
 /// user name is an address.
@@ -35,7 +35,7 @@ impl Problems {
 pub(crate) struct NewAccount {
     pub username: String,
     pub email: Option<String>,
-    pub email_verified: bool,
+    pub email_verified_by: Option<Source>,
     pub role: Role,
     /// Whether strangers may see it in the directory.
     pub listed: bool,
@@ -88,7 +88,7 @@ impl NewAccount {
             Some(name) if problems.is_empty() => Ok(Ok(Self {
                 email: email.or(names::is_address(name).then_some(name)).map(str::to_owned),
                 username: name.to_owned(),
-                email_verified: false,
+                email_verified_by: None,
                 role: Role::Member,
                 listed: !name.contains('@'),
                 password_hash: None,
@@ -108,23 +108,27 @@ impl NewAccount {
         by: Option<Actor>,
     ) -> Result<Result<AccountId, Problems>, Fault> {
         let id = AccountId::generate(cx.random());
+        for name in [&self.username].into_iter().chain(&self.email) {
+            store::void_invitations(tx, name).await?;
+        }
         let number = tenants::take_account_numbers(tx, 1).await?;
         tx.query(
             "INSERT INTO accounts (tenant_id, id, number, username, email, email_verified, role,
                                    listed, password_hash, password_changed_at, created_at, updated_at,
-                                   search_text)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $10, $11)",
+                                   search_text, email_verified_by)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $10, $11, $12)",
         )
         .bind(&id)
         .bind(&number)
         .bind(&self.username)
         .bind(&self.email)
-        .bind(&self.email_verified)
+        .bind(&self.email_verified_by.is_some())
         .bind(&self.role)
         .bind(&self.listed)
         .bind(&self.password_hash.as_ref().map(Secret::expose))
         .bind(&cx.now())
-.bind(&names::fold(&self.username))
+        .bind(&names::fold(&self.username))
+        .bind(&self.email_verified_by)
         .execute()
         .await?;
 

@@ -3,7 +3,7 @@
 use super::names::{self, NameProblem};
 use super::{NewAccount, Problems, Role, store};
 use crate::passwords::{self, PasswordProblem, Stored, Unusable};
-use crate::{Admin, Fault, Secret};
+use crate::{Admin, Fault, Secret, Source};
 
 #[derive(Debug)]
 pub struct Import {
@@ -24,7 +24,7 @@ pub async fn import(admin: &Admin, asked: &Import) -> Result<Result<i64, Problem
     let account = NewAccount {
         username: username.to_owned(),
         email: names::is_address(username).then(|| username.to_owned()),
-        email_verified: false,
+        email_verified_by: None,
         role: Role::Member,
         listed: false,
         password_hash: Some(match Stored::check(asked.password.expose()) {
@@ -36,7 +36,13 @@ pub async fn import(admin: &Admin, asked: &Import) -> Result<Result<i64, Problem
     let Ok(id) = account.insert(cx, &mut tx, Some(admin.actor())).await? else {
         return Ok(Err(Problems { username: Some(NameProblem::Taken), ..problems }));
     };
-    store::set_locked(&mut tx, id, asked.locked, cx.now()).await?;
+    store::set_locks(
+        &mut tx,
+        id,
+        asked.locked.then_some(Source::Admin).into_iter().collect(),
+        cx.now(),
+    )
+    .await?;
     let account = store::find(&mut tx, id).await?.ok_or(sqlx::Error::RowNotFound)?;
     tx.commit().await?;
     Ok(Ok(account.number))

@@ -6,15 +6,16 @@ use std::time::Duration;
 use super::names::{self, NameProblem};
 use super::{NewAccount, Registration, Role, SignupError, store};
 use crate::clock::Timestamp;
-use crate::ids::{AccountId, InvitationId};
+use crate::ids::InvitationId;
 use crate::mail::{self, Letter, Mail, Onward};
 use crate::paging::{Page, Paged};
 use crate::sessions::Carrier;
+use crate::signin::issued::Issuer;
 use crate::signin::steps::{self, Progress};
-use crate::signin::{Methods, Proof, Second};
+use crate::signin::{FirstFactor, Proof, Second};
 use crate::store::{Db, Row, Tx};
 use crate::tenants::{Method, SignupMode};
-use crate::{Admin, AdminError, Context, Fault, Secret};
+use crate::{Admin, AdminError, Context, Fault, Secret, Source};
 
 const OWN_LIFETIME: Duration = Duration::from_secs(60 * 60);
 const INVITED_LIFETIME: Duration = Duration::from_secs(7 * 24 * 60 * 60);
@@ -59,12 +60,12 @@ impl Invitation {
         cx: &Context,
         tx: &mut Tx,
         onward: &Onward,
-        asker: Option<AccountId>,
+        issuer: &Issuer,
     ) -> Result<Secret, Fault> {
         let token = cx.random().token();
         let query = tx.query(
-            "INSERT INTO invitations (tenant_id, token_hash, id, email, email_key, role, by_admin, expires_at, asked_by)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+            "INSERT INTO invitations (tenant_id, token_hash, id, email, email_key, role, by_admin, expires_at, asked_by, asker_tenant_id)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
         );
         let query = query
             .bind(&token.digest())
@@ -75,7 +76,8 @@ impl Invitation {
             .bind(&self.role)
             .bind(&self.by_admin)
             .bind(&self.expires_at)
-            .bind(&asker)
+            .bind(&issuer.name)
+            .bind(&issuer.tenant)
             .execute()
             .await?;
         let link = mail::link(cx, "/signup/finish", &token, onward);
@@ -104,7 +106,9 @@ pub(crate) async fn invite_self(
     let query = tx.query("SELECT COUNT(*) AS live FROM invitations WHERE tenant_id = $1 AND email_key = $2 AND expires_at > $3");
     let live: i64 = query.bind(&names::fold(email)).bind(&cx.now()).one().await?.get("live")?;
     if cx.core.policy.has_room_for_link(live) {
-        Invitation::new(cx, email, Role::Member, false).send(cx, tx, onward, None).await?;
+        Invitation::new(cx, email, Role::Member, false)
+            .send(cx, tx, onward, &Issuer::default())
+            .await?;
     }
     Ok(())
 }
@@ -136,9 +140,10 @@ pub async fn invite(
         return Err(AdminError::name("email", NameProblem::Taken));
     }
     admin.may_give(invited_role(cx, &mut tx, email).await?)?;
-    void(&mut tx, email).await?;
-    let invitation = Invitation::new(cx, email, role, true);
-    let link = invitation.send(cx, &mut tx, &Vec::new(), admin.person()).await?;
+    store::void_invitations(&mut tx, email).await?;
+    let (mut invitation, issuer) = (Invitation::new(cx, email, role, true), admin.issuer());
+    invitation.expires_at = issuer.cap(invitation.expires_at);
+    let link = invitation.send(cx, &mut tx, &Vec::new(), &issuer).await?;
     admin
         .event("invitation.create")
         .detail(format!("{email} as {role}"))
@@ -184,11 +189,6 @@ async fn invited_role(cx: &Context, db: &mut Db, email: &str) -> Result<Role, Fa
         .unwrap_or(Role::Member))
 }
 
-async fn void(tx: &mut Tx, email: &str) -> Result<(), Fault> {
-    let query = tx.query("DELETE FROM invitations WHERE tenant_id = $1 AND email_key = $2");
-    query.bind(&names::fold(email)).execute().await.map(drop)
-}
-
 async fn find(cx: &Context, db: &mut Db, token: &Secret) -> Result<Option<Invitation>, Fault> {
     let query = db.query(
         "SELECT * FROM invitations WHERE tenant_id = $1 AND token_hash = $2 AND expires_at > $3",
@@ -213,8 +213,8 @@ pub async fn accept(
     password: Secret,
 ) -> Result<Progress, SignupError> {
     let invitation = look_up(cx, token).await?.ok_or(SignupError::DeadLink)?;
-    if cx.tenant.required_sso.covers(&invitation.email) {
-        return Err(SignupError::SsoRequired);
+    if let Some(slug) = cx.tenant.required_sso.slug_for([invitation.email.as_str()]) {
+        return Err(SignupError::SsoRequired(slug.to_owned()));
     }
     let (rules, has_password) = (&cx.tenant.application, invitation.asks_password(cx));
     let asked = Registration { username, email: Some(invitation.email.clone()), password };
@@ -222,13 +222,16 @@ pub async fn accept(
         true => NewAccount::check(cx, rules, &asked).await?,
         false => NewAccount::check_names(cx, rules, &asked).await?,
     };
-    let mut account = NewAccount { email_verified: true, ..account.map_err(SignupError::Invalid)? };
+    let mut account = NewAccount {
+        email_verified_by: Some(Source::Person),
+        ..account.map_err(SignupError::Invalid)?
+    };
     let mut tx = cx.write().await?;
     tx.exclude_others(&names::fold(&invitation.email)).await?;
     find(cx, &mut tx, token).await?.ok_or(SignupError::DeadLink)?;
     account.role = invited_role(cx, &mut tx, &invitation.email).await?;
-    void(&mut tx, &invitation.email).await?;
     let id = account.insert(cx, &mut tx, None).await?.map_err(SignupError::Invalid)?;
-    let proof = Proof::NewAccount(id, Methods::of(if has_password { "pwd" } else { "invitation" }));
+    let first = if has_password { FirstFactor::Password } else { FirstFactor::Invitation };
+    let proof = Proof::NewAccount(id, first.into());
     Ok(steps::take(cx, tx, proof, &Second::None, Carrier::Page).await?)
 }

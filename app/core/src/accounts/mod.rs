@@ -4,7 +4,6 @@ pub mod administer;
 mod create;
 mod import;
 pub mod invitations;
-pub mod manage;
 pub mod names;
 mod profile;
 pub mod rescue;
@@ -18,9 +17,9 @@ pub use self::import::{Import, import};
 pub use self::profile::{Affiliation, Profile};
 pub(crate) use self::signup::check_open_to;
 pub use self::signup::{SignupError, is_name_free, is_signup_offered, sign_up};
-use crate::Secret;
 use crate::clock::Timestamp;
 use crate::ids::AccountId;
+use crate::{Secret, Source};
 
 #[derive(Clone, Debug)]
 pub struct Account {
@@ -30,6 +29,7 @@ pub struct Account {
     pub username: String,
     pub email: Option<String>,
     pub email_verified: bool,
+    email_verified_by: Option<Source>,
     email_distrusted: bool,
     /// The one that they last signed in with.
     pub language: Option<String>,
@@ -45,6 +45,8 @@ pub struct Account {
     /// The expired password is not enough to choose a new one.
     pub(crate) reset_only: bool,
     pub locked: bool,
+    /// Each of these holds a lock.
+    pub locked_by: Vec<Source>,
     pub archived: bool,
     pub last_login_at: Option<Timestamp>,
     pub(crate) last_active_at: Option<Timestamp>,
@@ -61,6 +63,35 @@ impl Account {
         self.email.as_deref().filter(|_| self.email_verified)
     }
 
+    pub fn email_verified_by(&self) -> Option<Source> {
+        self.email_verified.then(|| self.email_verified_by.unwrap_or(Source::Unknown))
+    }
+
+    /// Whether its present address was verified, by a provider that has since been deleted.
+    pub(crate) fn lost_verification(&self) -> bool {
+        !self.email_verified && self.email_verified_by.is_some()
+    }
+
+    /// Not folded: two addresses that count as one name here can still be two mailboxes.
+    pub(crate) fn has_address(&self, address: &str) -> bool {
+        self.email.as_deref().is_some_and(|own| own.eq_ignore_ascii_case(address))
+    }
+
+    /// Whether the user name looks like an address that the account has not verified.
+    pub(crate) fn has_unverified_name(&self) -> bool {
+        let name = names::fold(&self.username);
+        name.contains('@') && self.verified_email().is_none_or(|own| names::fold(own) != name)
+    }
+
+    /// The address under which someone else may have made the account. A link that we have mailed
+    /// went to its address, and any other may have gone by its user name.
+    pub(crate) fn unproved_address(&self, was_mailed: bool) -> Option<&str> {
+        match !was_mailed && self.has_unverified_name() {
+            true => Some(&self.username),
+            false => self.email.as_deref().filter(|_| !self.email_verified),
+        }
+    }
+
     /// Where a recovery link may be sent.
     pub(crate) fn recovery_email(&self) -> Option<&str> {
         self.email.as_deref().filter(|_| self.email_verified || !self.email_distrusted)
@@ -69,7 +100,7 @@ impl Account {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum EmailTrust {
-    Verified,
+    Verified(Source),
     /// Set with a token, which an application or a thief may hold.
     Distrusted,
 }

@@ -10,12 +10,7 @@ pub struct Rescued {
 }
 
 pub async fn owners(admin: &Admin) -> Result<Vec<Account>, Fault> {
-    let mut db = admin.cx.read();
-    let rows = db
-        .query("SELECT * FROM accounts WHERE tenant_id = $1 AND role = 'owner' ORDER BY number")
-        .all()
-        .await?;
-    rows.into_iter().map(Account::try_from).collect()
+    store::owners(&mut admin.cx.read()).await
 }
 
 /// Unlocks the account, and gives a link that sets its password.
@@ -36,12 +31,11 @@ pub async fn rescue(
         )
         .await?;
     }
-    for (measure, is_needed) in
-        [(Measure::Unlock, account.locked), (Measure::ResetFactors, resets_factors)]
-    {
-        if is_needed {
-            administer::take(admin, account.id, measure).await?;
-        }
+    for _ in &account.locked_by {
+        administer::take(admin, account.id, Measure::Unlock).await?;
+    }
+    if resets_factors {
+        administer::take(admin, account.id, Measure::ResetFactors).await?;
     }
     let link = administer::recovery_link(admin, account.id).await?;
     Ok(Rescued { link, has_second_factor: factors::list(&admin.cx, &account).await?.any() })

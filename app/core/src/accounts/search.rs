@@ -13,7 +13,7 @@ use crate::paging::{Page, Paged};
 use crate::sessions::{self, Listed};
 use crate::ssh_keys::{self, SshKey};
 use crate::store::{Row, like_literal};
-use crate::{Admin, AdminError, Fault};
+use crate::{Admin, AdminError, Fault, Source};
 
 const SESSIONS_SHOWN: u32 = 50;
 
@@ -94,11 +94,7 @@ pub async fn search(admin: &Admin, filter: &Filter, page: Page) -> Result<Paged<
         "SELECT accounts.* FROM {from} WHERE tenant_id = $1 AND {wanted} AND {} ORDER BY {order} LIMIT $4 OFFSET $5",
         filter.conditions()
     );
-    let query = db
-        .assembled(sql)
-        .bind(&admin.cx.tenant.id)
-        .bind(&format!("%{}%", like_literal(&text)))
-        .bind(&by_id);
+    let query = db.assembled(sql).bind(&format!("%{}%", like_literal(&text))).bind(&by_id);
     let query = query.bind(&page.limit()).bind(&page.offset());
     page.of(
         candidates.iter().fold(query, |query, it| query.bind(&it.pieces)).all().await?,
@@ -114,7 +110,8 @@ pub struct Detail {
     /// The most recently used.
     pub sessions: Vec<Listed>,
     pub ssh_keys: Vec<SshKey>,
-    pub groups: Vec<Group>,
+    /// Each with the sources of the membership.
+    pub groups: Vec<(Group, Vec<Source>)>,
 }
 
 pub async fn detail(admin: &Admin, id: AccountId) -> Result<Detail, AdminError> {

@@ -4,7 +4,7 @@ use super::{NewAccount, Problems, Registration, store};
 use crate::limits::{self, Limit};
 use crate::sessions::Carrier;
 use crate::signin::steps::{self, Progress};
-use crate::signin::{Methods, Proof, Refusal, Second, SignInError};
+use crate::signin::{FirstFactor, Proof, Refusal, Second, SignInError};
 use crate::tenants::{Method, SignupMode};
 use crate::{Context, Fault, mail};
 
@@ -14,8 +14,9 @@ pub enum SignupError {
     Closed,
     #[error("the link is unknown, used or expired")]
     DeadLink,
+    /// With that provider's slug.
     #[error("the address must sign in through its organization's provider")]
-    SsoRequired,
+    SsoRequired(String),
     #[error("the registration has problems")]
     Invalid(Problems),
     #[error(transparent)]
@@ -40,9 +41,9 @@ pub(crate) fn check_open_to(
     if !is_signup_offered(cx) {
         return Err(SignupError::Closed);
     }
-    match cx.tenant.required_sso.bars(username, email, &Methods::of("pwd")) {
-        true => Err(SignupError::SsoRequired),
-        false => Ok(()),
+    match cx.tenant.required_sso.slug_for(email.into_iter().chain([username])) {
+        Some(slug) => Err(SignupError::SsoRequired(slug.to_owned())),
+        None => Ok(()),
     }
 }
 
@@ -66,8 +67,14 @@ pub async fn sign_up(
         .map_err(SignupError::Invalid)?;
     let mut tx = cx.write().await?;
     let id = account.insert(cx, &mut tx, None).await?.map_err(SignupError::Invalid)?;
-    Ok(steps::take(cx, tx, Proof::NewAccount(id, Methods::of("pwd")), &Second::None, carrier)
-        .await?)
+    Ok(steps::take(
+        cx,
+        tx,
+        Proof::NewAccount(id, FirstFactor::Password.into()),
+        &Second::None,
+        carrier,
+    )
+    .await?)
 }
 
 /// Answered only while signup is open, when trying would tell the same.

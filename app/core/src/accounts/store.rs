@@ -2,9 +2,9 @@
 
 use super::{Account, EmailTrust, Profile, Role, names};
 use crate::clock::Timestamp;
-use crate::ids::AccountId;
-use crate::store::{Db, Json, Row, Tx};
-use crate::{Context, Fault, Secret};
+use crate::ids::{AccountId, ProviderId};
+use crate::store::{Db, Json, Row, Tx, Words};
+use crate::{Context, Fault, Secret, Source};
 
 const BY_ID: &str = "SELECT * FROM accounts WHERE tenant_id = $1 AND id = $2";
 
@@ -12,12 +12,18 @@ impl TryFrom<Row> for Account {
     type Error = Fault;
 
     fn try_from(row: Row) -> Result<Self, Fault> {
+        let locked_by = match (row.get("locked")?, row.get("locked_by")?) {
+            (false, _) => Vec::new(),
+            (true, Words(sources)) if sources.is_empty() => vec![Source::Unknown],
+            (true, Words(sources)) => sources,
+        };
         Ok(Self {
             id: row.get("id")?,
             number: row.get("number")?,
             username: row.get("username")?,
             email: row.get("email")?,
             email_verified: row.get("email_verified")?,
+            email_verified_by: row.get("email_verified_by")?,
             email_distrusted: row.get("email_distrusted")?,
             language: row.get("language")?,
             reset_only: row.get("reset_only")?,
@@ -28,7 +34,8 @@ impl TryFrom<Row> for Account {
             password_version: row.get("password_version")?,
             password_changed_at: row.get("password_changed_at")?,
             password_expired: row.get("password_expired")?,
-            locked: row.get("locked")?,
+            locked: !locked_by.is_empty(),
+            locked_by,
             archived: row.get::<Option<Timestamp>>("archived_at")?.is_some(),
             last_login_at: row.get("last_login_at")?,
             last_active_at: row.get("last_active_at")?,
@@ -67,6 +74,17 @@ pub async fn claim_name(tx: &mut Tx, id: AccountId, name: &str) -> Result<bool, 
     Ok(query.bind(&names::fold(name)).bind(&id).value("account_id").await? == Some(id))
 }
 
+pub async fn void_invitations(tx: &mut Tx, name: &str) -> Result<(), Fault> {
+    let query = tx.query("DELETE FROM invitations WHERE tenant_id = $1 AND email_key = $2");
+    query.bind(&names::fold(name)).execute().await.map(drop)
+}
+
+pub async fn owners(db: &mut Db) -> Result<Vec<Account>, Fault> {
+    let query =
+        db.query("SELECT * FROM accounts WHERE tenant_id = $1 AND role = 'owner' ORDER BY number");
+    query.all().await?.into_iter().map(Account::try_from).collect()
+}
+
 pub async fn has_owner(db: &mut Db) -> Result<bool, Fault> {
     let query = db.query("SELECT 1 FROM accounts WHERE tenant_id = $1 AND role = 'owner' LIMIT 1");
     Ok(query.optional().await?.is_some())
@@ -80,10 +98,35 @@ pub async fn note_sign_in(cx: &Context, tx: &mut Tx, id: AccountId) -> Result<()
 }
 
 pub async fn set_email_trust(tx: &mut Tx, id: AccountId, trust: EmailTrust) -> Result<(), Fault> {
+    let by = match trust {
+        EmailTrust::Verified(source) => Some(source),
+        EmailTrust::Distrusted => None,
+    };
     let query = tx.query(
-        "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3 WHERE tenant_id = $1 AND id = $2",
+        "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3, email_verified_by = $4
+         WHERE tenant_id = $1 AND id = $2",
     );
-    query.bind(&id).bind(&(trust == EmailTrust::Verified)).execute().await.map(drop)
+    query.bind(&id).bind(&by.is_some()).bind(&by).execute().await.map(drop)
+}
+
+/// The addresses that a provider verified become unverified, unless one of `heirs` has verified
+/// the same address for the same account.
+pub async fn withdraw_verifications(
+    tx: &mut Tx,
+    provider: ProviderId,
+    heirs: &[ProviderId],
+) -> Result<(), Fault> {
+    let gone = Source::Provider(provider);
+    for heir in heirs {
+        let query = tx.query(
+            "UPDATE accounts SET email_verified_by = $4
+             WHERE tenant_id = $1 AND email_verified_by = $2 AND (id, LOWER(email)) IN
+                 (SELECT account_id, LOWER(email) FROM identities WHERE tenant_id = $1 AND provider_id = $3 AND verified)",
+        );
+        query.bind(&gone).bind(heir).bind(&Source::Provider(*heir)).execute().await?;
+    }
+    let query = tx.query("UPDATE accounts SET email_verified = FALSE WHERE tenant_id = $1 AND email_verified_by = $2");
+    query.bind(&gone).execute().await.map(drop)
 }
 
 /// A name that is an address is never listed, since that would publish the address.
@@ -110,7 +153,13 @@ pub async fn find_by_number(db: &mut Db, number: i64) -> Result<Option<Account>,
         .await
 }
 
+/// Invitations to those names go too, or one would work again.
 pub async fn release_names(tx: &mut Tx, id: AccountId) -> Result<(), Fault> {
+    let query = tx.query(
+        "DELETE FROM invitations WHERE tenant_id = $1
+         AND email_key IN (SELECT name_key FROM account_names WHERE tenant_id = $1 AND account_id = $2)",
+    );
+    query.bind(&id).execute().await?;
     let query = tx.query("DELETE FROM account_names WHERE tenant_id = $1 AND account_id = $2");
     query.bind(&id).execute().await.map(drop)
 }
@@ -127,16 +176,15 @@ pub async fn set_names(
     tx.exclude_others("names").await?;
     release_names(tx, account.id).await?;
     for name in [username].into_iter().chain(email) {
+        void_invitations(tx, name).await?;
         if !claim_name(tx, account.id, name).await? {
             return Ok(false);
         }
     }
-    // Not folded: two addresses that count as one name here can still be two mailboxes.
-    let is_same =
-        account.email.as_deref().zip(email).is_some_and(|(old, new)| old.eq_ignore_ascii_case(new));
+    let is_same = email.is_some_and(|email| account.has_address(email));
     let query = tx.query(
         "UPDATE accounts SET username = $3, email = $4, email_verified = $5, updated_at = $6,
-                             search_text = $7, listed = $8
+                             search_text = $7, listed = $8, email_verified_by = $9
          WHERE tenant_id = $1 AND id = $2",
     );
     let query = query
@@ -150,6 +198,7 @@ pub async fn set_names(
         .bind(&now)
         .bind(&account.profile.search_text(username))
         .bind(&listed)
+        .bind(&account.email_verified_by.filter(|_| is_same))
         .execute()
         .await
         .map(|_| true)
@@ -188,20 +237,27 @@ pub async fn set_role(tx: &mut Tx, id: AccountId, role: Role, now: Timestamp) ->
     query.bind(&id).bind(&role).bind(&now).execute().await.map(drop)
 }
 
-pub async fn set_locked(
+/// With no source left, it is unlocked.
+pub async fn set_locks(
     tx: &mut Tx,
     id: AccountId,
-    locked: bool,
+    sources: Vec<Source>,
     now: Timestamp,
 ) -> Result<(), Fault> {
-    let query = tx
-        .query("UPDATE accounts SET locked = $3, updated_at = $4 WHERE tenant_id = $1 AND id = $2");
-    query.bind(&id).bind(&locked).bind(&now).execute().await.map(drop)
+    let query = tx.query("UPDATE accounts SET locked = $3, locked_by = $4, updated_at = $5 WHERE tenant_id = $1 AND id = $2");
+    query
+        .bind(&id)
+        .bind(&!sources.is_empty())
+        .bind(&Words(sources))
+        .bind(&now)
+        .execute()
+        .await
+        .map(drop)
 }
 
 pub async fn erase(tx: &mut Tx, id: AccountId, now: Timestamp) -> Result<(), Fault> {
     let query = tx.query(
-        "UPDATE accounts SET username = '', email = NULL, email_verified = FALSE, role = 'member',
+        "UPDATE accounts SET username = '', email = NULL, email_verified = FALSE, email_verified_by = NULL, role = 'member',
                              listed = FALSE, profile = '{}', search_text = '', language = NULL, password_hash = NULL,
                              password_version = password_version + 1,
                              archived_at = COALESCE(archived_at, $3), updated_at = $3

@@ -135,10 +135,7 @@ async fn search_until(
             return Ok(Paged { items: Vec::new(), page, has_more: false });
         }
     }
-    let query = db
-        .assembled(selection(account.is_some(), kinds.len()))
-        .bind(&admin.cx.tenant.id)
-        .bind(&account);
+    let query = db.assembled(selection(account.is_some(), kinds.len())).bind(&account);
     let query = query.bind(&from).bind(&until).bind(&page.limit()).bind(&page.offset());
     let rows = kinds
         .iter()

@@ -9,6 +9,7 @@ pub use self::update::{Changes, Text, change_password, update};
 pub use self::viewer::Viewer;
 pub(crate) use self::viewer::{READ, WRITE};
 use crate::Fault;
+use crate::changes::ChangeError;
 pub use crate::paging::Page;
 
 #[derive(Debug, thiserror::Error)]
@@ -30,5 +31,26 @@ pub enum DirectoryError {
 impl DirectoryError {
     pub(crate) fn field(name: &'static str, problem: &'static str) -> Self {
         Self::Invalid(vec![(name, problem)])
+    }
+}
+
+impl From<ChangeError> for DirectoryError {
+    fn from(error: ChangeError) -> Self {
+        match error {
+            ChangeError::Fault(fault) => fault.into(),
+            ChangeError::NoAccount => Self::NotFound("account"),
+            ChangeError::Username(_) | ChangeError::Address(_) => {
+                Self::field("email", "Another account has this address.")
+            }
+            ChangeError::ManagedAddress => Self::field(
+                "email",
+                "Only an admin can change an address that is provisioned, or to or from a domain that requires single sign-on.",
+            ),
+            ChangeError::SignInAgain => Self::NotAllowed(
+                "This needs a new sign-in, with the account's second factor if it has one."
+                    .to_owned(),
+            ),
+            other => Self::NotAllowed(other.to_string()),
+        }
     }
 }

@@ -70,7 +70,6 @@ pub async fn search(
             "SELECT * FROM accounts WHERE tenant_id = $1 AND {visible} AND archived_at IS NULL AND search_text LIKE $2 ESCAPE '!'
              ORDER BY number LIMIT $4 OFFSET $5"
         ))
-        .bind(&viewer.cx.tenant.id)
         .bind(&format!("%{literal}%"))
         .bind(&viewer.reads())
         .bind(&page.limit())

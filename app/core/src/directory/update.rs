@@ -4,11 +4,11 @@ use super::{DirectoryError, Entry, Viewer, WRITE};
 use crate::accounts::names::{self, NameProblem};
 use crate::accounts::{Account, EmailTrust, Profile, store};
 use crate::audit::Event;
+use crate::changes::{self, NewNames};
 use crate::federation::identities;
 use crate::limits::{self, Limit};
-use crate::mail::{self, Notice};
 use crate::passwords::{self, PasswordProblem, ReplaceError, Replacement};
-use crate::signin::{Refusal, SignInError, tickets};
+use crate::signin::{Refusal, SignInError};
 use crate::{Fault, Secret};
 
 #[derive(Clone, Copy, Debug, strum::IntoStaticStr, strum::VariantArray)]
@@ -87,32 +87,23 @@ pub async fn update(
             }
             _ => DirectoryError::field("email", "This is not an email address."),
         })?;
-        let is_managed = |address: &str| cx.tenant.required_sso.covers(address);
-        if !viewer.is_admin() && account.email.as_deref().into_iter().chain([email]).any(is_managed)
-        {
-            let managed = "Only an admin can change an address to or from a domain that requires single sign-on.";
-            return Err(DirectoryError::field("email", managed));
+        let (permit, has_moved) = (viewer.permit(&mut tx, id).await?, !account.has_address(email));
+        let had_way_in = identities::linked(cx, &mut tx, &account).await?.has_way_in();
+        let trust = has_moved.then_some(EmailTrust::Distrusted);
+        let new = NewNames {
+            username: &account.username,
+            email: Some(email),
+            trust,
+            action: "email.change",
+        };
+        changes::set_names(&permit, &mut tx, new).await?;
+        let moved = store::find(&mut tx, id).await?.ok_or(DirectoryError::NotFound("account"))?;
+        if had_way_in && !identities::linked(cx, &mut tx, &moved).await?.has_way_in() {
+            return Err(DirectoryError::field(
+                "email",
+                "It is the last way to sign in. Change it on the hosted pages.",
+            ));
         }
-        if !store::set_names(&mut tx, &account, &account.username, Some(email), cx.now()).await? {
-            return Err(DirectoryError::field("email", "Another account has this address."));
-        }
-        if !account.email.as_deref().is_some_and(|old| old.eq_ignore_ascii_case(email)) {
-            store::set_email_trust(&mut tx, id, EmailTrust::Distrusted).await?;
-            let moved =
-                store::find(&mut tx, id).await?.ok_or(DirectoryError::NotFound("account"))?;
-            if identities::linked(cx, &mut tx, &account).await?.has_way_in()
-                && !identities::linked(cx, &mut tx, &moved).await?.has_way_in()
-            {
-                return Err(DirectoryError::field(
-                    "email",
-                    "It is the last way to sign in. Change it on the hosted pages.",
-                ));
-            }
-            mail::notify(cx, &mut tx, &account, Notice::AddressChanged).await?;
-        }
-        // Links were sent to the old mailbox.
-        tickets::void(&mut tx, id, None).await?;
-        Event::new("email.change", viewer.actor()).about(id).record(cx, &mut tx).await?;
     }
     if let Some(listed) = changes.listed {
         store::set_listed(&mut tx, &account, listed).await?;

@@ -1,23 +1,28 @@
 //! Who is looking at the directory, and what their token lets them do.
 
 use super::DirectoryError;
-use crate::Context;
 use crate::accounts::{self, Account, Role, names};
 use crate::audit::Actor;
+use crate::changes::{ChangeError, Permit};
 use crate::ids::AccountId;
 use crate::limits::{self, Limit};
 use crate::oauth::access_token::{self, Bearer, Presented};
 use crate::oauth::{OAuthError, Scopes};
 use crate::sessions::SignedIn;
+use crate::signin::Admitted;
+use crate::store::Tx;
+use crate::{Admin, Context};
 
 pub(crate) const READ: &str = "account-read";
 pub(crate) const WRITE: &str = "account-write";
 
 pub struct Viewer {
     pub cx: Context,
-    person: Option<Account>,
+    person: Option<Admitted>,
     scopes: Scopes,
     client_id: Option<String>,
+    /// On the hosted pages.
+    session: Option<SignedIn>,
 }
 
 impl Viewer {
@@ -33,13 +38,12 @@ impl Viewer {
             }
         };
         Ok(match bearer {
-            None => Self { cx, person: None, scopes: Scopes::default(), client_id: None },
-            Some(Bearer { person, scopes, client, .. }) => Self {
-                cx,
-                person: person.map(|it| it.account().clone()),
-                scopes,
-                client_id: Some(client.id.clone()),
-            },
+            None => {
+                Self { cx, person: None, scopes: Scopes::default(), client_id: None, session: None }
+            }
+            Some(Bearer { person, scopes, client, .. }) => {
+                Self { cx, person, scopes, client_id: Some(client.id.clone()), session: None }
+            }
         })
     }
 
@@ -47,14 +51,15 @@ impl Viewer {
     pub fn at_home(cx: &Context, person: &SignedIn) -> Self {
         Self {
             cx: cx.clone(),
-            person: Some(person.account().clone()),
+            person: Some(person.admitted.clone()),
             scopes: Scopes::parse(WRITE),
             client_id: None,
+            session: Some(person.clone()),
         }
     }
 
     fn person(&self) -> Option<&Account> {
-        self.person.as_ref()
+        self.person.as_ref().map(Admitted::account)
     }
 
     fn has(&self, scope: &str) -> bool {
@@ -79,11 +84,29 @@ impl Viewer {
         self.is_admin() || self.reads() == Some(account)
     }
 
-    /// Whoever can change an owner's address can take the account, so only owners may.
     pub(crate) fn may_write(&self, account: &Account) -> bool {
-        let is_owner = self.person().is_some_and(|person| person.role == Role::Owner);
         self.own(WRITE) == Some(account.id)
-            || (self.is_admin() && (account.role != Role::Owner || is_owner))
+            || self.admin().is_some_and(|admin| admin.may_act_on(account).is_ok())
+    }
+
+    /// What `account-admin` lets it be: its person, or for a client by itself a plain admin.
+    fn admin(&self) -> Option<Admin> {
+        let role = self.person().map_or(Role::Admin, |person| person.role);
+        self.is_admin().then(|| Admin::with_role(&self.cx, self.actor(), role))
+    }
+
+    /// For a change to the ways into an account that it [may write](Self::may_write).
+    pub(crate) async fn permit(
+        &self,
+        tx: &mut Tx,
+        account: AccountId,
+    ) -> Result<Permit, ChangeError> {
+        match (self.admin(), &self.person, &self.session) {
+            (_, _, Some(session)) => Ok(Permit::of_holder(&self.cx, tx, session).await?),
+            (Some(admin), ..) => Permit::of_admin(&admin, tx, account).await,
+            (None, Some(person), _) => Permit::of_bearer(&self.cx, tx, person).await,
+            (None, None, _) => Err(ChangeError::SignInAgain),
+        }
     }
 
     pub(crate) fn actor(&self) -> Actor {

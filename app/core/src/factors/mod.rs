@@ -6,12 +6,48 @@ pub mod totp;
 
 pub use self::recovery_codes::RecoveryCodes;
 use crate::accounts::Account;
-use crate::audit::Event;
-use crate::ids::{AccountId, SessionId};
-use crate::mail::{self, Notice};
-use crate::self_service::ChangeError;
+use crate::ids::{AccountId, PasskeyId};
 use crate::store::{Db, Tx};
 use crate::{Context, Fault, Secret};
+
+/// One second factor that a sign-in has shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Factor {
+    Totp,
+    RecoveryCode,
+    Passkey(PasskeyId),
+    /// The word of a provider that is trusted to have asked.
+    Provider,
+    /// It is not known which, so it counts until any is removed.
+    Unnamed,
+}
+
+/// No name is part of another, so that one can be cut out of a stored list.
+impl std::fmt::Display for Factor {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Totp => "totp",
+            Self::RecoveryCode => "recovery_code",
+            Self::Passkey(id) => return id.fmt(formatter),
+            Self::Provider => "provider",
+            Self::Unnamed => "unnamed",
+        })
+    }
+}
+
+impl std::str::FromStr for Factor {
+    type Err = uuid::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Ok(match text {
+            "totp" => Self::Totp,
+            "recovery_code" => Self::RecoveryCode,
+            "provider" => Self::Provider,
+            "unnamed" => Self::Unnamed,
+            id => Self::Passkey(id.parse()?),
+        })
+    }
+}
 
 #[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct Factors {
@@ -48,71 +84,22 @@ pub async fn list(cx: &Context, account: &Account) -> Result<Factors, Fault> {
 
 /// What a person sends back from an offer to enrol.
 pub enum NewFactor {
-    Totp { slip: Secret, code: Secret },
-    Passkey { answer: passkeys::Answer, name: String },
+    Totp {
+        slip: Secret,
+        code: Secret,
+    },
+    /// For the secret that an API has been given, and that waits in the store.
+    PendingTotp {
+        code: Secret,
+    },
+    Passkey {
+        answer: passkeys::Answer,
+        name: String,
+    },
 }
 
-impl NewFactor {
-    /// Enrolling shows the factor, just as a sign-in with it does.
-    pub(crate) fn method(&self) -> &'static str {
-        match self {
-            Self::Totp { .. } => "otp",
-            Self::Passkey { .. } => "mfa",
-        }
-    }
-}
-
-/// Gives recovery codes if the account had none. On an error, drop the transaction.
-pub(crate) async fn add(
-    cx: &Context,
-    tx: &mut Tx,
-    account: &Account,
-    new: &NewFactor,
-    session: Option<SessionId>,
-) -> Result<Option<RecoveryCodes>, ChangeError> {
-    let action = match new {
-        NewFactor::Totp { slip, code } => {
-            totp::accept(cx, tx, account.id, (slip, code), session).await.map(|()| "totp.enrol")
-        }
-        NewFactor::Passkey { answer, name } => {
-            passkeys::register(cx, tx, account.id, answer, name).await.map(|()| "passkey.add")
-        }
-    }?;
-    note_added(cx, tx, account, action).await?;
-    Ok(match of(tx, account.id).await?.recovery_codes {
-        0 => Some(recovery_codes::replace(cx, tx, account.id).await?),
-        _ => None,
-    })
-}
-
-async fn note_added(
-    cx: &Context,
-    tx: &mut Tx,
-    account: &Account,
-    action: &'static str,
-) -> Result<(), Fault> {
-    Event::own(action, account.id).record(cx, tx).await?;
-    mail::notify(cx, tx, account, Notice::FactorAdded).await
-}
-
-/// Gives what is left. Recovery codes go with the last factor.
-pub(crate) async fn note_removed(
-    cx: &Context,
-    tx: &mut Tx,
-    account: &Account,
-    action: &'static str,
-) -> Result<Factors, Fault> {
-    let left = of(tx, account.id).await?;
-    if !left.any() {
-        remove_all(tx, account.id).await?;
-    }
-    Event::own(action, account.id).record(cx, tx).await?;
-    mail::notify(cx, tx, account, Notice::FactorRemoved).await.map(|()| left)
-}
-
-/// Whether there were any.
-pub(crate) async fn remove_all(tx: &mut Tx, account: AccountId) -> Result<bool, Fault> {
-    let had_any = of(tx, account).await?.any();
+/// With the recovery codes, and an authenticator that was never confirmed.
+pub(crate) async fn delete_all(tx: &mut Tx, account: AccountId) -> Result<(), Fault> {
     for sql in [
         "DELETE FROM totp_factors WHERE tenant_id = $1 AND account_id = $2",
         "DELETE FROM passkeys WHERE tenant_id = $1 AND account_id = $2",
@@ -120,5 +107,5 @@ pub(crate) async fn remove_all(tx: &mut Tx, account: AccountId) -> Result<bool, 
     ] {
         tx.query(sql).bind(&account).execute().await?;
     }
-    Ok(had_any)
+    Ok(())
 }

@@ -11,9 +11,9 @@ use webauthn_rs::prelude::{
 };
 
 use crate::accounts::{Account, names};
+use crate::changes::ChangeError;
 use crate::clock::Timestamp;
 use crate::ids::{AccountId, PasskeyId};
-use crate::self_service::ChangeError;
 use crate::sessions::Carrier;
 use crate::signin::steps::{self, Progress};
 use crate::signin::{Proof, Second, SignInError};
@@ -123,13 +123,13 @@ pub async fn offer(cx: &Context, account: &Account) -> Result<Option<Ceremony>, 
     ceremony(cx, &registration_purpose(account.id), (asked.public_key, state), overrides).map(Some)
 }
 
-pub(super) async fn register(
+pub(crate) async fn register(
     cx: &Context,
     tx: &mut Tx,
     account: AccountId,
     answer: &Answer,
     name: &str,
-) -> Result<(), ChangeError> {
+) -> Result<PasskeyId, ChangeError> {
     let name = names::for_display(name).map_err(|_| ChangeError::BadName)?;
     if all(tx, account).await?.len() >= MAX_PER_ACCOUNT {
         return Err(ChangeError::TooMany);
@@ -147,10 +147,10 @@ pub(super) async fn register(
         "INSERT INTO passkeys (tenant_id, credential_id, id, account_id, name, credential, created_at)
          VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING",
     );
-    let query =
-        query.bind(credential.cred_id()).bind(&PasskeyId::generate(cx.random())).bind(&account);
+    let id = PasskeyId::generate(cx.random());
+    let query = query.bind(credential.cred_id()).bind(&id).bind(&account);
     let is_new = query.bind(&name).bind(&Json(&credential)).bind(&cx.now()).execute().await? == 1;
-    (is_new && slip.spend(tx).await?).then_some(()).ok_or(ChangeError::BadPasskey)
+    (is_new && slip.spend(tx).await?).then_some(id).ok_or(ChangeError::BadPasskey)
 }
 
 /// Whether it was there.
@@ -199,32 +199,29 @@ pub(crate) async fn owner(db: &mut Db, answer: &Answer) -> Result<Option<Account
     query.bind(&assertion.get_credential_id().to_vec()).value("account_id").await
 }
 
-/// True once for a right answer from one of this account's passkeys. The transaction holds the account.
+/// Gives the passkey, once for a right answer from one of this account's. The transaction holds the account.
 pub(crate) async fn verify(
     cx: &Context,
     tx: &mut Tx,
     account: AccountId,
     answer: &Answer,
-) -> Result<bool, Fault> {
+) -> Result<Option<PasskeyId>, Fault> {
     let slip = slip::read::<DiscoverableAuthentication>(cx, SIGN_IN, &answer.slip);
     let (Some(party), Some(slip), Some(assertion)) = (relying_party(cx), slip, answer.assertion())
     else {
-        return Ok(false);
+        return Ok(None);
     };
     let id = assertion.get_credential_id().to_vec();
-    let query = tx.query("SELECT credential FROM passkeys WHERE tenant_id = $1 AND account_id = $2 AND credential_id = $3");
-    let Some(Json::<webauthn::Passkey>(mut credential)) =
-        query.bind(&account).bind(&id).value("credential").await?
-    else {
-        return Ok(false);
-    };
+    let query = tx.query("SELECT id, credential FROM passkeys WHERE tenant_id = $1 AND account_id = $2 AND credential_id = $3");
+    let Some(row) = query.bind(&account).bind(&id).optional().await? else { return Ok(None) };
+    let Json::<webauthn::Passkey>(mut credential) = row.get("credential")?;
     let Ok(result) =
         party.finish_discoverable_authentication_v2(&assertion, slip.state.clone(), &credential)
     else {
-        return Ok(false);
+        return Ok(None);
     };
     credential.update_credential(&result);
     let query = tx.query("UPDATE passkeys SET credential = $3, last_used_at = $4 WHERE tenant_id = $1 AND credential_id = $2");
     query.bind(&id).bind(&Json(&credential)).bind(&cx.now()).execute().await?;
-    slip.spend(tx).await
+    slip.spend(tx).await?.then(|| row.get("id")).transpose()
 }

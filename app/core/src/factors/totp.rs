@@ -6,30 +6,13 @@ use std::time::Duration;
 use totp_rs::{Algorithm, Builder};
 
 use crate::accounts::Account;
-use crate::ids::{AccountId, SessionId};
-use crate::self_service::ChangeError;
-use crate::sessions::{self, SignedIn};
+use crate::changes::ChangeError;
+use crate::ids::AccountId;
 use crate::store::{Db, Tx};
 use crate::{Context, Fault, Secret, slip};
 
 const SECRET_BYTES: usize = 20;
 const TIME_TO_CONFIRM: Duration = Duration::from_secs(30 * 60);
-
-#[derive(Debug, thiserror::Error)]
-pub enum TotpError {
-    #[error("the session has ended, or has not shown the authenticator")]
-    SignedOut,
-    #[error("the account already has an authenticator")]
-    AlreadyEnrolled,
-    #[error("the account has no authenticator")]
-    NotEnrolled,
-    #[error("the tenant requires a second factor")]
-    Required,
-    #[error("the code is wrong, or no enrolment is waiting for one")]
-    WrongCode,
-    #[error(transparent)]
-    Fault(#[from] Fault),
-}
 
 pub struct Enrolment {
     /// In base32.
@@ -66,34 +49,34 @@ pub fn offer(
     Ok((Enrolment::of(&secret, account, &cx.tenant.name)?, slip))
 }
 
-pub(super) async fn accept(
+pub(crate) async fn accept(
     cx: &Context,
     tx: &mut Tx,
     account: AccountId,
     (slip, code): (&Secret, &Secret),
-    session: Option<SessionId>,
 ) -> Result<(), ChangeError> {
     let secret = offered_secret(cx, account, slip).ok_or(ChangeError::WrongCode)?;
     let step =
         matching_step(secret.to_vec(), code, cx.now().seconds()).ok_or(ChangeError::WrongCode)?;
     let query = tx.query(
-        "INSERT INTO totp_factors AS old (tenant_id, account_id, sealed_secret, confirmed, last_step, created_at,
-                                          confirmed_in_session)
-         VALUES ($1, $2, $3, TRUE, $4, $5, $6)
+        "INSERT INTO totp_factors AS old (tenant_id, account_id, sealed_secret, confirmed, last_step, created_at)
+         VALUES ($1, $2, $3, TRUE, $4, $5)
          ON CONFLICT (tenant_id, account_id) DO UPDATE SET sealed_secret = $3, confirmed = TRUE, last_step = $4,
-             created_at = $5, confirmed_in_session = $6
+             created_at = $5
          WHERE NOT old.confirmed",
     );
     let query = query.bind(&account).bind(&seal(cx, account, &secret)?).bind(&step);
-    (query.bind(&cx.now()).bind(&session).execute().await? == 1)
-        .then_some(())
-        .ok_or(ChangeError::TooMany)
+    (query.bind(&cx.now()).execute().await? == 1).then_some(()).ok_or(ChangeError::TooMany)
 }
 
 /// For an API, which sends back only the code. It has no effect on signing in until it is confirmed.
-pub async fn begin(cx: &Context, person: &SignedIn, issuer: &str) -> Result<Enrolment, TotpError> {
-    let (account, secret) = (person.account(), cx.random().bytes::<SECRET_BYTES>());
-    let mut tx = hold(cx, person).await?;
+pub(crate) async fn begin(
+    cx: &Context,
+    tx: &mut Tx,
+    account: &Account,
+    issuer: &str,
+) -> Result<Enrolment, ChangeError> {
+    let secret = cx.random().bytes::<SECRET_BYTES>();
     let query = tx.query(
         "INSERT INTO totp_factors AS old (tenant_id, account_id, sealed_secret, confirmed, last_step, created_at)
          VALUES ($1, $2, $3, FALSE, 0, $4)
@@ -102,63 +85,24 @@ pub async fn begin(cx: &Context, person: &SignedIn, issuer: &str) -> Result<Enro
     );
     let sealed = seal(cx, account.id, &secret)?;
     if query.bind(&account.id).bind(&sealed).bind(&cx.now()).execute().await? == 0 {
-        return Err(TotpError::AlreadyEnrolled);
+        return Err(ChangeError::TooMany);
     }
-    tx.commit().await?;
     Ok(Enrolment::of(&secret, account, issuer)?)
 }
 
-pub async fn confirm(cx: &Context, person: &SignedIn, code: &Secret) -> Result<(), TotpError> {
-    let account = person.account().id;
-    let mut tx = hold(cx, person).await?;
+pub(crate) async fn confirm(
+    cx: &Context,
+    tx: &mut Tx,
+    account: AccountId,
+    code: &Secret,
+) -> Result<(), ChangeError> {
     let query = tx.query(
-        "UPDATE totp_factors SET confirmed = TRUE, confirmed_in_session = $4
+        "UPDATE totp_factors SET confirmed = TRUE
          WHERE tenant_id = $1 AND account_id = $2 AND NOT confirmed AND created_at > $3",
     );
-    let was_waiting = query
-        .bind(&account)
-        .bind(&(cx.now() - TIME_TO_CONFIRM))
-        .bind(&person.session)
-        .execute()
-        .await?
-        == 1;
-    if !was_waiting || !spend(cx, &mut tx, account, code).await? {
-        return Err(TotpError::WrongCode);
-    }
-    super::note_added(cx, &mut tx, person.account(), "totp.enrol").await?;
-    Ok(tx.commit().await?)
-}
-
-pub async fn remove(cx: &Context, person: &SignedIn) -> Result<(), TotpError> {
-    let account = person.account().id;
-    let mut tx = hold(cx, person).await?;
-    // A session from before the enrolment may be the very intruder whom it was meant to stop.
-    let query = tx.query("SELECT 1 FROM totp_factors WHERE tenant_id = $1 AND account_id = $2 AND confirmed AND COALESCE(confirmed_in_session, '') <> $3");
-    let was_confirmed_elsewhere =
-        query.bind(&account).bind(&person.session).optional().await?.is_some();
-    if was_confirmed_elsewhere && !person.admitted.methods().has_second_factor() {
-        return Err(TotpError::SignedOut);
-    }
-    if !delete(&mut tx, account).await? {
-        return Err(TotpError::NotEnrolled);
-    }
-    let left = super::note_removed(cx, &mut tx, person.account(), "totp.remove").await?;
-    if cx.tenant.rules.require_second_factor && !left.any() {
-        return Err(TotpError::Required);
-    }
-    Ok(tx.commit().await?)
-}
-
-async fn hold(cx: &Context, person: &SignedIn) -> Result<Tx, TotpError> {
-    let mut tx = cx.write().await?;
-    let person = sessions::hold(cx, &mut tx, person).await?.ok_or(TotpError::SignedOut)?;
-    // A session that has not shown the account's passkey must not add a way around it.
-    match super::of(&mut tx, person.account().id).await?.passkeys > 0
-        && !person.admitted.methods().has_second_factor()
-    {
-        true => Err(TotpError::SignedOut),
-        false => Ok(tx),
-    }
+    let was_waiting =
+        query.bind(&account).bind(&(cx.now() - TIME_TO_CONFIRM)).execute().await? == 1;
+    (was_waiting && spend(cx, tx, account, code).await?).then_some(()).ok_or(ChangeError::WrongCode)
 }
 
 /// Whether there was one.

@@ -1,17 +1,35 @@
 //! The ties between accounts and who they are at providers. One account has at most one at each.
 
-use super::providers::{Config, Provider};
-use super::upstream::Person;
-use crate::accounts::manage::{self, ManageError};
-use crate::accounts::{self, Account, Role};
-use crate::audit::{Actor, Event};
+use super::providers::Config;
+use crate::accounts::{Account, Role};
 use crate::clock::Timestamp;
 use crate::ids::{AccountId, IdentityId, ProviderId};
-use crate::sessions::SignedIn;
-use crate::signin::Methods;
+use crate::signin::gate;
 use crate::store::{Db, Json, Row, Tx};
 use crate::tenants::Method;
-use crate::{Admin, Context, Fault, factors, signin};
+use crate::{Admin, Context, Fault, Source, factors, signin};
+
+/// What a provider says about one of its people.
+pub(crate) struct Asserted {
+    pub subject: String,
+    pub email: Option<String>,
+    pub verified: bool,
+    pub name: Option<String>,
+    pub picture: Option<String>,
+    /// Whether they have signed in with it just now, and not only linked it.
+    pub is_used: bool,
+}
+
+/// Not folded: two addresses that count as one name here can still be two mailboxes.
+fn is_same(one: Option<&str>, other: Option<&str>) -> bool {
+    one.zip(other).is_some_and(|(one, other)| one.eq_ignore_ascii_case(other))
+}
+
+impl Asserted {
+    pub fn verifies(&self, provider: &Config, address: Option<&str>) -> bool {
+        provider.trust_email_verified && self.verified && is_same(self.email.as_deref(), address)
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Identity {
@@ -26,9 +44,18 @@ pub struct Identity {
     pub picture: Option<String>,
     pub linked_at: Timestamp,
     pub last_used_at: Option<Timestamp>,
-    pub(super) provider: ProviderId,
+    pub(crate) provider: ProviderId,
     signs_in: bool,
-    method: String,
+    is_trusted_for_addresses: bool,
+    vouched_by_owner: bool,
+}
+
+impl Identity {
+    pub(crate) fn verifies(&self, address: &str) -> bool {
+        self.is_trusted_for_addresses
+            && self.verified
+            && is_same(self.email.as_deref(), Some(address))
+    }
 }
 
 impl TryFrom<Row> for Identity {
@@ -39,7 +66,8 @@ impl TryFrom<Row> for Identity {
         Ok(Self {
             id: row.get("id")?,
             provider: row.get("provider_id")?,
-            method: config.method(),
+            is_trusted_for_addresses: config.trust_email_verified,
+            vouched_by_owner: row.get("vouched_by_owner")?,
             signs_in: config.enabled && !config.connect_only,
             provider_slug: config.slug,
             provider_name: config.name,
@@ -72,16 +100,6 @@ impl Linked {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum UnlinkError {
-    #[error("the provider is not linked")]
-    NotLinked,
-    #[error("it is the last way to sign in")]
-    LastMethod,
-    #[error(transparent)]
-    Fault(#[from] Fault),
-}
-
 /// `account` is one that the caller has been given by a session or as an admin.
 pub async fn list(cx: &Context, account: &Account) -> Result<Linked, Fault> {
     linked(cx, &mut cx.read(), account).await
@@ -89,7 +107,7 @@ pub async fn list(cx: &Context, account: &Account) -> Result<Linked, Fault> {
 
 pub(crate) async fn linked(cx: &Context, db: &mut Db, account: &Account) -> Result<Linked, Fault> {
     let query = db.query(
-        "SELECT identities.*, providers.config FROM identities
+        "SELECT identities.*, providers.config, providers.vouched_by_owner FROM identities
          JOIN providers ON providers.tenant_id = $1 AND providers.id = identities.provider_id
          WHERE identities.tenant_id = $1 AND identities.account_id = $2 ORDER BY linked_at, providers.slug",
     );
@@ -101,66 +119,22 @@ pub(crate) async fn linked(cx: &Context, db: &mut Db, account: &Account) -> Resu
         .map(Identity::try_from)
         .collect::<Result<_, _>>()?;
     let rules = &cx.tenant.rules;
-    let is_open_to = |method: &str| {
-        account.role == Role::Owner
-            || !cx.tenant.required_sso.bars(
-                &account.username,
-                account.email.as_deref(),
-                &Methods::of(method),
-            )
-    };
     for identity in &mut identities {
-        identity.signs_in &= rules.allow(Method::Providers) && is_open_to(&identity.method);
+        identity.signs_in &= rules.allow(Method::Providers)
+            && !gate::needs_other_provider(cx, account, Some(identity.provider))
+            && (account.role != Role::Owner || identity.vouched_by_owner);
     }
     let has_own_way = (account.has_password() && signin::takes_password(cx, account))
         || (account.email_verified && signin::by_mail::is_offered(cx))
         || (rules.allow(Method::Passkey) && factors::of(db, account.id).await?.passkeys > 0);
-    Ok(Linked { identities, has_own_way: has_own_way && is_open_to("pwd") })
-}
-
-pub async fn unlink(cx: &Context, person: &SignedIn, slug: &str) -> Result<Identity, UnlinkError> {
-    let id = person.account().id;
-    remove(cx, id, slug, Actor::Account(id), Linked::can_spare).await
-}
-
-/// An admin may remove the last one too, since it may be the way in that an intruder has.
-pub async fn unlink_by_number(admin: &Admin, number: i64, slug: &str) -> Result<(), ManageError> {
-    let account = manage::get(admin, number).await?;
-    admin.may_act_on(&account).map_err(|_| ManageError::Outranked)?;
-    match remove(&admin.cx, account.id, slug, admin.actor(), |_, _| true).await {
-        Err(UnlinkError::Fault(fault)) => Err(fault.into()),
-        _ => Ok(()),
-    }
-}
-
-async fn remove(
-    cx: &Context,
-    id: AccountId,
-    slug: &str,
-    by: Actor,
-    may_go: fn(&Linked, &Identity) -> bool,
-) -> Result<Identity, UnlinkError> {
-    let mut tx = cx.write().await?;
-    let account = accounts::store::hold(&mut tx, id).await?.ok_or(UnlinkError::NotLinked)?;
-    let linked = linked(cx, &mut tx, &account).await?;
-    let identity =
-        linked.identities.iter().find(|identity| identity.provider_slug.eq_ignore_ascii_case(slug));
-    let identity = identity.ok_or(UnlinkError::NotLinked)?;
-    if !may_go(&linked, identity) {
-        return Err(UnlinkError::LastMethod);
-    }
-    forget(&mut tx, id, Some(identity.provider)).await?;
-    Event::new("identity.unlink", by)
-        .about(id)
-        .detail(&identity.provider_slug)
-        .record(cx, &mut tx)
-        .await?;
-    tx.commit().await?;
-    Ok(identity.clone())
+    Ok(Linked {
+        identities,
+        has_own_way: has_own_way && !gate::needs_other_provider(cx, account, None),
+    })
 }
 
 /// At one provider or at all, along with the tokens from there.
-pub(crate) async fn forget(
+pub(crate) async fn delete(
     tx: &mut Tx,
     account: AccountId,
     provider: Option<ProviderId>,
@@ -176,30 +150,22 @@ pub(crate) async fn forget(
 
 pub(super) async fn account_of(
     db: &mut Db,
-    provider: &Provider,
+    provider: ProviderId,
     subject: &str,
 ) -> Result<Option<AccountId>, Fault> {
     let query = db.query("SELECT account_id FROM identities WHERE tenant_id = $1 AND provider_id = $2 AND subject = $3");
-    query.bind(&provider.id).bind(subject).value("account_id").await
+    query.bind(&provider).bind(subject).value("account_id").await
 }
 
-/// Links, or brings an existing link up to date. A name is kept if the provider no longer sends it.
-pub(super) async fn save(
+/// True if the link is new. Otherwise a name is kept if the provider no longer sends it.
+pub(crate) async fn save(
     cx: &Context,
     tx: &mut Tx,
-    provider: &Provider,
-    person: &Person,
+    provider: ProviderId,
+    asserted: &Asserted,
     account: AccountId,
-    used: bool,
-) -> Result<(), Fault> {
-    if account_of(tx, provider, &person.subject).await?.is_none() {
-        Event::own("identity.link", account).detail(provider.describe()).record(cx, tx).await?;
-    }
-    let parts = [&person.first_name, &person.last_name]
-        .into_iter()
-        .flatten()
-        .cloned()
-        .reduce(|first, last| format!("{first} {last}"));
+) -> Result<bool, Fault> {
+    let is_new = account_of(tx, provider, &asserted.subject).await?.is_none();
     tx.query(
         "INSERT INTO identities AS old (tenant_id, provider_id, subject, id, account_id, email, verified,
                                         name, picture, linked_at, last_used_at)
@@ -207,19 +173,19 @@ pub(super) async fn save(
          ON CONFLICT (tenant_id, provider_id, subject) DO UPDATE SET email = $6, verified = $7,
              name = COALESCE($8, old.name), picture = $9, last_used_at = COALESCE($11, old.last_used_at)",
     )
-    .bind(&provider.id)
-    .bind(&person.subject)
+    .bind(&provider)
+    .bind(&asserted.subject)
     .bind(&IdentityId::generate(cx.random()))
     .bind(&account)
-    .bind(&person.email)
-    .bind(&(person.email_verified == Some(true)))
-    .bind(&person.name.clone().or(parts).or(person.username.clone()))
-    .bind(&person.picture)
+    .bind(&asserted.email)
+    .bind(&asserted.verified)
+    .bind(&asserted.name)
+    .bind(&asserted.picture)
     .bind(&cx.now())
-    .bind(&used.then(|| cx.now()))
+    .bind(&asserted.is_used.then(|| cx.now()))
     .execute()
     .await
-    .map(drop)
+    .map(|_| is_new)
 }
 
 /// How many accounts are linked to the provider, and how many of them have no other way in.
@@ -229,7 +195,7 @@ pub async fn dependants(admin: &Admin, provider: ProviderId) -> Result<(i64, i64
     let others = others.map(|other| other.id.to_string()).collect::<Vec<_>>().join(" ");
     let query = db.query(
         "SELECT COUNT(*) AS linked, COUNT(CASE WHEN NOT (password_hash IS NOT NULL AND ($3 OR role = 'owner'))
-             AND NOT ($4 AND email_verified)
+             AND NOT ($4 AND email_verified AND COALESCE(email_verified_by, '') <> $7)
              AND NOT ($5 AND EXISTS (SELECT 1 FROM passkeys WHERE tenant_id = $1 AND account_id = accounts.id))
              AND NOT EXISTS (SELECT 1 FROM identities other WHERE other.tenant_id = $1 AND other.account_id = accounts.id
                                AND $6 LIKE '%' || other.provider_id || '%') THEN 1 END) AS stranded
@@ -240,6 +206,11 @@ pub async fn dependants(admin: &Admin, provider: ProviderId) -> Result<(i64, i64
         .bind(&provider)
         .bind(&cx.tenant.rules.allow(Method::Password))
         .bind(&signin::by_mail::is_offered(cx));
-    let row = query.bind(&cx.tenant.rules.allow(Method::Passkey)).bind(&others).one().await?;
+    let row = query
+        .bind(&cx.tenant.rules.allow(Method::Passkey))
+        .bind(&others)
+        .bind(&Source::Provider(provider))
+        .one()
+        .await?;
     Ok((row.get("linked")?, row.get("stranded")?))
 }

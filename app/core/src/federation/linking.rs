@@ -2,7 +2,7 @@
 
 use super::failure::Stop;
 use super::flow::Signup;
-use super::providers::{Config, Preset, Provider};
+use super::providers::{Config, Preset, Provider, domains};
 use super::trace::Trace;
 use super::upstream::Person;
 use super::{Failure, Reason, identities};
@@ -10,7 +10,7 @@ use crate::accounts::{self, Account, NewAccount, Profile, Role, names};
 use crate::ids::AccountId;
 use crate::signin::Refusal;
 use crate::store::Tx;
-use crate::{Context, scim};
+use crate::{Context, Fault, Source, factors, scim, ssh_keys};
 
 pub(super) const RESTRICTIONS: &str = "Checking whom the provider may let in";
 pub(super) const ADMISSION: &str = "Checking the account's state";
@@ -58,7 +58,7 @@ pub(super) fn check_restrictions(config: &Config, person: &Person) -> Result<(),
         )
         .map_err(|failure: Failure| failure.comparing("an address", "none"));
     }
-    if !config.domains.contains(&domain) {
+    if !domains::contain(&config.domains, &domain) {
         return refuse(
             format!("The domain {domain} is not among the provider's domains."),
             "Add it to domains, if it is yours.",
@@ -93,7 +93,7 @@ pub(super) async fn account_for(
     trace: &mut Trace,
 ) -> Result<(AccountId, bool), Stop> {
     trace.attempting("Finding or creating the account");
-    let known = identities::account_of(tx, provider, &person.subject).await?;
+    let known = identities::account_of(tx, provider.id, &person.subject).await?;
     let provisioned = match known.is_none() && provider.config.link_by_external_id {
         true => scim::account_by_external_id(tx, &person.subject).await?,
         false => None,
@@ -112,7 +112,7 @@ pub(super) async fn account_for(
     let account = accounts::store::hold(tx, id)
         .await?
         .ok_or(sqlx::Error::RowNotFound)
-        .map_err(crate::Fault::from)?;
+        .map_err(Fault::from)?;
     let exists = || Reason::AccountExists(person.email.clone().unwrap_or_default());
     if signup == Signup::Only {
         return Err(exists()
@@ -124,7 +124,9 @@ pub(super) async fn account_for(
     } else if provisioned.is_some() {
         check_free(cx, tx, provider, &account).await?;
         trace.step("A provisioned account has the subject as its external id.");
-    } else if let Some(obstacle) = obstacle_to_linking(provider, person, &account) {
+    } else if let Some(obstacle) =
+        obstacle_to_linking(provider, person, &account, is_vacant(cx, tx, &account).await?)
+    {
         let reason = if signup == Signup::Never { Reason::NoAccount } else { exists() };
         return Err(reason
             .because(format!("An account has this address, but {obstacle}."), PROVE_FIRST)
@@ -142,22 +144,28 @@ pub(super) async fn account_for(
     Ok((id, false))
 }
 
+/// Whether the provider that verified its address was deleted, and left it with no way in. Then
+/// nobody else can hold it, and the provider that replaces that one may have it.
+async fn is_vacant(cx: &Context, tx: &mut Tx, account: &Account) -> Result<bool, Fault> {
+    Ok(account.lost_verification()
+        && !account.has_password()
+        && factors::of(tx, account.id).await?.passkeys == 0
+        && identities::linked(cx, tx, account).await?.identities.is_empty()
+        && ssh_keys::count(tx, account.id).await? == 0)
+}
+
 fn obstacle_to_linking(
     provider: &Provider,
     person: &Person,
     account: &Account,
+    is_vacant: bool,
 ) -> Option<&'static str> {
-    // Not folded: two addresses that count as one name here can still be two mailboxes.
-    let is_same = account
-        .email
-        .as_ref()
-        .zip(person.email.as_ref())
-        .is_some_and(|(ours, theirs)| ours.eq_ignore_ascii_case(theirs));
+    let is_same = person.email.as_deref().is_some_and(|theirs| account.has_address(theirs));
     if !provider.config.trust_email_verified {
         Some("the provider is not trusted for addresses")
     } else if person.email_verified != Some(true) {
         Some("the provider does not say that it is verified")
-    } else if !account.email_verified || !is_same {
+    } else if !(account.email_verified || is_vacant) || !is_same {
         Some("that account has not verified it")
     } else {
         None
@@ -172,7 +180,7 @@ pub(super) async fn check_linkable(
     person: &Person,
     account: &Account,
 ) -> Result<(), Stop> {
-    match identities::account_of(tx, provider, &person.subject).await? {
+    match identities::account_of(tx, provider.id, &person.subject).await? {
         Some(holder) if holder == account.id => Ok(()),
         Some(_) => Err(Reason::AlreadyLinked
             .because("The identity is linked to another account.", "Unlink it there first.")
@@ -225,7 +233,7 @@ async fn create(
             .into());
     }
     let username = username_for(cx, tx, provider, person).await?;
-    if cx.tenant.required_sso.bars(&username, person.email.as_deref(), &provider.methods()) {
+    if cx.tenant.required_sso.bars(&username, person.email.as_deref(), Some(provider.id)) {
         return Err(Reason::Refused(Refusal::SsoRequired)
             .because(
                 "The address must sign in through another provider.",
@@ -236,7 +244,9 @@ async fn create(
     let account = NewAccount {
         username,
         email: person.email.clone(),
-        email_verified: provider.config.trust_email_verified && person.email_verified == Some(true),
+        email_verified_by: (provider.config.trust_email_verified
+            && person.email_verified == Some(true))
+        .then_some(Source::Provider(provider.id)),
         role: Role::Member,
         listed: false,
         password_hash: None,

@@ -7,6 +7,7 @@ use prometheus::proto::MetricFamily;
 use prometheus::{HistogramOpts, HistogramVec, IntCounterVec, IntGaugeVec, Opts};
 
 use super::providers::Provider;
+use crate::store::Unscoped;
 use crate::{Context, Core, Fault};
 
 pub(crate) struct Metrics {
@@ -60,7 +61,7 @@ pub async fn gather_metrics(core: &Core) -> Result<Vec<MetricFamily>, Fault> {
         .map_err(Fault::while_trying("count providers"))?;
     let sql =
         "SELECT protocol, enabled, COUNT(*) AS providers FROM providers GROUP BY protocol, enabled";
-    for row in core.store.read(None).unscoped(sql).all().await? {
+    for row in core.store.read(None).unscoped(Unscoped::Upkeep, sql).all().await? {
         let labels = [row.get::<String>("protocol")?, row.get::<bool>("enabled")?.to_string()];
         providers.with_label_values(&labels).set(row.get("providers")?);
     }

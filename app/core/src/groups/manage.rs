@@ -1,11 +1,12 @@
 //! What an admin does with groups.
 
+use super::members;
 use crate::accounts::{self, Account, administer, names};
 use crate::clock::Timestamp;
 use crate::ids::{AccountId, GroupId};
 use crate::paging::{Page, Paged};
 use crate::store::{Db, Row, Tx};
-use crate::{Admin, AdminError, Fault};
+use crate::{Admin, AdminError, Fault, Source};
 
 /// A larger group is listed in the order of its index, or each page would read all its members.
 const MAX_SORTED_MEMBERS: i64 = 2000;
@@ -28,7 +29,7 @@ impl TryFrom<Row> for Group {
 pub async fn list(admin: &Admin, page: Page) -> Result<Paged<(Group, i64)>, Fault> {
     let mut db = admin.cx.read();
     let query = db.query(
-        "SELECT *, (SELECT COUNT(*) FROM group_members WHERE tenant_id = $1 AND group_id = account_groups.id) AS members
+        "SELECT *, (SELECT COUNT(DISTINCT account_id) FROM group_members WHERE tenant_id = $1 AND group_id = account_groups.id) AS members
          FROM account_groups WHERE tenant_id = $1 ORDER BY name_key LIMIT $2 OFFSET $3",
     );
     page.of(query.bind(&page.limit()).bind(&page.offset()).all().await?, |row| {
@@ -37,13 +38,25 @@ pub async fn list(admin: &Admin, page: Page) -> Result<Paged<(Group, i64)>, Faul
     })
 }
 
-pub(crate) async fn of_account(admin: &Admin, account: AccountId) -> Result<Vec<Group>, Fault> {
-    let mut db = admin.cx.read();
+/// Each with the sources of the membership.
+pub(crate) async fn of_account(
+    admin: &Admin,
+    account: AccountId,
+) -> Result<Vec<(Group, Vec<Source>)>, Fault> {
+    let (mut db, mut groups) = (admin.cx.read(), Vec::<(Group, Vec<Source>)>::new());
     let query = db.query(
-        "SELECT * FROM account_groups WHERE tenant_id = $1
-           AND id IN (SELECT group_id FROM group_members WHERE tenant_id = $1 AND account_id = $2) ORDER BY name_key",
+        "SELECT account_groups.*, source FROM group_members
+         JOIN account_groups ON account_groups.tenant_id = $1 AND id = group_id
+         WHERE group_members.tenant_id = $1 AND account_id = $2 ORDER BY name_key, source",
     );
-    query.bind(&account).all().await?.into_iter().map(Group::try_from).collect()
+    for row in query.bind(&account).all().await? {
+        let (source, group) = (row.get("source")?, Group::try_from(row)?);
+        match groups.last_mut().filter(|(last, _)| last.id == group.id) {
+            Some((_, sources)) => sources.push(source),
+            None => groups.push((group, vec![source])),
+        }
+    }
+    Ok(groups)
 }
 
 async fn find(db: &mut Db, id: GroupId) -> Result<Group, AdminError> {
@@ -65,10 +78,12 @@ pub async fn members(
     let sql = format!(
         "SELECT accounts.* FROM group_members member CROSS JOIN accounts
          WHERE member.tenant_id = $1 AND member.group_id = $2 AND accounts.tenant_id = $1 AND accounts.id = member.account_id
+           AND NOT EXISTS (SELECT 1 FROM group_members WHERE tenant_id = $1 AND account_id = member.account_id
+                             AND group_id = $2 AND source < member.source)
          ORDER BY {} LIMIT $3 OFFSET $4",
         if is_large { "member.account_id" } else { "accounts.number" }
     );
-    let query = db.assembled(sql).bind(&admin.cx.tenant.id);
+    let query = db.assembled(sql);
     let rows = query.bind(&id).bind(&page.limit()).bind(&page.offset()).all().await?;
     Ok((group, page.of(rows, Row::try_into)?))
 }
@@ -113,30 +128,29 @@ pub async fn set_member(
     account: AccountId,
     is_member: bool,
 ) -> Result<(), AdminError> {
-    let (mut tx, _) = administer::hold(admin, account).await?;
+    let (mut tx, _) = administer::begin(admin, account).await?;
     let group = find(&mut tx, id).await?;
-    set_membership(admin, &mut tx, (id, &group.name), account, is_member).await?;
+    set_membership(admin, &mut tx, (id, &group.name), account, (is_member, Source::Admin)).await?;
     Ok(tx.commit().await?)
 }
 
+/// An admin who removes someone removes them whatever the source, though a provider or SCIM may
+/// add them again.
 pub(crate) async fn set_membership(
     admin: &Admin,
     tx: &mut Tx,
     (id, name): (GroupId, &str),
     account: AccountId,
-    is_member: bool,
+    (is_member, source): (bool, Source),
 ) -> Result<(), Fault> {
-    let (action, sql) = match is_member {
-        true => (
-            "group.join",
-            "INSERT INTO group_members (tenant_id, group_id, account_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-        ),
+    let (action, has_changed) = match is_member {
+        true => ("group.join", members::join(tx, id, account, source).await?),
         false => (
             "group.leave",
-            "DELETE FROM group_members WHERE tenant_id = $1 AND group_id = $2 AND account_id = $3",
+            members::leave(tx, id, account, Some(source).filter(|it| *it != Source::Admin)).await?,
         ),
     };
-    if tx.query(sql).bind(&id).bind(&account).execute().await? == 1 {
+    if has_changed {
         admin.event(action).about(account).detail(name).record(&admin.cx, tx).await?;
     }
     Ok(())

@@ -11,6 +11,7 @@ use tokio::sync::mpsc;
 use super::entry::Row;
 use super::fields::Record;
 use super::source::BATCH_ROWS;
+use crate::store::Unscoped;
 use crate::store::{self, Db, Location, Store};
 use crate::{Fault, Secret};
 
@@ -119,14 +120,14 @@ async fn page(
     let sql = format!(
         "SELECT CAST(id AS BIGINT) AS number, {accounts} FROM accounts WHERE id > $1 ORDER BY id LIMIT {BATCH_ROWS}"
     );
-    let accounts = db.assembled(sql).bind(&after).all().await?;
+    let accounts = db.unscoped(Unscoped::Foreign, sql).bind(&after).all().await?;
     let last = accounts.last().map_or(Ok(after), |row| row.get("number"))?;
     let mut linked = Vec::new();
     if let Some(links) = links {
         let sql = format!(
             "SELECT {links} FROM oauth_accounts WHERE oauth_accounts.account_id > $1 AND oauth_accounts.account_id <= $2"
         );
-        for link in db.assembled(sql).bind(&after).bind(&last).all().await? {
+        for link in db.unscoped(Unscoped::Foreign, sql).bind(&after).bind(&last).all().await? {
             let text = |name| link.get::<Option<String>>(name);
             linked.push((text("account_id")?, json!({ "provider": text("provider")?, "subject": text("provider_id")?, "email": text("email")? })));
         }

@@ -29,7 +29,7 @@ async fn by_account(
 
 async fn describe(cx: &Context, db: &mut Db, accounts: &[Account]) -> Result<Vec<Value>, Fault> {
     let ids: Vec<_> = accounts.iter().map(|it| it.id).collect();
-    let sql = "SELECT account_id, name FROM group_members JOIN account_groups ON account_groups.tenant_id = $1 AND id = group_id
+    let sql = "SELECT DISTINCT account_id, name, name_key FROM group_members JOIN account_groups ON account_groups.tenant_id = $1 AND id = group_id
                WHERE group_members.tenant_id = $1 AND account_id IN ({list}) ORDER BY name_key";
     let groups = by_account(db, sql, &ids, |_, row| Ok(row.get::<String>("name")?.into())).await?;
     let sql = "SELECT account_id, slug, subject, email FROM identities JOIN providers ON providers.id = provider_id

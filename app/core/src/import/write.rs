@@ -144,6 +144,16 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
     for (table, rows) in TABLES.into_iter().zip(tables) {
         tx.insert_all(table, rows).await?;
     }
+    let taken: Vec<_> = entries.iter().flat_map(|entry| entry.keys()).collect();
+    if tx
+        .query("SELECT 1 FROM invitations WHERE tenant_id = $1 LIMIT 1")
+        .optional()
+        .await?
+        .is_some()
+    {
+        tx.among("DELETE FROM invitations WHERE tenant_id = $1 AND email_key IN ({list})", &taken)
+            .await?;
+    }
     admin
         .event("account.import")
         .detail(format!("{} accounts", entries.len()))

@@ -55,6 +55,8 @@ pub enum Letter {
 pub enum Notice {
     PasswordChanged,
     AddressChanged,
+    IdentityLinked,
+    IdentityUnlinked,
     FactorAdded,
     FactorRemoved,
     RecoveryCodesReplaced,

@@ -11,6 +11,7 @@ use crate::audit::{Actor, Event};
 use crate::federation::identities;
 use crate::limits::{self, Limit};
 use crate::outbox::{self, Job};
+use crate::signin::issued::Issuer;
 use crate::signin::tickets::{self, Purpose};
 use crate::signin::{self, by_mail, recovery};
 use crate::store::Tx;
@@ -85,7 +86,7 @@ impl MailRequest {
     /// Where there are no passwords. Someone who signed up and never made a passkey has no other way back.
     async fn way_in(&self, cx: &Context, tx: &mut Tx, account: &Account) -> Result<String, Fault> {
         // Issued in any case, since it is what the letters are counted by.
-        let token = recovery::issue(cx, tx, account, false).await?;
+        let token = recovery::issue(cx, tx, account, false, &Issuer::default()).await?;
         Ok(
             match account.email_verified && !identities::linked(cx, tx, account).await?.has_way_in()
             {
@@ -120,7 +121,7 @@ impl MailRequest {
                 Letter::SignInAsUsual { link: self.way_in(cx, tx, account).await? }
             }
             wish => {
-                let token = recovery::issue(cx, tx, account, true).await?;
+                let token = recovery::issue(cx, tx, account, true, &Issuer::default()).await?;
                 let link = link(cx, recovery::ROUTE, &token, &self.onward);
                 match wish {
                     Wish::Signup => Letter::AlreadyRegistered { link },

@@ -12,12 +12,11 @@ use super::dpop::Proof;
 use super::grants::Grant;
 use super::token::Tokens;
 use super::{OAuthError, Scopes};
-use crate::accounts::Account;
 use crate::clock::Timestamp;
 use crate::ids::{GrantId, TokenId};
 use crate::keys::{self, Keyring, TokenType};
-use crate::signin::{Admitted, Methods};
-use crate::store::{Db, Tx};
+use crate::signin::Admitted;
+use crate::store::{Db, Row, Tx};
 use crate::{Context, Fault, Secret};
 
 #[derive(Serialize, Deserialize)]
@@ -42,6 +41,12 @@ pub struct Claims {
     /// The token that it was exchanged for.
     #[serde(skip_serializing_if = "Option::is_none")]
     parent: Option<TokenId>,
+    /// These tell the client and the exchanger from later clients of the same id. A grant, where
+    /// there is one, goes with its client.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    client_instance: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    act_instance: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -98,6 +103,8 @@ impl Claims {
             cnf: confinement.proof_key.clone().map(|jkt| BoundKey { jkt }),
             act: None,
             parent: None,
+            client_instance: client.instance.clone().filter(|_| grant.is_none()),
+            act_instance: None,
         }
     }
 
@@ -108,7 +115,7 @@ impl Claims {
         scope: Scopes,
         confinement: &Confinement,
     ) -> Self {
-        let Self { sub, client_id, exp, grant, jti, .. } = self;
+        let Self { sub, client_id, exp, grant, jti, client_instance, .. } = self;
         let act = Some(Exchanger { sub: by.id.clone() });
         Self {
             sub,
@@ -117,6 +124,8 @@ impl Claims {
             grant,
             act,
             parent: Some(jti),
+            client_instance,
+            act_instance: by.instance.clone(),
             ..Self::new(cx, by, None, scope, confinement)
         }
     }
@@ -204,19 +213,19 @@ pub(super) async fn inspect(cx: &Context, token: &Secret) -> Result<Bearer, OAut
     if let Some(exchanger) = &claims.act {
         clients::find(cx, &exchanger.sub)
             .await?
-            .filter(|it| it.allows(GrantType::TokenExchange))
+            .filter(|it| it.allows(GrantType::TokenExchange) && it.instance == claims.act_instance)
             .ok_or_else(revoked)?;
     }
     let mut db = cx.read();
     let (person, scopes) = match claims.grant {
         Some(id) => {
-            let (account, methods) = holder(&mut db, id, &claims).await?.ok_or_else(revoked)?;
-            let person =
-                client.readmit(cx, &mut db, account, methods).await?.ok_or_else(revoked)?;
-            let scopes = claims.scope.grantable_by(person.account());
+            let row = holder(&mut db, id, &claims).await?.ok_or_else(revoked)?;
+            let person = client.readmit(cx, &mut db, row).await?.ok_or_else(revoked)?;
+            let scopes = claims.scope.grantable_by(&mut db, &person).await?;
             (Some(person), scopes)
         }
         None if client.allows(GrantType::ClientCredentials)
+            && client.instance == claims.client_instance
             && !is_revoked(&mut db, &claims).await? =>
         {
             (None, claims.scope.within(&client.definition.preapproved_scopes))
@@ -227,24 +236,16 @@ pub(super) async fn inspect(cx: &Context, token: &Secret) -> Result<Bearer, OAut
 }
 
 /// In one statement, since an API may ask at each of its own requests.
-async fn holder(
-    db: &mut Db,
-    grant: GrantId,
-    claims: &Claims,
-) -> Result<Option<(Account, Methods)>, Fault> {
+async fn holder(db: &mut Db, grant: GrantId, claims: &Claims) -> Result<Option<Row>, Fault> {
     let query = db.lookup(
- "SELECT accounts.*, grants.methods FROM grants
+        "SELECT accounts.*, grants.auth_time, grants.methods, grants.provider_id, grants.provider_vouched, grants.factors
+         FROM grants
          JOIN accounts ON accounts.tenant_id = $1 AND accounts.id = grants.account_id
          WHERE grants.tenant_id = $1 AND grants.id = $2
            AND NOT EXISTS (SELECT 1 FROM revoked_access_tokens WHERE tenant_id = $1 AND token_id = $3)
            AND NOT EXISTS (SELECT 1 FROM revoked_access_tokens WHERE tenant_id = $1 AND token_id = $4)",
     );
-    let Some(row) = query.bind(&grant).bind(&claims.jti).bind(&claims.parent).optional().await?
-    else {
-        return Ok(None);
-    };
-    let methods = row.get("methods")?;
-    Ok(Some((row.try_into()?, methods)))
+    query.bind(&grant).bind(&claims.jti).bind(&claims.parent).optional().await
 }
 
 async fn is_revoked(db: &mut Db, claims: &Claims) -> Result<bool, Fault> {

@@ -18,6 +18,7 @@ use super::{OAuthError, authorize, grants};
 use crate::accounts::Account;
 use crate::ids::GrantId;
 use crate::limits::{self, Limit};
+use crate::signin::Admitted;
 use crate::{Context, Fault, Secret, groups, slip};
 
 const CALLBACK: &str = "/.postern/callback";
@@ -34,10 +35,23 @@ pub struct Visit {
 }
 
 pub enum Verdict {
-    Admitted { account: Box<Account>, groups: Vec<String> },
-    SignIn { at: String, binding: Secret },
-    SignedIn { back_to: String, pass: Secret },
-    SignOut { at: String },
+    /// `user` is the user name, or the account's id in place of an address that the site is not to be told.
+    Admitted {
+        account: Box<Account>,
+        user: String,
+        groups: Vec<String>,
+    },
+    SignIn {
+        at: String,
+        binding: Secret,
+    },
+    SignedIn {
+        back_to: String,
+        pass: Secret,
+    },
+    SignOut {
+        at: String,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -98,11 +112,13 @@ pub async fn check(cx: &Context, visit: Visit) -> Result<Verdict, OAuthError> {
     }
     let pass = visit.pass.and_then(|pass| slip::read::<GrantId>(cx, &pass_purpose(url), &pass));
     if let Some(pass) = pass
-        && let Some(account) = holder(cx, &client, pass.state).await?
+        && let Some(person) = holder(cx, &client, pass.state).await?
     {
+        let account = Box::new(person.account().clone());
         return Ok(Verdict::Admitted {
-            groups: groups::of_account(&mut cx.read(), account.id).await?,
-            account: Box::new(account),
+            groups: groups::of_person(cx, &mut cx.read(), &person).await?,
+            user: client.username_of(&account).map_or_else(|| account.id.to_string(), Into::into),
+            account,
         });
     }
     // One value serves all of a browser's tabs.
@@ -124,10 +140,11 @@ pub async fn check(cx: &Context, visit: Visit) -> Result<Verdict, OAuthError> {
 }
 
 /// A pass lasts only as long as the session that it came from.
-async fn holder(cx: &Context, client: &Client, grant: GrantId) -> Result<Option<Account>, Fault> {
+async fn holder(cx: &Context, client: &Client, grant: GrantId) -> Result<Option<Admitted>, Fault> {
     let mut db = cx.read();
     let query = db.query(
-        "SELECT accounts.*, grants.methods FROM grants
+        "SELECT accounts.*, grants.auth_time, grants.methods, grants.provider_id, grants.provider_vouched, grants.factors
+         FROM grants
          JOIN sessions ON sessions.tenant_id = $1 AND sessions.id = grants.session_id
          JOIN accounts ON accounts.tenant_id = $1 AND accounts.id = grants.account_id
          WHERE grants.tenant_id = $1 AND grants.id = $2 AND grants.client_id = $3 AND sessions.expires_at > $4",
@@ -135,11 +152,7 @@ async fn holder(cx: &Context, client: &Client, grant: GrantId) -> Result<Option<
     let Some(row) = query.bind(&grant).bind(&client.id).bind(&cx.now()).optional().await? else {
         return Ok(None);
     };
-    let methods = row.get("methods")?;
-    Ok(client
-        .readmit(cx, &mut db, row.try_into()?, methods)
-        .await?
-        .map(|person| person.account().clone()))
+    client.readmit(cx, &mut db, row).await
 }
 
 /// On our own host. Gives the id of the authorization request, unless the ticket is too old.

@@ -2,6 +2,7 @@
 //! only as long as its row does.
 
 use super::Scopes;
+use super::clients::Registration;
 use super::confinement::Confinement;
 
 use crate::Fault;
@@ -32,7 +33,7 @@ impl TryFrom<Row> for Grant {
             account: row.get("account_id")?,
             session: row.get("session_id")?,
             scopes: row.get("scopes")?,
-            methods: row.get("methods")?,
+            methods: Methods::read(&row)?,
             auth_time: row.get("auth_time")?,
             confinement: Confinement {
                 resource: row.get("resource")?,
@@ -43,10 +44,10 @@ impl TryFrom<Row> for Grant {
 }
 
 pub(super) async fn insert(tx: &mut Tx, grant: &Grant, expires_at: Timestamp) -> Result<(), Fault> {
-    tx.query(
-        "INSERT INTO grants (tenant_id, id, client_id, account_id, session_id, scopes, offline,
-                             methods, auth_time, expires_at, resource, proof_key)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
+    let query = tx.query(
+        "INSERT INTO grants (tenant_id, id, client_id, account_id, session_id, scopes, offline, auth_time,
+                             expires_at, resource, proof_key, methods, provider_id, provider_vouched, factors)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)",
     )
     .bind(&grant.id)
     .bind(&grant.client_id)
@@ -54,14 +55,11 @@ pub(super) async fn insert(tx: &mut Tx, grant: &Grant, expires_at: Timestamp) ->
     .bind(&grant.session)
     .bind(&grant.scopes)
     .bind(&grant.scopes.contains(Scopes::OFFLINE_ACCESS))
-    .bind(&grant.methods)
     .bind(&grant.auth_time)
     .bind(&expires_at)
     .bind(&grant.confinement.resource)
-    .bind(&grant.confinement.proof_key)
-    .execute()
-    .await
-    .map(drop)
+    .bind(&grant.confinement.proof_key);
+    grant.methods.bind_to(query).execute().await.map(drop)
 }
 
 pub(super) async fn find(db: &mut Db, id: GrantId) -> Result<Option<Grant>, Fault> {
@@ -115,4 +113,19 @@ pub(crate) async fn revoke_outside_session(
 ) -> Result<(), Fault> {
     let query = tx.query("DELETE FROM grants WHERE tenant_id = $1 AND account_id = $2 AND COALESCE(session_id, '') <> $3");
     query.bind(&account).bind(&session).execute().await.map(drop)
+}
+
+/// Those whose sign-in was at or before `until`.
+pub(super) async fn revoke_older(tx: &mut Tx, client: &str, until: Timestamp) -> Result<(), Fault> {
+    let query =
+        tx.query("DELETE FROM grants WHERE tenant_id = $1 AND client_id = $2 AND auth_time <= $3");
+    query.bind(client).bind(&until).execute().await.map(drop)
+}
+
+/// Of all clients that described themselves in this way.
+pub(crate) async fn revoke_registered(tx: &mut Tx, way: Registration) -> Result<(), Fault> {
+    let query = tx.query(
+        "DELETE FROM grants WHERE tenant_id = $1 AND client_id IN (SELECT id FROM clients WHERE tenant_id = $1 AND registration = $2)",
+    );
+    query.bind(&way).execute().await.map(drop)
 }

@@ -6,6 +6,7 @@ use super::clients::ProvenClient;
 use super::token::refresh;
 use super::{ErrorCode, OAuthError, Parameters, access_token};
 use crate::Context;
+use crate::signin::Admitted;
 
 /// Any client that an admin gave credentials may ask about an access token, since APIs are clients.
 /// A refresh token is only its own client's business.
@@ -27,19 +28,21 @@ pub async fn introspect(
         }
         Ok(bearer) => {
             let (claims, person) = (&bearer.claims, bearer.person.as_ref());
+            let account =
+                person.map(Admitted::account).filter(|it| bearer.client.username_of(it).is_some());
             json!({
                 "active": true, "token_type": claims.token_type(),
                 "cnf": claims.cnf,
                 "act": claims.act, "scope": bearer.scopes, "client_id": claims.client_id,
                 "iss": claims.iss, "aud": claims.aud, "sub": claims.sub, "iat": claims.iat, "exp": claims.exp,
-                "jti": claims.jti, "username": person.map(|person| &person.account().username),
+                "jti": claims.jti, "username": account.and_then(|it| client.username_of(it)),
             })
         }
         Err(OAuthError::Denied(_)) => match refresh::inspect(cx, client, &token).await? {
             Some((found, person)) => json!({
                 "active": true, "scope": client.still_allowed(&found.grant.scopes), "client_id": client.id,
                 "iss": cx.tenant.url.to_string(), "sub": found.grant.account, "exp": found.expires_at.seconds(),
-                "username": person.account().username,
+                "username": client.username_of(person.account()),
             }),
             None => json!({ "active": false }),
         },

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::accounts::{Account, Role};
+use crate::signin::Admitted;
+use crate::store::Db;
+use crate::{Fault, Permission};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(from = "String")]
@@ -39,10 +41,11 @@ impl Scopes {
     }
 
     /// A person can give only what they have, and other services believe the token's scope.
-    pub(crate) fn grantable_by(&self, account: &Account) -> Self {
-        self.iter()
-            .filter(|scope| *scope != Self::ACCOUNT_ADMIN || account.role != Role::Member)
-            .collect()
+    pub(crate) async fn grantable_by(&self, db: &mut Db, person: &Admitted) -> Result<Self, Fault> {
+        let is_admin = self.contains(Self::ACCOUNT_ADMIN)
+            && Permission::DelegateAdmin.comes_with(person.account().role)
+            && person.has_shown_present_factor(db).await?;
+        Ok(self.iter().filter(|scope| *scope != Self::ACCOUNT_ADMIN || is_admin).collect())
     }
 
     pub fn with(&self, more: &Self) -> Self {

@@ -3,8 +3,9 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
+use super::clients::Client;
 use super::{ErrorCode, OAuthError, Scopes, access_token};
-use crate::accounts::Account;
+use crate::signin::Admitted;
 use crate::store::Db;
 use crate::{Context, Fault, groups};
 
@@ -12,12 +13,18 @@ use crate::{Context, Fault, groups};
 pub struct PersonClaims(Map<String, Value>);
 
 impl PersonClaims {
-    pub(super) async fn of(db: &mut Db, account: &Account, scopes: &Scopes) -> Result<Self, Fault> {
+    pub(super) async fn of(
+        cx: &Context,
+        db: &mut Db,
+        (client, person): (&Client, &Admitted),
+        scopes: &Scopes,
+    ) -> Result<Self, Fault> {
+        let account = person.account();
         let mut claims = vec![("sub", json!(account.id))];
         if scopes.contains("profile") {
             let profile = &account.profile;
             claims.extend([
-                ("preferred_username", json!(account.username)),
+                ("preferred_username", json!(client.username_of(account))),
                 ("name", json!(profile.full_name())),
                 ("given_name", json!(profile.first_name)),
                 ("middle_name", json!(profile.middle_name)),
@@ -25,14 +32,15 @@ impl PersonClaims {
                 ("updated_at", json!(account.updated_at.seconds())),
             ]);
         }
-        if scopes.contains("email") && account.email.is_some() {
+        let is_told = account.email_verified || !client.definition.verified_email_only;
+        if scopes.contains("email") && account.email.is_some() && is_told {
             claims.extend([
                 ("email", json!(account.email)),
                 ("email_verified", json!(account.email_verified)),
             ]);
         }
         if scopes.contains("groups") {
-            claims.push(("groups", json!(groups::of_account(db, account.id).await?)));
+            claims.push(("groups", json!(groups::of_person(cx, db, person).await?)));
         }
         let known = claims.into_iter().filter(|(_, value)| !value.is_null());
         Ok(Self(known.map(|(name, value)| (name.to_owned(), value)).collect()))
@@ -48,5 +56,5 @@ pub async fn userinfo(
     let person = person.ok_or_else(|| {
         ErrorCode::InsufficientScope.because("This needs a person's token with the openid scope.")
     })?;
-    Ok(PersonClaims::of(&mut cx.read(), person.account(), &bearer.scopes).await?)
+    Ok(PersonClaims::of(cx, &mut cx.read(), (&bearer.client, &person), &bearer.scopes).await?)
 }

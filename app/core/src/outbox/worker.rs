@@ -10,6 +10,7 @@ use crate::audit::{Actor, Event};
 use crate::clock::Timestamp;
 use crate::ids::JobId;
 use crate::outbound::{self, OutboundError};
+use crate::store::Unscoped;
 use crate::store::{Row, Tx};
 use crate::{Caller, Context, Core, Fault, tenants, webhooks};
 
@@ -55,19 +56,23 @@ async fn claim_due(core: &Core, under_way: Vec<JobId>) -> Result<Vec<Claim>, Fau
     let (now, room) = (core.clock.now(), AT_ONCE - under_way.len());
     // Looks first, so that an idle server does not take the write lock every round.
     let mut db = core.store.read(None);
-    let any_due = db.unscoped("SELECT 1 FROM outbox WHERE due_at <= $1 LIMIT 1").bind(&now);
+    let any_due =
+        db.unscoped(Unscoped::Upkeep, "SELECT 1 FROM outbox WHERE due_at <= $1 LIMIT 1").bind(&now);
     if room == 0 || any_due.optional().await?.is_none() {
         return Ok(Vec::new());
     }
     let mut tx = core.store.write(None).await?;
     tx.exclude_others("outbox").await?;
-    let query =
-        tx.unscoped("SELECT id FROM outbox WHERE due_at <= $1 ORDER BY attempts, due_at LIMIT $2");
+    let query = tx.unscoped(
+        Unscoped::Upkeep,
+        "SELECT id FROM outbox WHERE due_at <= $1 ORDER BY attempts, due_at LIMIT $2",
+    );
     let due = query.bind(&now).bind(&(AT_ONCE as i64)).all().await?;
     let due = due.iter().map(|row| row.get("id")).collect::<Result<Vec<JobId>, _>>()?;
     let mut rows = Vec::new();
     for id in due.into_iter().filter(|id| !under_way.contains(id)).take(room) {
         let query = tx.unscoped(
+            Unscoped::Upkeep,
             "UPDATE outbox SET due_at = $2, attempts = attempts + 1 WHERE id = $1
              RETURNING id, sealed_job, attempts, give_up_at,
                        (SELECT slug FROM tenants WHERE tenants.id = outbox.tenant_id) AS slug",

@@ -11,7 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 pub use self::hasher::Hasher;
 pub(crate) use self::hasher::Verdict;
 pub use self::replace::{ReplaceError, Replacement, change, reset};
-pub(crate) use self::replace::{change_in_place, hash_if_fit, install};
+pub(crate) use self::replace::{change_in_place, hash_if_fit};
 pub(crate) use self::stored::{Stored, Unusable};
 pub(crate) use self::strength::problem_with;
 pub use self::strength::{PasswordProblem, score};

@@ -2,10 +2,7 @@
 
 use super::{PasswordProblem, problem_with};
 use crate::accounts::{self, Account};
-use crate::audit::Event;
-use crate::clock::DAY;
-use crate::mail::{self, Notice};
-use crate::outbox::{self, Hook, Job, Webhook};
+use crate::changes::{self, Permit};
 use crate::sessions::{self, Carrier, SignedIn};
 use crate::signin::tickets::{self, Purpose};
 use crate::signin::{Admitted, CheckedPassword, Proof, Refusal, SignInError, gate};
@@ -75,8 +72,9 @@ pub async fn reset(
         Some(ticket) => accounts::store::find(&mut db, ticket.account).await?,
         None => None,
     };
-    let (tx, admitted) =
+    let (mut tx, admitted) =
         replace(cx, account.as_ref(), Proof::Ticket(Purpose::Reset, token), new, true).await?;
+    changes::reclaim(&Permit::of_admitted(cx, &admitted), &mut tx, false).await?;
     Ok(sessions::start_and_commit(cx, tx, admitted, carrier).await?)
 }
 
@@ -96,30 +94,11 @@ async fn replace(
     let (mut tx, admitted) = gate::admit(cx, cx.write().await?, proof, &new.otp).await?;
     let hash =
         hash.ok_or(SignInError::Refused(Refusal::DeadTicket))?.map_err(ReplaceError::Unfit)?;
-    let account = admitted.account();
-
-    install(cx, &mut tx, account, &hash).await?;
+    changes::set_password(&Permit::of_admitted(cx, &admitted), &mut tx, &hash).await?;
     if ends_sessions {
-        sessions::end_all(cx, &mut tx, account.id).await?;
+        sessions::end_all(cx, &mut tx, admitted.account().id).await?;
     }
     Ok((tx, admitted))
-}
-
-/// Stores a new password, and tells those who should know.
-pub(crate) async fn install(
-    cx: &Context,
-    tx: &mut Tx,
-    account: &Account,
-    hash: &Secret,
-) -> Result<(), Fault> {
-    accounts::store::set_password(tx, account.id, hash, cx.now()).await?;
-    tickets::void(tx, account.id, None).await?;
-    if Hook::PasswordChanged.url(cx).is_some() {
-        let webhook = Webhook::new(Hook::PasswordChanged, account, None);
-        outbox::enqueue(cx, tx, &Job::Webhook(webhook), DAY).await?;
-    }
-    mail::notify(cx, tx, account, Notice::PasswordChanged).await?;
-    Event::own("password.change", account.id).record(cx, tx).await
 }
 
 pub(crate) async fn hash_if_fit(

@@ -1,4 +1,4 @@
-//! The group that follows from a Group. Members who were not provisioned are neither shown nor touched.
+//! The group that follows from a Group. Memberships from other sources are neither shown nor touched.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use super::{Document, Flaw, Kind, ScimError, text};
 use crate::accounts::names;
 use crate::ids::GroupId;
 use crate::store::{Db, Tx};
-use crate::{Admin, AdminError, Context, Fault, groups};
+use crate::{Admin, AdminError, Context, Fault, Source, groups};
 
 pub(super) async fn add_members(
     cx: &Context,
@@ -20,7 +20,8 @@ pub(super) async fn add_members(
         return Ok(());
     }
     let query = db.query(
-        "SELECT account_id FROM group_members member WHERE tenant_id = $1 AND group_id = $2
+        "SELECT DISTINCT account_id FROM group_members member
+         WHERE tenant_id = $1 AND group_id = $2 AND source IN ('scim', 'unknown')
            AND EXISTS (SELECT 1 FROM scim_resources WHERE tenant_id = $1 AND account_id = member.account_id)
          ORDER BY account_id",
     );
@@ -86,17 +87,23 @@ pub(super) async fn follow(
                 .because(format!("The member {member} is not the id of a provisioned User."))
         })?;
         let group = id.parse().map_err(|_| AdminError::NotFound("group"))?;
-        groups::manage::set_membership(admin, tx, (group, &name), account, after.contains(member))
-            .await?;
+        groups::manage::set_membership(
+            admin,
+            tx,
+            (group, &name),
+            account,
+            (after.contains(member), Source::Scim),
+        )
+        .await?;
     }
     Ok(())
 }
 
-/// The group stays for as long as it has members who were not provisioned.
+/// The group stays for as long as it has members from other sources.
 pub(super) async fn dissolve(tx: &mut Tx, id: &str) -> Result<(), Fault> {
     for sql in [
         "DELETE FROM scim_resources WHERE tenant_id = $1 AND group_id = $2",
-        "DELETE FROM group_members WHERE tenant_id = $1 AND group_id = $2
+        "DELETE FROM group_members WHERE tenant_id = $1 AND group_id = $2 AND source IN ('scim', 'unknown')
            AND EXISTS (SELECT 1 FROM scim_resources WHERE tenant_id = $1 AND account_id = group_members.account_id)",
         "DELETE FROM account_groups WHERE tenant_id = $1 AND id = $2
            AND NOT EXISTS (SELECT 1 FROM group_members WHERE tenant_id = $1 AND group_id = $2)",

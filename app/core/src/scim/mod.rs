@@ -21,6 +21,7 @@ use serde_json::{Map, Value};
 pub use self::read::{Found, MAX_RESULTS, Projection, Search, count, get, search};
 pub(crate) use self::store::{account_by_external_id, document_of, forget_account};
 pub use self::write::{create, delete, modify, replace};
+use crate::changes::ChangeError;
 use crate::{AdminError, Fault};
 
 pub type Document = Map<String, Value>;
@@ -57,6 +58,12 @@ pub enum ScimError {
 impl From<Fault> for ScimError {
     fn from(fault: Fault) -> Self {
         Self::Admin(fault.into())
+    }
+}
+
+impl From<ChangeError> for ScimError {
+    fn from(error: ChangeError) -> Self {
+        Self::Admin(error.into())
     }
 }
 

@@ -100,7 +100,7 @@ pub async fn get(
     id: &str,
     projection: &Projection,
 ) -> Result<Value, ScimError> {
-    let resource = store::find(&admin.cx, &mut admin.cx.read(), kind, id).await?;
+    let resource = store::find(&mut admin.cx.read(), kind, id).await?;
     Ok(projection.of(show(&admin.cx, resource, projection.shows("members")).await?))
 }
 
@@ -145,7 +145,6 @@ pub async fn search(admin: &Admin, kinds: &[Kind], search: &Search) -> Result<Fo
                 let mut db = cx.read();
                 let query = db
                     .assembled(format!("{SELECT} ORDER BY created_at, id LIMIT $3 OFFSET $4"))
-                    .bind(&cx.tenant.id)
                     .bind(&kind);
                 let page = query
                     .bind(&room)
@@ -192,7 +191,6 @@ async fn matching(
         let mut db = cx.read();
         let rows = db
             .assembled(sql.clone())
-            .bind(&cx.tenant.id)
             .bind(&kind)
             .bind(&key)
             .bind(&last.0)

@@ -38,17 +38,8 @@ impl TryFrom<Row> for Resource {
     }
 }
 
-pub(super) async fn find(
-    cx: &Context,
-    db: &mut Db,
-    kind: Kind,
-    id: &str,
-) -> Result<Resource, ScimError> {
-    let query = db
-        .assembled(format!("{SELECT} AND id = $3"))
-        .bind(&cx.tenant.id)
-        .bind(&kind)
-        .bind(&id.to_lowercase());
+pub(super) async fn find(db: &mut Db, kind: Kind, id: &str) -> Result<Resource, ScimError> {
+    let query = db.assembled(format!("{SELECT} AND id = $3")).bind(&kind).bind(&id.to_lowercase());
     Ok(query.find().await?.ok_or(AdminError::NotFound(if kind == Kind::User {
         "user"
     } else {

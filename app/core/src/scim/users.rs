@@ -3,10 +3,11 @@
 use serde_json::Value;
 
 use super::{Document, Flaw, ScimError, store, text};
-use crate::accounts::{self, Account, NewAccount, Profile, Role, administer, manage, names};
+use crate::accounts::{self, Account, EmailTrust, NewAccount, Profile, Role, administer, names};
+use crate::changes::{self, Permit};
 use crate::ids::AccountId;
 use crate::store::Tx;
-use crate::{Admin, AdminError, Fault};
+use crate::{Admin, AdminError, Fault, Source};
 
 /// The address is the primary one, or else the first, or else a `userName` that is one.
 fn address(user: &Document) -> Option<&str> {
@@ -56,11 +57,10 @@ pub(super) async fn create(
     let id = match namesake {
         Some(account) => account.id,
         None => {
-            let (email, email_verified) = (address.map(str::to_owned), address.is_some());
             let new = NewAccount {
                 username: username.to_owned(),
-                email,
-                email_verified,
+                email: address.map(str::to_owned),
+                email_verified_by: address.map(|_| Source::Scim),
                 role: Role::Member,
                 listed: false,
                 password_hash: None,
@@ -75,6 +75,10 @@ pub(super) async fn create(
         .is_some_and(|(own, given)| own.eq_ignore_ascii_case(given));
     if !is_new && (!has_verified_it || store::document_of(tx, id).await?.is_some()) {
         return Err(taken(address.unwrap_or(username)));
+    }
+    // The address is now the directory's word, and outlasts a provider that verified it first.
+    if has_verified_it {
+        accounts::store::set_email_trust(tx, id, EmailTrust::Verified(Source::Scim)).await?;
     }
     // An account that is taken over keeps its user name, and a lock.
     let so_far = user.iter().filter(|(name, _)| ["userName", "emails"].contains(&name.as_str()));
@@ -93,17 +97,10 @@ pub(super) async fn follow(
 ) -> Result<(), ScimError> {
     let cx = &admin.cx;
     let [was_active, active] = [old, new].map(|user| user.get("active").and_then(Value::as_bool));
-    match active {
-        // Whatever their role: people who leave must lose their access, admins above all.
-        Some(false) if !account.locked => {
-            manage::lock_held(cx, tx, account).await.map_err(AdminError::from)?;
-            admin.event("account.lock").about(account.id).record(cx, tx).await?;
-        }
-        // Only a lock of the directory's own, or each sync would undo an admin's.
-        Some(true) if account.locked && was_active == Some(false) => {
-            admin.may_act_on(account)?;
-            manage::unlock_held(cx, tx, account).await?;
-            admin.event("account.unlock").about(account.id).record(cx, tx).await?;
+    match (active, account.locked_by.contains(&Source::Scim)) {
+        (Some(false), false) => changes::lock(&Permit::to_deactivate(admin, account)?, tx).await?,
+        (Some(true), true) => {
+            changes::unlock(&Permit::of_scim(admin, tx, account.id).await?, tx).await?
         }
         _ => {}
     }
@@ -120,8 +117,14 @@ pub(super) async fn follow(
         Err(_) if active == Some(false) && was_active != active => Ok(()),
         Err(refusal) => Err(refusal),
         Ok(()) => {
-            let account = administer::hold_in(admin, tx, account.id).await?;
-            Ok(administer::set_names(admin, tx, &account, username, address).await?)
+            let permit = Permit::of_scim(admin, tx, account.id).await?;
+            let new = administer::vouched_names(
+                admin,
+                permit.account(),
+                (username, address),
+                Source::Scim,
+            )?;
+            Ok(changes::set_names(&permit, tx, new).await?)
         }
     }
 }

@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::store::{self, Resource};
 use super::{Document, Kind, Projection, ScimError, get, groups, patch, schema, users};
-use crate::accounts::{self, administer, manage};
+use crate::changes::{self, Permit};
 use crate::store::Tx;
-use crate::{Admin, AdminError, Fault};
+use crate::{Admin, Fault, Source, accounts};
 
 /// One change at a time in a tenant, so that no patch is lost and no name is taken twice.
 async fn begin(admin: &Admin) -> Result<Tx, Fault> {
@@ -87,11 +87,11 @@ async fn update(
         Ok(id) => accounts::store::hold(&mut tx, id).await?,
         Err(_) => None,
     };
-    let mut old = store::find(cx, &mut tx, kind, id).await?;
+    let mut old = store::find(&mut tx, kind, id).await?;
     groups::add_members(cx, &mut tx, &mut old).await?;
     let (mut new, Resource { id, document: old, .. }) = (change(&old.document)?, old);
-    let is_due_a_lock =
-        account.as_ref().is_some_and(|it| !it.locked) && new.get("active") == Some(&false.into());
+    let is_due_a_lock = account.as_ref().is_some_and(|it| !it.locked_by.contains(&Source::Scim))
+        && new.get("active") == Some(&false.into());
     if new == old && !is_due_a_lock {
         return Ok(());
     }
@@ -106,13 +106,12 @@ async fn update(
 
 /// A person's account is archived.
 pub async fn delete(admin: &Admin, kind: Kind, id: &str) -> Result<(), ScimError> {
-    let (cx, mut tx) = (&admin.cx, begin(admin).await?);
-    let id = store::find(cx, &mut tx, kind, id).await?.id;
+    let mut tx = begin(admin).await?;
+    let id = store::find(&mut tx, kind, id).await?.id;
     match (kind, id.parse()) {
         (Kind::User, Ok(account)) => {
-            let account = administer::hold_in(admin, &mut tx, account).await?;
-            manage::erase(cx, &mut tx, &account).await.map_err(AdminError::from)?;
-            admin.event("account.archive").about(account.id).record(cx, &mut tx).await?;
+            let permit = Permit::of_scim(admin, &mut tx, account).await?;
+            changes::archive(&permit, &mut tx).await?;
         }
         _ => groups::dissolve(&mut tx, &id).await?,
     }

@@ -2,18 +2,17 @@
 
 use serde_json::{Value, json};
 
-use super::{ChangeError, begin, commit};
-use crate::accounts::manage::{self, ManageError};
+use super::begin;
 use crate::accounts::{Account, names};
 use crate::audit::{self, Event};
+use crate::changes::{self, ChangeError};
 use crate::clock::Timestamp;
 use crate::factors::{self, passkeys};
 use crate::federation::identities;
-use crate::mail::{self, Notice};
 use crate::oauth::approvals;
 use crate::paging::{Page, Paged};
-use crate::sessions::{self, SignedIn};
-use crate::{Context, Fault, groups, ssh_keys};
+use crate::signin::FullProof;
+use crate::{Context, Fault, groups, sessions, ssh_keys};
 
 /// Bounds the memory that one download takes.
 const MAX_PAGES: u32 = 20;
@@ -33,11 +32,11 @@ async fn newest<T, F: Future<Output = Result<Paged<T>, Fault>>>(
 }
 
 /// Everything that is stored about the person, without any secret.
-pub async fn download(cx: &Context, person: &SignedIn) -> Result<Value, ChangeError> {
-    let (mut tx, person) = begin(cx, person).await?;
-    Event::own("account.download", person.account().id).record(cx, &mut tx).await?;
-    tx.commit().await?;
-    Ok(collect(cx, person.account()).await?)
+pub async fn download(proof: &FullProof) -> Result<Value, ChangeError> {
+    let (mut tx, permit) = begin(proof).await?;
+    Event::own("account.download", permit.account().id).record(&proof.cx, &mut tx).await?;
+    permit.commit(tx).await?;
+    Ok(collect(&proof.cx, permit.account()).await?)
 }
 
 async fn collect(cx: &Context, account: &Account) -> Result<Value, Fault> {
@@ -83,7 +82,7 @@ async fn collect(cx: &Context, account: &Account) -> Result<Value, Fault> {
         },
         "profile": account.profile,
         "provisioned": crate::scim::document_of(&mut cx.read(), account.id).await?,
-        "groups": groups::of_account(&mut cx.read(), account.id).await?,
+        "groups": groups::of_account(&mut cx.read(), account.id, |_| true).await?,
         "factors": factors::list(cx, account).await?,
         "passkeys": passkeys.collect::<Value>(),
         "linked_accounts": identities.collect::<Value>(),
@@ -95,21 +94,11 @@ async fn collect(cx: &Context, account: &Account) -> Result<Value, Fault> {
 }
 
 /// `typed_name` shows that they mean it.
-pub async fn delete_account(
-    cx: &Context,
-    person: &SignedIn,
-    typed_name: &str,
-) -> Result<(), ChangeError> {
-    let (mut tx, person) = begin(cx, person).await?;
-    let account = person.account();
-    if names::fold(typed_name) != names::fold(&account.username) {
+pub async fn delete_account(proof: &FullProof, typed_name: &str) -> Result<(), ChangeError> {
+    let (mut tx, permit) = begin(proof).await?;
+    if names::fold(typed_name) != names::fold(&permit.account().username) {
         return Err(ChangeError::BadName);
     }
-    manage::erase(cx, &mut tx, account).await.map_err(|error| match error {
-        ManageError::Fault(fault) => ChangeError::Fault(fault),
-        _ => ChangeError::LastOwner,
-    })?;
-    Event::own("account.archive", account.id).record(cx, &mut tx).await?;
-    mail::notify(cx, &mut tx, account, Notice::AccountDeleted).await?;
-    commit(cx, tx).await
+    changes::archive(&permit, &mut tx).await?;
+    Ok(permit.commit(tx).await?)
 }

@@ -15,7 +15,7 @@ pub async fn issue(cx: &Context, person: &SignedIn, audience: &AppDomain) -> Res
         "sub": person.account().number.to_string(),
         "iat": now.seconds(),
         "exp": (now + cx.core.policy.access_token_lifetime).seconds(),
-        "auth_time": person.since.seconds(),
+        "auth_time": person.since().seconds(),
         "sid": person.session,
         "amr": person.admitted.methods(),
     });

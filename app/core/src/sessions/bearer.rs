@@ -12,6 +12,7 @@ use serde_json::json;
 use super::{Carrier, SignedIn, end, resume};
 use crate::clock::Timestamp;
 use crate::ids::{SessionId, TenantId, TokenId};
+use crate::limits::{self, Limit};
 use crate::{Context, Fault, Secret, tenants};
 
 /// Within it, a second use of a refresh token is a retry and not yet a sign of theft.
@@ -69,6 +70,7 @@ pub async fn authenticate(
 
 /// Replaces the refresh token, and gives the session with the new one.
 pub async fn refresh(cx: &Context, presented: &Secret) -> Result<Option<SignedIn>, Fault> {
+    limits::spend(cx, Limit::Requests)?;
     let (next, now) = (cx.random().token(), cx.now());
     let mut tx = cx.write().await?;
     let query = tx.query(

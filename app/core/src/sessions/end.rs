@@ -2,10 +2,11 @@
 
 use super::SignedIn;
 use crate::audit::Event;
-use crate::ids::{AccountId, SessionId};
+use crate::clock::Timestamp;
+use crate::ids::{AccountId, ProviderId, SessionId};
 use crate::oauth::grants;
 use crate::oauth::logout::backchannel;
-use crate::store::Tx;
+use crate::store::{Row, Tx};
 use crate::{Context, Fault, accounts};
 
 /// Ends a session and the tokens that applications got through it, except for offline access.
@@ -64,7 +65,9 @@ pub async fn merge(cx: &Context, old: &SignedIn, new: SignedIn) -> Result<Signed
     let mut tx = cx.write().await?;
     accounts::store::hold(&mut tx, old.account().id).await?;
     let query = tx.query(
-        "UPDATE sessions SET methods = newer.methods, address = newer.address, user_agent = newer.user_agent,
+        "UPDATE sessions SET methods = newer.methods, provider_id = newer.provider_id,
+                             provider_vouched = newer.provider_vouched, factors = newer.factors,
+                             address = newer.address, user_agent = newer.user_agent,
                              created_at = newer.created_at, last_used_at = NULL, expires_at = newer.expires_at,
              upstream_key = COALESCE(newer.upstream_key, sessions.upstream_key),
              upstream_index_key = COALESCE(newer.upstream_index_key, sessions.upstream_index_key),
@@ -88,6 +91,53 @@ pub(crate) async fn end_all(cx: &Context, tx: &mut Tx, account: AccountId) -> Re
         .execute()
         .await?;
     grants::revoke_all(tx, account).await
+}
+
+/// Ends the sessions and grants that came through one identity. The transaction must hold the account.
+pub(crate) async fn end_from_identity(
+    cx: &Context,
+    tx: &mut Tx,
+    account: AccountId,
+    provider: ProviderId,
+) -> Result<(), Fault> {
+    let query = tx.query(
+        "SELECT id FROM sessions WHERE tenant_id = $1 AND account_id = $2 AND provider_id = $3",
+    );
+    let rows = query.bind(&account).bind(&provider).all().await?;
+    delete_each(cx, tx, &ids_of(&rows)?).await?;
+    let query = tx
+        .query("DELETE FROM grants WHERE tenant_id = $1 AND account_id = $2 AND provider_id = $3");
+    query.bind(&account).bind(&provider).execute().await.map(drop)
+}
+
+/// Ends the sessions and grants of all sign-ins through a provider, or of those `until` some time.
+pub(crate) async fn end_from_provider(
+    cx: &Context,
+    tx: &mut Tx,
+    provider: ProviderId,
+    until: Option<Timestamp>,
+) -> Result<(), Fault> {
+    let query = tx.query("SELECT id FROM sessions WHERE tenant_id = $1 AND provider_id = $2 AND created_at <= COALESCE($3, created_at)");
+    let rows = query.bind(&provider).bind(&until).all().await?;
+    delete_each(cx, tx, &ids_of(&rows)?).await?;
+    let query = tx.query("DELETE FROM grants WHERE tenant_id = $1 AND provider_id = $2 AND auth_time <= COALESCE($3, auth_time)");
+    query.bind(&provider).bind(&until).execute().await.map(drop)
+}
+
+fn ids_of(rows: &[Row]) -> Result<Vec<SessionId>, Fault> {
+    rows.iter().map(|row| row.get("id")).collect()
+}
+
+/// Their clients are told, and their grants are left to the caller.
+pub(super) async fn delete_each(
+    cx: &Context,
+    tx: &mut Tx,
+    sessions: &[SessionId],
+) -> Result<(), Fault> {
+    backchannel::announce_each(cx, tx, sessions).await?;
+    tx.among("DELETE FROM sessions WHERE tenant_id = $1 AND id IN ({list})", sessions)
+        .await
+        .map(drop)
 }
 
 async fn delete(tx: &mut Tx, account: AccountId, id: SessionId) -> Result<bool, Fault> {

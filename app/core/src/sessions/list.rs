@@ -4,7 +4,7 @@ use crate::accounts::Account;
 use crate::clock::Timestamp;
 use crate::ids::SessionId;
 use crate::paging::{Page, Paged};
-use crate::signin::Methods;
+use crate::signin::{Methods, gate};
 use crate::{Context, Fault};
 
 pub struct Listed {
@@ -31,14 +31,22 @@ pub async fn list(cx: &Context, account: &Account, page: Page) -> Result<Paged<L
         .bind(&page.offset())
         .all()
         .await?;
-    page.of(rows, |row| {
+    let mut listed = page.of(rows, |row| {
         Ok(Listed {
             id: row.get("id")?,
-            methods: row.get("methods")?,
+            methods: Methods::read(&row)?,
             address: row.get("address")?,
             user_agent: row.get("user_agent")?,
             created_at: row.get("created_at")?,
             last_used_at: row.get("used")?,
         })
-    })
+    })?;
+    // A provider's longest session ends one without any write.
+    for session in std::mem::take(&mut listed.items) {
+        let (account, methods) = (account.clone(), session.methods.clone());
+        if gate::readmit(cx, &mut db, account, methods, session.created_at).await?.is_ok() {
+            listed.items.push(session);
+        }
+    }
+    Ok(listed)
 }

@@ -5,14 +5,17 @@ pub mod bearer;
 pub mod browser;
 mod end;
 mod list;
+pub(crate) mod review;
 
-pub(crate) use self::end::{end, end_all, end_others};
+pub(crate) use self::end::{end, end_all, end_from_identity, end_from_provider, end_others};
 pub use self::end::{merge, revoke, revoke_others, sign_out};
 pub use self::list::{Listed, list};
 use crate::accounts::{self, Account};
 
 use crate::clock::{MINUTE, Timestamp};
+use crate::factors::Factor;
 use crate::ids::{AccountId, SessionId};
+use crate::limits::{self, Limit};
 
 use crate::signin::{Admitted, Methods, gate};
 use crate::store::{Db, Row, Tx};
@@ -42,13 +45,17 @@ crate::store::stored_as_text!(Carrier);
 pub struct SignedIn {
     pub(crate) admitted: Admitted,
     pub session: SessionId,
-    pub since: Timestamp,
+    pub(crate) carrier: Carrier,
     last_used_at: Timestamp,
     /// What to hand to the device, when the session is new and its carrier has a secret.
     pub secret: Option<Secret>,
 }
 
 impl SignedIn {
+    pub fn since(&self) -> Timestamp {
+        self.admitted.since()
+    }
+
     pub fn account(&self) -> &Account {
         self.admitted.account()
     }
@@ -58,6 +65,7 @@ struct Session {
     id: SessionId,
     account: AccountId,
     methods: Methods,
+    carrier: Carrier,
     created_at: Timestamp,
     last_used_at: Option<Timestamp>,
     expires_at: Timestamp,
@@ -70,7 +78,8 @@ impl TryFrom<Row> for Session {
         Ok(Self {
             id: row.get("id")?,
             account: row.get("account_id")?,
-            methods: row.get("methods")?,
+            methods: Methods::read(&row)?,
+            carrier: row.get("carrier")?,
             created_at: row.get("created_at")?,
             last_used_at: row.get("last_used_at")?,
             expires_at: row.get("expires_at")?,
@@ -95,7 +104,7 @@ pub(crate) async fn start(
     admitted: Admitted,
     carrier: Carrier,
 ) -> Result<SignedIn, Fault> {
-    let (session, now) = (SessionId::generate(cx.random()), cx.now());
+    let (session, now) = (SessionId::generate(cx.random()), admitted.since());
     let (secret, lifetime) = match carrier {
         Carrier::Page => (None, cx.core.policy.session_lifetime),
         Carrier::Bearer(lifetime) => (None, lifetime),
@@ -103,23 +112,21 @@ pub(crate) async fn start(
             (Some(cx.random().token()), cx.core.policy.refresh_token_lifetime)
         }
     };
-    tx.query(
-        "INSERT INTO sessions (tenant_id, id, account_id, methods, address, user_agent,
-                               created_at, expires_at, carrier, secret_hash)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
+    let query = tx.query(
+        "INSERT INTO sessions (tenant_id, id, account_id, address, user_agent, created_at, expires_at,
+                               carrier, secret_hash, methods, provider_id, provider_vouched, factors)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)",
     )
     .bind(&session)
     .bind(&admitted.account().id)
-    .bind(admitted.methods())
     .bind(&cx.caller.address.map(|address| address.to_string()))
     .bind(&cx.caller.user_agent)
     .bind(&now)
     .bind(&(now + lifetime))
     .bind(&carrier)
-    .bind(&secret.as_ref().map(Secret::digest))
-    .execute()
-    .await?;
-    Ok(SignedIn { admitted, session, since: now, last_used_at: now, secret })
+    .bind(&secret.as_ref().map(Secret::digest));
+    admitted.methods().bind_to(query).execute().await?;
+    Ok(SignedIn { admitted, session, carrier, last_used_at: now, secret })
 }
 
 /// Like [`resume`], and counts as a use of the session.
@@ -128,6 +135,7 @@ pub async fn resume_by_secret(
     carrier: Carrier,
     secret: &Secret,
 ) -> Result<Option<SignedIn>, Fault> {
+    limits::spend(cx, Limit::Requests)?;
     let mut db = cx.read();
     let query = db.lookup(
         "SELECT * FROM sessions
@@ -171,11 +179,31 @@ async fn note_use(cx: &Context, person: &SignedIn) -> Result<(), Fault> {
     activity::count_if_due(cx, person.account()).await
 }
 
-pub(crate) async fn add_method(tx: &mut Tx, person: &SignedIn, method: &str) -> Result<(), Fault> {
-    let mut methods = person.admitted.methods().clone();
-    methods.add(method);
-    let query = tx.query("UPDATE sessions SET methods = $3 WHERE tenant_id = $1 AND id = $2");
-    query.bind(&person.session).bind(&methods).execute().await.map(drop)
+pub(crate) async fn set_methods(
+    tx: &mut Tx,
+    session: SessionId,
+    methods: &Methods,
+) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE sessions SET methods = $3, provider_id = $4, provider_vouched = $5, factors = $6
+         WHERE tenant_id = $1 AND id = $2",
+    );
+    methods.bind_to(query.bind(&session)).execute().await.map(drop)
+}
+
+/// The account's sessions and grants no longer count as having shown this factor.
+pub(crate) async fn forget_factor(
+    tx: &mut Tx,
+    account: AccountId,
+    factor: Factor,
+) -> Result<(), Fault> {
+    for sql in [
+        "UPDATE sessions SET factors = REPLACE(factors, $3, '') WHERE tenant_id = $1 AND account_id = $2 AND factors <> ''",
+        "UPDATE grants SET factors = REPLACE(factors, $3, '') WHERE tenant_id = $1 AND account_id = $2 AND factors <> ''",
+    ] {
+        tx.query(sql).bind(&account).bind(&factor.to_string()).execute().await?;
+    }
+    Ok(())
 }
 
 /// Checks a session again, and keeps it from ending until the transaction does.
@@ -198,12 +226,12 @@ async fn resume_in(cx: &Context, db: &mut Db, id: SessionId) -> Result<Option<Si
 }
 
 async fn readmit(cx: &Context, db: &mut Db, session: Session) -> Result<Option<SignedIn>, Fault> {
-    let account = accounts::store::find(db, session.account).await?;
-    let admitted = account.and_then(|account| gate::readmit(cx, account, session.methods).ok());
-    Ok(admitted.map(|admitted| SignedIn {
+    let Some(account) = accounts::store::find(db, session.account).await? else { return Ok(None) };
+    let admitted = gate::readmit(cx, db, account, session.methods, session.created_at).await?;
+    Ok(admitted.ok().map(|admitted| SignedIn {
         admitted,
         session: session.id,
-        since: session.created_at,
+        carrier: session.carrier,
         last_used_at: session.last_used_at.unwrap_or(session.created_at).max(session.created_at),
         secret: None,
     }))

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::steps::{self, Progress};
 use super::tickets::{self, Purpose, Ticket};
-use super::{Methods, Proof, Second, SignInError};
+use super::{FirstFactor, Proof, Second, SignInError};
 use crate::ids::AccountId;
 use crate::mail::requests::{self, Wish};
 use crate::mail::{self, Onward};
@@ -31,7 +31,7 @@ pub(crate) struct Attempt {
 }
 
 /// `browser` is a cookie's value. Gives the attempt, which comes back with the code.
-pub async fn request(
+pub(crate) async fn request(
     cx: &Context,
     name: &str,
     browser: &Secret,
@@ -59,7 +59,7 @@ impl Attempt {
             (Purpose::MailedLink, bound(cx, &self.browser, token.expose())),
             (Purpose::MailedCode, bound(cx, &format!("{} {}", self.browser, self.id), &code)),
         ] {
-            Ticket::new(account, purpose, Methods::of("link"))
+            Ticket::new(account, purpose, FirstFactor::MailedLink)
                 .store(tx, &stored, cx.now() + LIFETIME)
                 .await?;
             tickets::note_asker(tx, &stored, cx.caller.network().map(|it| it.to_string())).await?;

@@ -8,20 +8,34 @@ use super::tickets::{self, Errand};
 use super::{Methods, Proof, Refusal, Second, SignInError};
 use crate::accounts::{self, Account, Role};
 use crate::audit::{Actor, Event};
+use crate::clock::Timestamp;
+use crate::federation::providers::{self, Terms};
+use crate::ids::ProviderId;
 use crate::sessions::{self, Carrier, SignedIn};
 use crate::stats::{self, Tally};
-use crate::store::Tx;
+use crate::store::{Db, Tx};
 use crate::tenants::Method;
-use crate::{Context, Secret, activity, factors};
+use crate::{Context, Fault, Secret, activity, factors};
 
 /// An account that may be let in right now.
 #[derive(Clone, Debug)]
 pub struct Admitted {
     account: Account,
     methods: Methods,
+    since: Timestamp,
 }
 
 impl Admitted {
+    /// When the person signed in.
+    pub fn since(&self) -> Timestamp {
+        self.since
+    }
+
+    /// A session from before the enrolment may be the very intruder whom it was meant to stop.
+    pub(crate) async fn has_shown_present_factor(&self, db: &mut Db) -> Result<bool, Fault> {
+        Ok(self.methods.has_present_factor() || !factors::of(db, self.account.id).await?.any())
+    }
+
     pub fn account(&self) -> &Account {
         &self.account
     }
@@ -134,7 +148,7 @@ async fn judge(
             (true, Second::None) => {
                 return Ok(Err(Halfway { account, methods, need: Need::SecondStep }));
             }
-            (true, given) => methods.add(examiner.second(&account, given).await?),
+            (true, given) => methods = methods.with(examiner.second(&account, given).await?),
             (false, _) if cx.tenant.rules.require_second_factor => {
                 return Ok(Err(Halfway { account, methods, need: Need::Enrolment }));
             }
@@ -147,7 +161,7 @@ async fn judge(
     {
         return Err(Refusal::DeadTicket.into());
     }
-    Ok(Ok((readmit(cx, account, methods)?, errand)))
+    Ok(Ok((readmit(cx, examiner.tx, account, methods, cx.now()).await??, errand)))
 }
 
 /// For doors that take everything in one request. `otp` is empty if none was given. The
@@ -175,16 +189,47 @@ pub(crate) async fn admit_to_session(
     Ok(sessions::start_and_commit(cx, tx, admitted, carrier).await?)
 }
 
-/// Judges an account that proved itself earlier and now shows a session, a code or a token.
-pub(crate) fn readmit(
+/// Judges a sign-in from `since` against today's account, rules and provider. The provider is read
+/// from the store, so that what ends with it ends at once on every node.
+pub(crate) async fn readmit(
     cx: &Context,
+    db: &mut Db,
     account: Account,
     methods: Methods,
+    since: Timestamp,
+) -> Result<Result<Admitted, Refusal>, Fault> {
+    let terms = match methods.provider_id() {
+        Some(id) => providers::terms(db, id).await?,
+        None => None,
+    };
+    Ok(readmit_under(cx, terms, account, methods, since))
+}
+
+/// `terms` are those of the sign-in's provider, if it had one and that still exists.
+pub(crate) fn readmit_under(
+    cx: &Context,
+    terms: Option<Terms>,
+    account: Account,
+    mut methods: Methods,
+    since: Timestamp,
 ) -> Result<Admitted, Refusal> {
     check_standing(cx, &account, &methods)?;
+    if let Some(provider) = methods.provider() {
+        let terms = terms.filter(|terms| terms.signs_in).ok_or(Refusal::ProviderGone)?;
+        // An owner who vouches for it now says nothing about who controlled it then.
+        if account.role == Role::Owner && !(provider.was_vouched && terms.vouched_by_owner) {
+            return Err(Refusal::ProviderGone);
+        }
+        if terms.max_session.is_some_and(|longest| cx.now().since(since) >= longest) {
+            return Err(Refusal::SignInTooOld);
+        }
+        if !terms.trust_second_factor {
+            methods = methods.without_providers_word();
+        }
+    }
     match cx.tenant.rules.require_second_factor && !methods.has_second_factor() {
         true => Err(Refusal::SecondFactorRequired),
-        false => Ok(Admitted { account, methods }),
+        false => Ok(Admitted { account, methods, since }),
     }
 }
 
@@ -193,20 +238,36 @@ pub(crate) fn check_standing(
     account: &Account,
     methods: &Methods,
 ) -> Result<(), Refusal> {
-    // Owners are exempt, so that they can repair the provider.
-    let must_use_sso = account.role != Role::Owner
-        && cx.tenant.required_sso.bars(&account.username, account.email.as_deref(), methods);
     if account.archived {
         Err(Refusal::Archived)
     } else if account.locked {
         Err(Refusal::Locked)
-    } else if must_use_sso {
+    } else if needs_other_provider(cx, account, methods.provider_id()) {
         Err(Refusal::SsoRequired)
-    } else if account.password_expired {
+    } else if needs_new_password(cx, account) {
         Err(Refusal::PasswordExpired)
     } else {
         Ok(())
     }
+}
+
+/// Whether required SSO shuts this provider out, or with `None` every way but a provider. Owners
+/// are exempt, so that they can repair the provider.
+pub(crate) fn needs_other_provider(
+    cx: &Context,
+    account: &Account,
+    provider: Option<ProviderId>,
+) -> bool {
+    account.role != Role::Owner
+        && cx.tenant.required_sso.bars(&account.username, account.email.as_deref(), provider)
+}
+
+/// Nobody is asked to replace a password that they do not have or may not use.
+pub(super) fn needs_new_password(cx: &Context, account: &Account) -> bool {
+    account.password_expired
+        && (account.has_password() || account.reset_only)
+        && takes_password(cx, account)
+        && !needs_other_provider(cx, account, None)
 }
 
 /// An owner's password always works, so that no setting shuts everyone out.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::tickets::{self, Purpose, Ticket};
-use super::{Methods, Proof, SignInError, gate};
+use super::{FirstFactor, Proof, SignInError, gate};
 use crate::accounts::{self, Account, names};
 use crate::audit::{Actor, Event};
 use crate::limits::{self, Limit};
@@ -74,7 +74,8 @@ impl LinkRequest {
             return Ok(());
         }
         let token = new_token(cx, &account, purpose, lifetime)?;
-        let methods = Methods::of(if purpose == Purpose::Reset { "pwd" } else { "link" });
+        let methods =
+            if purpose == Purpose::Reset { FirstFactor::Password } else { FirstFactor::MailedLink };
         Ticket::new(account.id, purpose, methods).store(tx, &token, cx.now() + lifetime).await?;
         let webhook = Webhook::new(hook, &account, Some(&token));
         outbox::enqueue(cx, tx, &Job::Webhook(webhook), lifetime).await?;

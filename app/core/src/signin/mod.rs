@@ -1,8 +1,11 @@
 //! Signing in: the proofs that people give, and the gate that judges them.
 
 pub mod by_mail;
+mod full_proof;
 pub(crate) mod gate;
+pub(crate) mod issued;
 pub mod links;
+mod methods;
 mod password;
 mod proof;
 pub mod recovery;
@@ -12,14 +15,16 @@ pub(crate) mod tickets;
 
 use std::time::Duration;
 
+pub use self::full_proof::{FullProof, ProofError};
 pub use self::gate::{Admitted, takes_password};
+pub use self::methods::Methods;
+pub(crate) use self::methods::{FirstFactor, ProviderSignIn};
 pub(crate) use self::password::CheckedPassword;
 pub use self::password::{Credentials, first_step, with_password};
 pub(crate) use self::proof::Proof;
 pub use self::proof::Second;
 pub use self::steps::{Progress, second_step};
 use crate::Fault;
-use crate::tenants::Method;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
@@ -46,6 +51,10 @@ pub enum Refusal {
     PasswordExpired,
     #[error("the account must sign in through its organization's provider")]
     SsoRequired,
+    #[error("the provider that the person came through is gone, or may not open this account")]
+    ProviderGone,
+    #[error("the sign-in is older than its provider's max_session_seconds")]
+    SignInTooOld,
     #[error("there were too many failed attempts")]
     Throttled { retry_after: Duration },
 }
@@ -70,66 +79,3 @@ impl SignInError {
         }
     }
 }
-
-/// How a person proved who they are, as the `amr` claim lists it.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(transparent)]
-pub struct Methods(Vec<String>);
-
-impl Methods {
-    pub(crate) fn of(method: &str) -> Self {
-        Self(vec![method.to_owned()])
-    }
-
-    /// With `mfa` if the method itself has asked for a second factor.
-    pub(crate) fn with_second(method: &str, has_second_factor: bool) -> Self {
-        Self(
-            [method]
-                .into_iter()
-                .chain(has_second_factor.then_some("mfa"))
-                .map(str::to_owned)
-                .collect(),
-        )
-    }
-
-    pub(crate) fn include(&self, method: &str) -> bool {
-        self.0.iter().any(|own| own == method)
-    }
-
-    pub(crate) fn has_second_factor(&self) -> bool {
-        self.include("otp") || self.include("mfa")
-    }
-
-    pub(crate) fn add(&mut self, method: &str) {
-        if !self.include(method) {
-            self.0.push(method.to_owned());
-        }
-    }
-
-    /// The tenant's switch for the first of them. An admin's links have none.
-    fn switch(&self) -> Option<Method> {
-        match self.0.first()?.as_str() {
-            "pwd" => Some(Method::Password),
-            "passkey" => Some(Method::Passkey),
-            "link" => Some(Method::Email),
-            "recovery" | "invitation" => None,
-            _ => Some(Method::Providers),
-        }
-    }
-}
-
-impl std::fmt::Display for Methods {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.0.join(" "))
-    }
-}
-
-impl std::str::FromStr for Methods {
-    type Err = std::convert::Infallible;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Ok(Self(text.split_whitespace().map(str::to_owned).collect()))
-    }
-}
-
-crate::store::stored_as_text!(Methods);

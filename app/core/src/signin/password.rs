@@ -5,6 +5,7 @@ use super::throttle::Throttle;
 use super::{Proof, Second, SignInError, gate};
 use crate::accounts::{self, Account};
 use crate::ids::AccountId;
+use crate::limits::{self, Limit};
 use crate::passwords::Verdict;
 use crate::sessions::{Carrier, SignedIn};
 use crate::{Context, Secret};
@@ -51,6 +52,7 @@ pub(super) struct RightPassword {
 
 impl CheckedPassword {
     pub async fn of(cx: &Context, credentials: &Credentials) -> Result<Self, SignInError> {
+        limits::spend(cx, Limit::Requests)?;
         let account = accounts::store::find_by_name(&mut cx.read(), &credentials.name).await?;
         Self::against(cx, &credentials.name, account.as_ref(), &credentials.password).await
     }

@@ -3,11 +3,11 @@
 use super::password::CheckedPassword;
 use super::throttle::Throttle;
 use super::tickets::{self, Errand, Purpose};
-use super::{Methods, Refusal, SignInError};
+use super::{FirstFactor, Methods, Refusal, SignInError};
 use crate::accounts::{self, Account};
 use crate::factors::passkeys::{self, Answer};
-use crate::factors::{recovery_codes, totp};
-use crate::ids::AccountId;
+use crate::factors::{Factor, recovery_codes, totp};
+use crate::ids::{AccountId, PasskeyId};
 use crate::store::Tx;
 use crate::tenants::Method;
 use crate::{Context, Secret};
@@ -86,10 +86,13 @@ impl Examiner<'_> {
                 let guesses = Throttle::on_attempt(self.cx, attempt);
                 return self.ticket(Purpose::MailedCode, token, Some(guesses)).await;
             }
-            Proof::Password(checked) => (self.password(checked).await?, Methods::of("pwd")),
+            Proof::Password(checked) => {
+                (self.password(checked).await?, FirstFactor::Password.into())
+            }
             // It checks a PIN or a fingerprint, so it is two factors by itself.
             Proof::Passkey(answer) => {
-                (self.passkey(answer).await?, Methods::with_second("passkey", true))
+                let (account, passkey) = self.passkey(answer).await?;
+                (account, Methods::from(FirstFactor::Passkey).with(Factor::Passkey(passkey)))
             }
             Proof::Provider(id, methods) | Proof::NewAccount(id, methods) => {
                 (self.hold(*id).await?, methods.clone())
@@ -151,45 +154,49 @@ impl Examiner<'_> {
         })
     }
 
-    async fn passkey(&mut self, answer: &Answer) -> Result<Account, SignInError> {
+    async fn passkey(&mut self, answer: &Answer) -> Result<(Account, PasskeyId), SignInError> {
         let throttle = Throttle::on_address(self.cx);
         throttle.hold(self.tx).await??;
         if let Some(id) = passkeys::owner(self.tx, answer).await? {
             let account = self.hold(id).await?;
-            if passkeys::verify(self.cx, self.tx, id, answer).await? {
-                return Ok(account);
+            if let Some(passkey) = passkeys::verify(self.cx, self.tx, id, answer).await? {
+                return Ok((account, passkey));
             }
         }
         throttle.count_failure(self.tx).await?;
         Err(Refusal::PasskeyWrong.into())
     }
 
-    /// Gives the method, as `amr` names it.
+    /// Gives the factor that was shown.
     pub async fn second(
         &mut self,
         account: &Account,
         second: &Second,
-    ) -> Result<&'static str, SignInError> {
+    ) -> Result<Factor, SignInError> {
         let (cx, tx) = (self.cx, &mut *self.tx);
         let throttle = Throttle::on_second_factor(cx, account.id);
-        let verdict = match second {
+        let shown = match second {
             Second::None => return Err(Refusal::OtpMissing.into()),
             // It cannot be guessed, so someone who guesses at codes does not shut it out.
             Second::Passkey(answer) => {
-                let is_right = passkeys::verify(cx, tx, account.id, answer).await?;
-                return Ok(is_right.then_some("mfa").ok_or(Refusal::PasskeyWrong)?);
+                let passkey = passkeys::verify(cx, tx, account.id, answer).await?;
+                return Ok(passkey.map(Factor::Passkey).ok_or(Refusal::PasskeyWrong)?);
             }
             Second::Code(code) => {
                 throttle.hold(tx).await??;
-                totp::spend(cx, tx, account.id, code).await?
-                    || recovery_codes::spend(cx, tx, account, code).await?
+                match totp::spend(cx, tx, account.id, code).await? {
+                    true => Some(Factor::Totp),
+                    false => recovery_codes::spend(cx, tx, account, code)
+                        .await?
+                        .then_some(Factor::RecoveryCode),
+                }
             }
         };
-        if !verdict {
+        let Some(factor) = shown else {
             throttle.count_failure(tx).await?;
             return Err(Refusal::OtpWrong.into());
-        }
+        };
         throttle.forgive(tx).await?;
-        Ok("otp")
+        Ok(factor)
     }
 }

@@ -3,16 +3,15 @@
 
 use std::time::Duration;
 
+use super::issued::Issuer;
 use super::steps::{self, Progress, StepError};
 use super::tickets::{self, Errand, Purpose, Ticket};
-use super::{Methods, Refusal, gate};
+use super::{FirstFactor, Refusal, gate};
 use crate::accounts::{self, Account};
-use crate::audit::Event;
 use crate::clock::DAY;
-use crate::federation::identities;
 use crate::store::{Db, Tx};
 use crate::tenants::Method;
-use crate::{Context, Fault, Secret, mail, passwords, ssh_keys};
+use crate::{Context, Fault, Secret, mail, passwords};
 
 pub(crate) const ROUTE: &str = "/recover/password";
 pub(crate) const MAILED_LIFETIME: Duration = Duration::from_secs(30 * 60);
@@ -28,15 +27,17 @@ pub(crate) async fn issue(
     tx: &mut Tx,
     account: &Account,
     is_mailed: bool,
+    issuer: &Issuer,
 ) -> Result<Secret, Fault> {
     // Where there are no passwords, an admin's link signs in by itself. A mailed one does not.
     let needs_password = is_mailed || gate::takes_password(cx, account);
-    let methods = Methods::of(if needs_password { "pwd" } else { "recovery" });
+    let methods = if needs_password { FirstFactor::Password } else { FirstFactor::RecoveryLink };
     let errand = Errand { recovers: true, proves_mailbox: is_mailed, ..Errand::default() };
     let (token, lifetime) =
         (cx.random().token(), if is_mailed { MAILED_LIFETIME } else { HANDED_LIFETIME });
     let ticket = Ticket { errand, ..Ticket::new(account.id, Purpose::Recovery, methods) };
-    ticket.store(tx, &token, cx.now() + lifetime).await.map(|()| token)
+    ticket.store(tx, &token, issuer.cap(cx.now() + lifetime)).await?;
+    tickets::note_issuer(tx, &token, issuer).await.map(|()| token)
 }
 
 /// What a live link is for.
@@ -61,8 +62,8 @@ async fn find(
 
 pub async fn look_up(cx: &Context, token: &Secret) -> Result<Option<Recovery>, Fault> {
     Ok(find(cx, &mut cx.read(), token).await?.map(|(ticket, account)| Recovery {
-        asks_password: ticket.methods.include("pwd"),
-        clears_account: ticket.errand.proves_mailbox && !account.email_verified,
+        asks_password: *ticket.methods.first() == FirstFactor::Password,
+        clears_account: account.unproved_address(ticket.errand.proves_mailbox).is_some(),
         username: account.username,
     }))
 }
@@ -75,7 +76,7 @@ pub async fn recover(
 ) -> Result<Progress, StepError> {
     let (mut ticket, account) =
         find(cx, &mut cx.read(), token).await?.ok_or(Refusal::DeadTicket)?;
-    if ticket.methods.include("pwd") {
+    if *ticket.methods.first() == FirstFactor::Password {
         let hash =
             passwords::hash_if_fit(cx, &account, password).await?.map_err(StepError::Unfit)?;
         ticket.errand.password_hash = Some(hash.expose().to_owned());
@@ -91,13 +92,4 @@ pub async fn recover(
         .store(&mut tx, &challenge, cx.now() + steps::TIME_FOR_LONG_STEP)
         .await?;
     Ok(steps::resume(cx, tx, challenge).await?)
-}
-
-/// The mailbox's owner takes over an account that never verified it. Someone else may have made
-/// that account, so the other ways into it go.
-pub(super) async fn claim(cx: &Context, tx: &mut Tx, account: &Account) -> Result<(), Fault> {
-    identities::forget(tx, account.id, None).await?;
-    ssh_keys::remove_all(tx, account.id).await?;
-    accounts::store::set_email_trust(tx, account.id, accounts::EmailTrust::Verified).await?;
-    Event::own("email.verify", account.id).detail("by recovery").record(cx, tx).await
 }

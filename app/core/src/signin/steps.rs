@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use super::gate::{self, Halfway, Ruling};
 use super::tickets::{self, Purpose, Ticket};
-use super::{Admitted, Proof, Refusal, Second, SignInError, recovery};
+use super::{Admitted, Proof, Refusal, Second, SignInError};
 use crate::accounts::{self, Account};
+use crate::changes::{self, ChangeError, Permit};
 use crate::clock::Timestamp;
 use crate::factors::{self, Factors, NewFactor, RecoveryCodes};
 use crate::federation::flow::Waiting;
+use crate::limits::{self, Limit};
 use crate::passwords::{self, PasswordProblem, Verdict};
-use crate::self_service::ChangeError;
 use crate::sessions::{self, Carrier, SignedIn};
 use crate::store::Tx;
 use crate::{Context, Fault, Secret};
@@ -131,17 +132,17 @@ async fn run_errand(
     admitted: Admitted,
     errand: tickets::Errand,
 ) -> Result<Admitted, Fault> {
-    let account = admitted.account();
+    let permit = Permit::of_admitted(cx, &admitted);
     if errand.recovers || errand.password_hash.is_some() {
         // Whoever had the old password may be in one of these.
-        sessions::end_all(cx, tx, account.id).await?;
-        tickets::void(tx, account.id, None).await?;
+        sessions::end_all(cx, tx, permit.account().id).await?;
+        tickets::void(tx, permit.account().id, None).await?;
     }
     if let Some(hash) = errand.password_hash {
-        passwords::install(cx, tx, account, &hash.into()).await?;
+        changes::set_password(&permit, tx, &hash.into()).await?;
     }
-    if errand.proves_mailbox && !account.email_verified {
-        recovery::claim(cx, tx, account).await?;
+    if errand.recovers {
+        changes::reclaim(&permit, tx, errand.proves_mailbox).await?;
     }
     Ok(admitted)
 }
@@ -162,7 +163,7 @@ async fn pending_in(
         tickets::find(cx, db, Purpose::SecondStep, challenge).await?.ok_or(Refusal::DeadTicket)?;
     let account = accounts::store::find(db, ticket.account).await?.ok_or(Refusal::Archived)?;
     let factors = factors::of(db, account.id).await?;
-    let need = if account.password_expired && ticket.errand.password_hash.is_none() {
+    let need = if gate::needs_new_password(cx, &account) && ticket.errand.password_hash.is_none() {
         Need::NewPassword
     } else if factors.any() {
         Need::SecondStep
@@ -217,6 +218,7 @@ pub async fn second_step(
     otp: &Secret,
     carrier: Carrier,
 ) -> Result<SignedIn, SignInError> {
+    limits::spend(cx, Limit::Requests)?;
     let proof = Proof::Ticket(Purpose::SecondStep, challenge);
     take(cx, cx.write().await?, proof, &Second::code(otp), carrier).await?.completed()
 }
@@ -261,8 +263,10 @@ pub async fn with_new_factor(
     let (mut tx, account, mut ticket) = hold(cx, &challenge, Need::Enrolment).await?;
     // Asked before anything is stored, because a refusal commits what came before it.
     gate::check_standing(cx, &ticket.anticipate(account.clone()), &ticket.methods)?;
-    let codes = factors::add(cx, &mut tx, &account, new, None).await.map_err(StepError::Factor)?;
-    ticket.methods.add(new.method());
+    let permit = Permit::of_newcomer(cx, account);
+    let (factor, codes) =
+        changes::add_factor(&permit, &mut tx, new).await.map_err(StepError::Factor)?;
+    ticket.methods = ticket.methods.with(factor);
     ticket.update(&mut tx, &challenge).await?;
     Ok((resume(cx, tx, challenge).await?, codes))
 }

@@ -2,6 +2,7 @@
 //! half-finished sign-in that waits for their second step.
 
 use super::Methods;
+use super::issued::Issuer;
 use crate::accounts::Account;
 use crate::clock::Timestamp;
 use crate::ids::AccountId;
@@ -52,8 +53,8 @@ pub(crate) struct Errand {
 }
 
 impl Ticket {
-    pub fn new(account: AccountId, purpose: Purpose, methods: Methods) -> Self {
-        Self { account, purpose, methods, errand: Errand::default() }
+    pub fn new(account: AccountId, purpose: Purpose, methods: impl Into<Methods>) -> Self {
+        Self { account, purpose, methods: methods.into(), errand: Errand::default() }
     }
 
     /// The account as it will be: a new password is the cure for an expired one.
@@ -65,16 +66,16 @@ impl Ticket {
 
     pub(super) async fn update(&self, tx: &mut Tx, token: &Secret) -> Result<(), Fault> {
         let query = tx.query(
-            "UPDATE tickets SET methods = $3, errand = $4 WHERE tenant_id = $1 AND token_hash = $2",
+            "UPDATE tickets SET errand = $3, methods = $4, provider_id = $5, provider_vouched = $6, factors = $7
+             WHERE tenant_id = $1 AND token_hash = $2",
         );
-        query
-            .bind(&digest(token))
-            .bind(&self.methods)
-            .bind(&Json(&self.errand))
+        self.methods
+            .bind_to(query.bind(&digest(token)).bind(&Json(&self.errand)))
             .execute()
             .await
             .map(drop)
     }
+
     pub async fn store(
         &self,
         tx: &mut Tx,
@@ -82,12 +83,16 @@ impl Ticket {
         expires_at: Timestamp,
     ) -> Result<(), Fault> {
         let query = tx.query(
-            "INSERT INTO tickets (tenant_id, token_hash, account_id, purpose, methods, expires_at, errand)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)",
+            "INSERT INTO tickets (tenant_id, token_hash, account_id, purpose, expires_at, errand,
+                                  methods, provider_id, provider_vouched, factors)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
         );
-        let query =
-            query.bind(&digest(token)).bind(&self.account).bind(&self.purpose).bind(&self.methods);
-        query.bind(&expires_at).bind(&Json(&self.errand)).execute().await.map(drop)
+        let query = query.bind(&digest(token)).bind(&self.account).bind(&self.purpose);
+        self.methods
+            .bind_to(query.bind(&expires_at).bind(&Json(&self.errand)))
+            .execute()
+            .await
+            .map(drop)
     }
 }
 
@@ -103,7 +108,7 @@ pub(crate) async fn find(
     token: &Secret,
 ) -> Result<Option<Ticket>, Fault> {
     let query = db.query(
-        "SELECT account_id, methods, errand FROM tickets
+        "SELECT * FROM tickets
          WHERE tenant_id = $1 AND token_hash = $2 AND purpose = $3 AND expires_at > $4",
     );
     let row = query.bind(&digest(token)).bind(&purpose).bind(&cx.now()).optional().await?;
@@ -112,7 +117,7 @@ pub(crate) async fn find(
         Ok(Ticket {
             account: row.get("account_id")?,
             purpose,
-            methods: row.get("methods")?,
+            methods: Methods::read(&row)?,
             errand,
         })
     })
@@ -174,14 +179,9 @@ pub(crate) async fn has_too_many_sign_in_links(
         .has_room_for_link(row.get::<i64>("own")?.max(row.get::<i64>("live")? / NETWORKS)))
 }
 
-/// The links and invitations that an admin was handed end with their standing, in every tenant.
-pub(crate) async fn void_handed_to(tx: &mut Tx, admin: AccountId) -> Result<(), Fault> {
-    for sql in
-        ["DELETE FROM tickets WHERE asked_by = $1", "DELETE FROM invitations WHERE asked_by = $1"]
-    {
-        tx.unscoped(sql).bind(&admin).execute().await?;
-    }
-    Ok(())
+pub(crate) async fn note_issuer(tx: &mut Tx, token: &Secret, issuer: &Issuer) -> Result<(), Fault> {
+    let query = tx.query("UPDATE tickets SET asked_by = $3, asker_tenant_id = $4 WHERE tenant_id = $1 AND token_hash = $2");
+    query.bind(&digest(token)).bind(&issuer.name).bind(&issuer.tenant).execute().await.map(drop)
 }
 
 /// Those of one purpose, or all.

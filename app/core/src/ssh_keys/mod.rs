@@ -5,6 +5,7 @@ mod parse;
 use std::time::Duration;
 
 pub use self::parse::PRIVATE_KEY;
+use crate::Source;
 use crate::accounts::{self, Account, names};
 use crate::audit::Event;
 use crate::clock::Timestamp;
@@ -71,15 +72,12 @@ pub async fn add(viewer: &Viewer, login: &str, new: &NewKey) -> Result<SshKey, D
         description.map_err(|problem| DirectoryError::field("description", problem))?;
 
     let (mut tx, now) = (cx.write().await?, cx.now());
-    let held = accounts::store::hold(&mut tx, account.id).await?;
-    held.filter(|account| !account.archived).ok_or(DirectoryError::NotFound("account"))?;
+    viewer.permit(&mut tx, account.id).await?;
     let query = tx.query(
         "DELETE FROM ssh_keys WHERE tenant_id = $1 AND fingerprint = $2 AND expires_at <= $3",
     );
     query.bind(&key.fingerprint).bind(&now).execute().await?;
-    let query =
-        tx.query("SELECT COUNT(*) AS keys FROM ssh_keys WHERE tenant_id = $1 AND account_id = $2");
-    if query.bind(&account.id).one().await?.get::<i64>("keys")? >= MAX_PER_ACCOUNT {
+    if count(&mut tx, account.id).await? >= MAX_PER_ACCOUNT {
         return Err(DirectoryError::Conflict("An account can have 100 keys. Remove one first."));
     }
     let query = tx.query(
@@ -130,7 +128,12 @@ pub async fn authorized(
         !it.locked && !it.archived && names::fold(&it.username) == names::fold(login)
     };
     let Some(account) = account.filter(is_fit) else { return Ok(Vec::new()) };
-    let groups = groups::of_account(&mut db, account.id).await?;
+    // A key is no sign-in through a required provider, unless the account could add it only after one.
+    let required = &admin.cx.tenant.required_sso;
+    let is_bound = required.bars(&account.username, account.email.as_deref(), None);
+    let count =
+        |source| is_bound || !matches!(source, Source::Provider(id) if required.includes(id));
+    let groups = groups::of_account(&mut db, account.id, count).await?;
     if group.is_some_and(|wanted| groups.iter().all(|own| names::fold(own) != names::fold(wanted)))
     {
         return Ok(Vec::new());
@@ -163,6 +166,7 @@ pub async fn remove(viewer: &Viewer, fingerprint: &str) -> Result<SshKey, Direct
     let account = viewer.own(WRITE).ok_or_else(|| Viewer::needs(WRITE))?;
     let key = find(viewer, fingerprint).await?;
     let mut tx = viewer.cx.write().await?;
+    viewer.permit(&mut tx, account).await?;
     let query = tx.query(
         "DELETE FROM ssh_keys WHERE tenant_id = $1 AND fingerprint = $2 AND account_id = $3",
     );
@@ -188,6 +192,12 @@ async fn find(viewer: &Viewer, fingerprint: &str) -> Result<SshKey, DirectoryErr
     );
     let key = query.bind(&parse::fingerprint(fingerprint)).bind(&viewer.cx.now()).find().await?;
     key.ok_or(DirectoryError::NotFound("key"))
+}
+
+pub(crate) async fn count(tx: &mut Tx, account: AccountId) -> Result<i64, Fault> {
+    let query =
+        tx.query("SELECT COUNT(*) AS keys FROM ssh_keys WHERE tenant_id = $1 AND account_id = $2");
+    query.bind(&account).one().await?.get("keys")
 }
 
 pub(crate) async fn remove_all(tx: &mut Tx, account: AccountId) -> Result<(), Fault> {

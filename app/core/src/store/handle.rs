@@ -26,11 +26,34 @@ pub(crate) struct Db {
     pub(super) tenant: Option<TenantId>,
 }
 
+/// Why a query is not bound to one tenant. None may take an id that a tenant can choose, as it can
+/// an imported account's or a client's.
+#[derive(Clone, Copy)]
+pub(crate) enum Unscoped {
+    /// It is about the database itself, or a table that has no tenant.
+    Installation,
+    /// It finds, creates or deletes tenants themselves.
+    Tenants,
+    /// Background work or a report for the operator, over all tenants at once.
+    Upkeep,
+    /// It reads another system's database.
+    Foreign,
+}
+
 impl Db {
     /// A query within the handle's tenant, which is always `$1`.
     pub fn query(&mut self, sql: &'static str) -> Query<'_> {
-        let tenant = self.tenant;
-        self.unscoped(sql).bind(&tenant)
+        Query::new(&mut self.link, Cow::Borrowed(sql)).bind(&self.tenant)
+    }
+
+    /// For loading a tenant, before there is a handle of its own.
+    pub fn query_in(&mut self, tenant: TenantId, sql: &'static str) -> Query<'_> {
+        Query::new(&mut self.link, Cow::Borrowed(sql)).bind(&tenant)
+    }
+
+    /// A [`query`](Self::query) that is put together from our own text.
+    pub fn assembled(&mut self, sql: String) -> Query<'_> {
+        Query::new(&mut self.link, sql.into()).bind(&self.tenant)
     }
 
     /// A [`query`](Self::query) that finds a few rows by their key. Nothing slower belongs here,
@@ -43,9 +66,9 @@ impl Db {
         matches!(self.link, Link::Postgres(_) | Link::PostgresTx(_))
     }
 
-    /// A query about the whole installation.
-    pub fn unscoped(&mut self, sql: &'static str) -> Query<'_> {
-        Query::new(&mut self.link, Cow::Borrowed(sql))
+    /// `sql` is our own text, with at most names that the engine has given.
+    pub fn unscoped(&mut self, _why: Unscoped, sql: impl Into<Cow<'static, str>>) -> Query<'_> {
+        Query::new(&mut self.link, sql.into())
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::Store;
+use super::Unscoped;
 use crate::Fault;
 
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -27,19 +28,22 @@ impl Store {
     }
 
     async fn probe(&self) -> Result<(), Fault> {
-        self.read(None).unscoped("SELECT id FROM installation").one().await?;
+        self.read(None)
+            .unscoped(Unscoped::Installation, "SELECT id FROM installation")
+            .one()
+            .await?;
         let _turn = self.doubt.probing.lock().await;
         if self.doubt.is_raised.load(Ordering::Relaxed) {
             let mut tx = self.write(None).await?;
             // Of a probe whose caller hung up.
-            tx.unscoped("DELETE FROM write_probes").execute().await?;
-            tx.unscoped("INSERT INTO write_probes VALUES ($1)")
+            tx.unscoped(Unscoped::Installation, "DELETE FROM write_probes").execute().await?;
+            tx.unscoped(Unscoped::Installation, "INSERT INTO write_probes VALUES ($1)")
                 .bind(&vec![0; PROBE_BYTES])
                 .execute()
                 .await?;
             tx.commit().await?;
             let mut tx = self.write(None).await?;
-            tx.unscoped("DELETE FROM write_probes").execute().await?;
+            tx.unscoped(Unscoped::Installation, "DELETE FROM write_probes").execute().await?;
             tx.commit().await?;
             self.doubt.is_raised.store(false, Ordering::Relaxed);
         }

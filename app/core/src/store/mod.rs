@@ -22,13 +22,13 @@ use sqlx::{ConnectOptions, PgPool, SqlitePool};
 
 pub(crate) use self::bulk::{DELETED_AT_ONCE, row};
 use self::handle::Link;
-pub(crate) use self::handle::{Db, Tx};
+pub(crate) use self::handle::{Db, Tx, Unscoped};
 use self::lookup::Lookups;
 pub use self::migrate::{MigrationError, latest_schema};
-pub(crate) use self::query::Row;
+pub(crate) use self::query::{Query, Row};
 pub(crate) use self::schema::Kind;
 pub(crate) use self::search_index::MAX_ACCOUNT_NUMBER;
-pub(crate) use self::values::{Arg, Column, Json, Param, like_literal, stored_as_text};
+pub(crate) use self::values::{Arg, Column, Json, Param, Words, like_literal, stored_as_text};
 use self::writer::Writer;
 use crate::ids::TenantId;
 use crate::{Fault, Secret};
@@ -118,14 +118,27 @@ impl Store {
 
     /// `None` until Postern has run on it, and so tied a secret key to it.
     pub async fn schema_version(&self) -> Result<Option<i64>, Fault> {
-        self.read(None).schema_version().await
+        let Pools::Sqlite { readers, lookups, .. } = &self.pools else {
+            return self.read(None).schema_version().await;
+        };
+        // Not in the pool: a connection that has read the schema before a migration would prepare
+        // its next `SELECT *` with the old columns.
+        let own = SqlitePool::connect_lazy_with((*readers.connect_options()).clone());
+        let version = Db { link: Link::Sqlite(own.clone(), lookups.clone()), tenant: None }
+            .schema_version()
+            .await;
+        own.close().await;
+        version
     }
 
     /// The first damage that SQLite finds in its file. PostgreSQL looks after its own.
     pub async fn damage(&self) -> Result<Option<String>, Fault> {
         let Pools::Sqlite { .. } = self.pools else { return Ok(None) };
-        let said: Option<String> =
-            self.read(None).unscoped("PRAGMA quick_check(1)").value("quick_check").await?;
+        let said: Option<String> = self
+            .read(None)
+            .unscoped(Unscoped::Installation, "PRAGMA quick_check(1)")
+            .value("quick_check")
+            .await?;
         Ok(said.filter(|said| said != "ok"))
     }
 

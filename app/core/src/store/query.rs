@@ -59,6 +59,14 @@ impl<'a> Query<'a> {
         self
     }
 
+    /// Keeps the selected rows from being deleted until the transaction ends.
+    pub fn keeping(mut self) -> Self {
+        if matches!(self.link, Link::PostgresTx(_)) {
+            self.sql.to_mut().push_str(" FOR KEY SHARE");
+        }
+        self
+    }
+
     /// The number of rows changed.
     pub async fn execute(self) -> Result<u64, Fault> {
         Ok(match self.link {

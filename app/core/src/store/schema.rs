@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::query::Query;
+use super::Unscoped;
 use super::{Db, Row};
 use crate::Fault;
 
@@ -27,7 +27,7 @@ impl Db {
             }
             false => "SELECT name FROM sqlite_master WHERE type = 'table'",
         };
-        texts(self.unscoped(sql).all().await?)
+        texts(self.unscoped(Unscoped::Installation, sql).all().await?)
     }
 
     /// None, if there is no such table. A type that is not one of our four counts as text.
@@ -48,12 +48,13 @@ impl Db {
             };
             Ok((row.get("name")?, kind))
         };
-        self.unscoped(sql).bind(table).all().await?.iter().map(column).collect()
-    }
-
-    /// For SQL that is put together from our own text, and from names which the engine has given.
-    pub fn assembled(&mut self, sql: String) -> Query<'_> {
-        Query::new(&mut self.link, sql.into())
+        self.unscoped(Unscoped::Installation, sql)
+            .bind(table)
+            .all()
+            .await?
+            .iter()
+            .map(column)
+            .collect()
     }
 
     /// `None` if Postern has never run on it.
@@ -61,6 +62,11 @@ impl Db {
         if self.columns("installation").await?.is_empty() {
             return Ok(None);
         }
-        self.unscoped("SELECT MAX(version) AS version FROM _sqlx_migrations").value("version").await
+        self.unscoped(
+            Unscoped::Installation,
+            "SELECT MAX(version) AS version FROM _sqlx_migrations",
+        )
+        .value("version")
+        .await
     }
 }

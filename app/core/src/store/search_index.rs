@@ -4,6 +4,7 @@
 //! backup. An entry's key is the tenant's ordinal above the account's number, which gives each
 //! tenant one range in the order of its accounts.
 
+use super::Unscoped;
 use super::{Db, Tx};
 use crate::Fault;
 
@@ -47,7 +48,7 @@ impl Tx {
                  BEGIN {remove}; {add}; END",
             entry("accounts")
         );
-        self.assembled(sql).execute().await.map(drop)
+        self.unscoped(Unscoped::Installation, sql).execute().await.map(drop)
     }
 }
 
@@ -91,8 +92,10 @@ impl Db {
     async fn pieces_from(&mut self, start: String) -> Result<Option<Vec<String>>, Fault> {
         let (mut pieces, mut from) = (vec![format!("{start:<PIECE$}")], start.clone());
         while pieces.len() <= MAX_PIECES {
-            let query =
-                self.unscoped("SELECT term FROM account_search_pieces WHERE term >= $1 LIMIT 1");
+            let query = self.unscoped(
+                Unscoped::Installation,
+                "SELECT term FROM account_search_pieces WHERE term >= $1 LIMIT 1",
+            );
             let Some(piece) = query
                 .bind(&from)
                 .value::<String>("term")

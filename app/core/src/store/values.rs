@@ -124,6 +124,23 @@ impl<T: DeserializeOwned> Column for Json<T> {
     }
 }
 
+/// A list stored as one text, with spaces between its items.
+pub(crate) struct Words<T>(pub Vec<T>);
+
+impl<T: ToString> Param for Words<T> {
+    fn arg(value: Option<&Self>) -> Arg {
+        Arg::Text(value.map(|words| words.0.iter().map(T::to_string).collect::<Vec<_>>().join(" ")))
+    }
+}
+
+impl<T: std::str::FromStr> Column for Words<T> {
+    type Raw = String;
+
+    fn from_raw(raw: String) -> Option<Self> {
+        raw.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>().map(Words)
+    }
+}
+
 /// Stores a type through its `Display` and `FromStr`.
 macro_rules! stored_as_text {
     ($type:ty) => {

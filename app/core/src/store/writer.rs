@@ -107,6 +107,7 @@ impl Drop for Direct {
 
 #[cfg(test)]
 mod tests {
+    use crate::store::Unscoped;
     use std::pin::pin;
 
     use futures_util::FutureExt;
@@ -133,7 +134,7 @@ mod tests {
     }
 
     async fn insert(tx: &mut Tx, id: i64) -> Result<u64, Fault> {
-        tx.unscoped("INSERT INTO t (id) VALUES ($1) ON CONFLICT DO NOTHING")
+        tx.unscoped(Unscoped::Installation, "INSERT INTO t (id) VALUES ($1) ON CONFLICT DO NOTHING")
             .bind(&id)
             .execute()
             .await
@@ -153,7 +154,10 @@ mod tests {
         let mut tx = begin(&store).await;
         assert_eq!(insert(&mut tx, 2).await.unwrap(), 1);
         assert_eq!(insert(&mut tx, 2).await.unwrap(), 0);
-        assert_eq!(tx.unscoped("SELECT id FROM t").value("id").await.unwrap(), Some(2));
+        assert_eq!(
+            tx.unscoped(Unscoped::Installation, "SELECT id FROM t").value("id").await.unwrap(),
+            Some(2)
+        );
         assert_eq!(stored(&other), "");
         tx.commit().await.unwrap();
         assert_eq!(stored(&other), "2");
@@ -186,9 +190,17 @@ mod tests {
             let mut tx =
                 if is_direct { begin(&store).await } else { store.write(None).await.unwrap() };
             assert!(other.execute_batch("BEGIN IMMEDIATE").is_err());
-            let level = tx.unscoped("PRAGMA synchronous").value("synchronous").await.unwrap();
+            let level = tx
+                .unscoped(Unscoped::Installation, "PRAGMA synchronous")
+                .value("synchronous")
+                .await
+                .unwrap();
             assert_eq!(level, Some(2));
-            let orphan = tx.unscoped("INSERT INTO t VALUES (1, 9)").execute().await.unwrap_err();
+            let orphan = tx
+                .unscoped(Unscoped::Installation, "INSERT INTO t VALUES (1, 9)")
+                .execute()
+                .await
+                .unwrap_err();
             assert!(
                 orphan.is_temporary() && orphan.to_string().contains("(code: 787) FOREIGN KEY")
             );
@@ -200,7 +212,10 @@ mod tests {
         let (store, other, _folder) = store().await;
         let mut tx = begin(&store).await;
         insert(&mut tx, 1).await.unwrap();
-        tx.unscoped("INSERT OR ROLLBACK INTO t (id) VALUES (1)").execute().await.unwrap_err();
+        tx.unscoped(Unscoped::Installation, "INSERT OR ROLLBACK INTO t (id) VALUES (1)")
+            .execute()
+            .await
+            .unwrap_err();
         insert(&mut tx, 2).await.unwrap_err();
         tx.commit().await.unwrap_err();
         assert_eq!(stored(&other), "");
@@ -210,8 +225,11 @@ mod tests {
     async fn failed_commit_is_reported_and_frees_the_writer() {
         let (store, other, _folder) = store().await;
         let mut tx = begin(&store).await;
-        tx.unscoped("PRAGMA defer_foreign_keys = ON").execute().await.unwrap();
-        tx.unscoped("INSERT INTO t VALUES (1, 9)").execute().await.unwrap();
+        tx.unscoped(Unscoped::Installation, "PRAGMA defer_foreign_keys = ON")
+            .execute()
+            .await
+            .unwrap();
+        tx.unscoped(Unscoped::Installation, "INSERT INTO t VALUES (1, 9)").execute().await.unwrap();
         assert!(tx.commit().await.unwrap_err().is_temporary());
         begin(&store).await.commit().await.unwrap();
         assert_eq!(stored(&other), "");
@@ -232,7 +250,11 @@ mod tests {
     #[tokio::test]
     async fn lock_of_another_process_is_left_to_the_pool_to_wait_for() {
         let (store, other, _folder) = store().await;
-        let patience = begin(&store).await.unscoped("PRAGMA busy_timeout").value("timeout").await;
+        let patience = begin(&store)
+            .await
+            .unscoped(Unscoped::Installation, "PRAGMA busy_timeout")
+            .value("timeout")
+            .await;
         assert_eq!(patience.unwrap(), Some(0));
         other.execute_batch("BEGIN IMMEDIATE; INSERT INTO t (id) VALUES (1)").unwrap();
         let mut waiting = pin!(store.write_by_key(None));

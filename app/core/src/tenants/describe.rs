@@ -4,9 +4,11 @@ use url::Url;
 
 use super::branding::{self, Accent, Branding, Logo};
 use super::{AppDomain, Method, Rules, SignupMode};
-use crate::Fault;
-use crate::oauth::clients::OpenClients;
+use crate::oauth::clients::{OpenClients, Registration};
+use crate::oauth::grants;
+use crate::sessions::review;
 use crate::store::{Json, Tx};
+use crate::{Context, Fault};
 
 /// `None` keeps what is stored, and `Some(None)` removes it.
 #[derive(Clone, Debug, Default)]
@@ -122,8 +124,36 @@ impl Description {
     }
 }
 
+async fn end_what_changes_forbid(
+    cx: &Context,
+    tx: &mut Tx,
+    old: &Rules,
+    new: &Rules,
+) -> Result<(), Fault> {
+    if (new.require_second_factor && !old.require_second_factor)
+        || new.methods_off != old.methods_off
+    {
+        review::schedule(cx, tx).await?;
+    }
+    let (old, new) = (&old.open_clients, &new.open_clients);
+    // Also when a way is switched on, since another node may have issued more after it went off.
+    for (way, is_switched) in [
+        (Registration::Dynamic, old.registration != new.registration),
+        (Registration::Document, old.metadata_documents != new.metadata_documents),
+    ] {
+        if is_switched {
+            grants::revoke_registered(tx, way).await?;
+        }
+    }
+    Ok(())
+}
+
 /// Whether that changed anything.
-pub(crate) async fn describe(tx: &mut Tx, description: &Description) -> Result<bool, Fault> {
+pub(crate) async fn describe(
+    cx: &Context,
+    tx: &mut Tx,
+    description: &Description,
+) -> Result<bool, Fault> {
     let row = tx.query("SELECT * FROM tenants WHERE id = $1").locking().one().await?;
     let old = Stored {
         name: row.get("name")?,
@@ -137,6 +167,7 @@ pub(crate) async fn describe(tx: &mut Tx, description: &Description) -> Result<b
     if new == old {
         return Ok(false);
     }
+    end_what_changes_forbid(cx, tx, &old.rules, &new.rules).await?;
     if let Some(logo) = &description.logo {
         branding::set_logo(tx, logo.as_ref()).await?;
     }

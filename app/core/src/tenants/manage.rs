@@ -10,13 +10,16 @@ use super::{
 };
 use crate::accounts::names;
 use crate::clock::Timestamp;
+use crate::federation::owners::{OwnersBefore, WOULD_BE_STRANDED};
 use crate::federation::realms;
 use crate::ids::TenantId;
 use crate::oauth::clients::{parse_list, parse_open_scope};
 use crate::oauth::parse_resource;
 use crate::paging::{Page, Paged};
+use crate::sessions::review;
+use crate::store::Unscoped;
 use crate::store::{Json, Row};
-use crate::{Admin, AdminError, Fault, Secret, mail, setup};
+use crate::{Admin, AdminError, Fault, Permission, Secret, mail, setup};
 
 /// What is left out stays as it is. An empty text removes a part of the branding.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -123,11 +126,10 @@ async fn check_methods(admin: &Admin, methods: &[Method]) -> Result<(), AdminErr
 pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), AdminError> {
     let (cx, description) = (&admin.cx, settings.parse()?);
     // A sign-in's tokens can be sent to these, an owner's too.
-    if !admin.is_owner
-        && let Some(domains) = &description.app_domains
+    if let Some(domains) = &description.app_domains
         && *domains != own_app_domains(admin).await?
     {
-        return Err(AdminError::Forbidden("Only an owner can change the application domains."));
+        admin.require(Permission::WriteAppDomains)?;
     }
     if description.signup == Some(SignupMode::Open) && cx.tenant.application.signup_disabled {
         return Err(AdminError::invalid(
@@ -138,14 +140,19 @@ pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), Ad
     if let Some(methods) = &description.methods {
         check_methods(admin, methods).await?;
     }
+    review::run_if_scheduled(cx).await?;
     let mut tx = cx.write().await?;
-    if super::describe(&mut tx, &description).await? {
+    let owners = OwnersBefore::note(admin, &mut tx).await?;
+    if super::describe(cx, &mut tx, &description).await? {
         admin.event("tenant.update").detail(description.summary()).record(cx, &mut tx).await?;
+    }
+    if owners.is_any_stranded(admin, &mut tx).await? {
+        return Err(AdminError::invalid("sign_in_methods", WOULD_BE_STRANDED));
     }
     tx.commit().await?;
     cx.core.tenants.clear();
     cx.core.clients.clear();
-    Ok(())
+    Ok(review::run_if_scheduled(cx).await?)
 }
 
 pub struct Listed {
@@ -171,12 +178,9 @@ impl TryFrom<Row> for Listed {
 }
 
 async fn find(admin: &Admin, slug: Option<&str>, page: Page) -> Result<Paged<Listed>, AdminError> {
-    admin
-        .manages_tenants()
-        .then_some(())
-        .ok_or(AdminError::Forbidden("Only owners of the default tenant manage tenants."))?;
+    admin.require(Permission::ManageTenants)?;
     let mut db = admin.cx.read();
-    let query = db.unscoped(
+    let query = db.unscoped(Unscoped::Tenants,
         "SELECT *, EXISTS (SELECT 1 FROM accounts WHERE tenant_id = tenants.id AND role = 'owner') AS has_owner
          FROM tenants WHERE slug = COALESCE($1, slug) ORDER BY slug <> 'default', slug LIMIT $2 OFFSET $3",
     );
@@ -219,7 +223,7 @@ pub async fn create(admin: &Admin, slug: &str, name: &str) -> Result<(Listed, Se
 pub async fn setup_link(admin: &Admin, slug: &str) -> Result<Secret, AdminError> {
     let there =
         admin.in_tenant(get(admin, slug).await?.id).await?.ok_or(AdminError::NotFound("tenant"))?;
-    let link = setup::issue_link(&there.cx)
+    let link = setup::issue_link(&there)
         .await?
         .ok_or_else(|| AdminError::conflict("This tenant has an owner already."))?;
     let mut tx = admin.cx.write().await?;
@@ -235,7 +239,10 @@ pub async fn delete(admin: &Admin, slug: &str) -> Result<(), AdminError> {
         return Err(AdminError::conflict("The default tenant cannot be deleted."));
     }
     let mut tx = cx.write().await?;
-    tx.unscoped("DELETE FROM tenants WHERE id = $1").bind(&tenant.id).execute().await?;
+    tx.unscoped(Unscoped::Tenants, "DELETE FROM tenants WHERE id = $1")
+        .bind(&tenant.id)
+        .execute()
+        .await?;
     admin.event("tenant.delete").detail(tenant.slug).record(cx, &mut tx).await?;
     tx.commit().await?;
     cx.core.tenants.clear();

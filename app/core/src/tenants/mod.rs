@@ -19,6 +19,7 @@ use crate::clock::Timestamp;
 use crate::federation::realms::RequiredSso;
 use crate::ids::TenantId;
 use crate::random::Random;
+use crate::store::Unscoped;
 use crate::store::{Db, Json, Tx};
 use crate::{Caller, Context, Core, Fault, PublicUrl, Secret, webhooks};
 
@@ -43,16 +44,12 @@ pub struct Tenant {
 }
 
 impl Tenant {
-    /// The parsed URL, if a person may be sent there after signing in.
-    pub fn return_url(&self, text: &str) -> Option<url::Url> {
-        let is_plain = |url: &url::Url| {
-            matches!(url.scheme(), "http" | "https")
-                && url.username().is_empty()
-                && url.password().is_none()
-        };
-        url::Url::parse(text)
-            .ok()
-            .filter(|url| text.len() <= 4096 && is_plain(url) && self.app_domain(url).is_some())
+    /// Whether its own applications would take a token with this `aud` for one of AuthN's.
+    pub(crate) fn is_app_audience(&self, audience: &str) -> bool {
+        self.application
+            .domains
+            .iter()
+            .any(|domain| domain.audience().eq_ignore_ascii_case(audience))
     }
 
     /// The first of the tenant's own domains that `url` is on.
@@ -116,7 +113,7 @@ pub(crate) async fn enter_by_id(
     let slug = core
         .store
         .read(None)
-        .unscoped("SELECT slug FROM tenants WHERE id = $1")
+        .unscoped(Unscoped::Tenants, "SELECT slug FROM tenants WHERE id = $1")
         .bind(&id)
         .value("slug")
         .await?;
@@ -144,7 +141,7 @@ pub async fn of_qualified(
 }
 
 pub(crate) async fn find(core: &Core, db: &mut Db, slug: &Slug) -> Result<Option<Tenant>, Fault> {
-    let query = db.unscoped("SELECT * FROM tenants WHERE slug = $1");
+    let query = db.unscoped(Unscoped::Tenants, "SELECT * FROM tenants WHERE slug = $1");
     let Some(row) = query.bind(&slug.0).optional().await? else { return Ok(None) };
     let (url, mut application) = match slug.as_str() {
         DEFAULT_SLUG => (core.public_url.clone(), core.default_application.clone()),
@@ -154,11 +151,8 @@ pub(crate) async fn find(core: &Core, db: &mut Db, slug: &Slug) -> Result<Option
     application.domains.extend(stored_domains);
     let Json::<Rules>(rules) = row.get("rules")?;
     let signup = rules.signup(row.get::<bool>("signup_open")? && !application.signup_disabled);
-    // A provider that is switched off cannot be the only way in.
-    let required_sso = match rules.allow(Method::Providers) {
-        true => RequiredSso::load(db, row.get("id")?).await?,
-        false => RequiredSso::default(),
-    };
+    let required_sso =
+        RequiredSso::load(db, row.get("id")?, rules.allow(Method::Providers)).await?;
     Ok(Some(Tenant {
         id: row.get("id")?,
         slug: slug.0.clone(),
@@ -172,6 +166,12 @@ pub(crate) async fn find(core: &Core, db: &mut Db, slug: &Slug) -> Result<Option
         required_sso,
         webhooks: webhooks::load(db, row.get("id")?).await?,
     }))
+}
+
+/// The context with its tenant as `db` has it, which the cache may not show yet.
+pub(crate) async fn as_stored(cx: &Context, db: &mut Db) -> Result<Context, Fault> {
+    let tenant = find(&cx.core, db, &Slug(cx.tenant.slug.clone())).await?;
+    Ok(Context { tenant: Arc::new(tenant.ok_or(sqlx::Error::RowNotFound)?), ..cx.clone() })
 }
 
 pub(crate) async fn create_default(
@@ -191,6 +191,7 @@ pub(crate) async fn create_if_absent(
     now: Timestamp,
 ) -> Result<bool, Fault> {
     let query = tx.unscoped(
+        Unscoped::Tenants,
         "INSERT INTO tenants (id, slug, name, created_at) VALUES ($1, $2, $3, $4)
          ON CONFLICT (slug) DO NOTHING",
     );

@@ -87,8 +87,9 @@ fn place(id: WebhookId) -> String {
 }
 
 pub(crate) async fn load(db: &mut Db, tenant: TenantId) -> Result<Vec<Webhook>, Fault> {
-    let query = db.unscoped("SELECT * FROM webhooks WHERE tenant_id = $1 ORDER BY created_at, id");
-    query.bind(&tenant).all().await?.into_iter().map(Webhook::try_from).collect()
+    let query =
+        db.query_in(tenant, "SELECT * FROM webhooks WHERE tenant_id = $1 ORDER BY created_at, id");
+    query.all().await?.into_iter().map(Webhook::try_from).collect()
 }
 
 pub async fn list(admin: &Admin) -> Result<Vec<Webhook>, Fault> {

@@ -3,9 +3,11 @@ use leptos::server_fn::codec::Json;
 use postern_core::accounts::Account;
 use postern_core::accounts::administer::{self, Amendment, Measure};
 use postern_core::accounts::search::{self, Detail};
+use postern_core::federation::providers::{self, Provider};
+use postern_core::groups::Group;
 use postern_core::ids::AccountId;
 use postern_core::paging::Page;
-use postern_core::{Admin, AdminError, audit};
+use postern_core::{Admin, AdminError, Source, audit};
 
 use super::{name, role, roles, route, state};
 use crate::components::Tone;
@@ -18,6 +20,7 @@ pub async fn page(console: &Console) -> Loaded {
     let about =
         audit::Filter { account: detail.account.id.to_string(), ..audit::Filter::default() };
     let history = audit::search(&console.admin, &about, Page { number: 1, size: 10 }).await?.items;
+    let providers = providers::manage::list(&console.admin).await?;
     drawing(move |console| {
         let account = &detail.account;
         let may_act = !account.archived && console.admin.may_act_on(account).is_ok();
@@ -27,7 +30,10 @@ pub async fn page(console: &Console) -> Loaded {
             kit::when(!may_act && !account.archived, || {
                 kit::caution("Only an owner can change an owner's account.")
             }),
-            kit::pair(vec![summary(&detail), kit::when(may_act, || actions(console, &detail))]),
+            kit::pair(vec![
+                summary(&detail, &providers),
+                kit::when(may_act, || actions(console, &detail)),
+            ]),
             identities(console, &detail, may_act),
             sessions(&detail),
             kit::when(may_act, || names_and_role(console, account)),
@@ -37,7 +43,31 @@ pub async fn page(console: &Console) -> Loaded {
     })
 }
 
-fn summary(Detail { account, factors, passkeys, groups, ssh_keys, .. }: &Detail) -> AnyView {
+/// Who set a fact, where that is known.
+fn by(sources: &[Source], providers: &[Provider]) -> AnyView {
+    let names = sources.iter().map(|source| match source {
+        Source::Person => Some("the person".to_owned()),
+        Source::Admin => Some("an admin".to_owned()),
+        Source::File => Some("the applied file".to_owned()),
+        Source::Scim => Some("provisioning".to_owned()),
+        Source::Provider(id) => {
+            providers.iter().find(|it| it.id == *id).map(|it| it.config.name.clone())
+        }
+        Source::Unknown => None,
+    });
+    let names = describe::joined(names);
+    kit::when(!names.is_empty(), || kit::quiet(format!("by {names}")))
+}
+
+fn summary(detail: &Detail, providers: &[Provider]) -> AnyView {
+    let Detail { account, factors, passkeys, groups, ssh_keys, .. } = detail;
+    let verified_by = by(account.email_verified_by().as_slice(), providers);
+    let membership = |(group, sources): &(Group, Vec<Source>)| {
+        kit::row(vec![
+            kit::link(&group.name, format!("/admin/groups/{}", group.id)),
+            by(sources, providers),
+        ])
+    };
     let verified = if account.email_verified {
         kit::badge("Verified", Tone::Good)
     } else {
@@ -55,7 +85,7 @@ fn summary(Detail { account, factors, passkeys, groups, ssh_keys, .. }: &Detail)
     let or_none =
         |parts: Vec<AnyView>| if parts.is_empty() { kit::quiet("None") } else { kit::row(parts) };
     let facts = kit::facts(vec![
-        ("State", state(account)),
+        ("State", kit::row(vec![state(account), by(&account.locked_by, providers)])),
         ("Role", kit::plain(role(account))),
         (
             "Address",
@@ -63,19 +93,18 @@ fn summary(Detail { account, factors, passkeys, groups, ssh_keys, .. }: &Detail)
                 account
                     .email
                     .as_ref()
-                    .map(|email| vec![kit::plain(email), verified])
+                    .map(|email| vec![kit::plain(email), verified, verified_by])
                     .unwrap_or_default(),
             ),
         ),
         ("Methods", kit::or_none(Some(methods).filter(|text| !text.is_empty()))),
         (
             "Groups",
-            or_none(
-                groups
-                    .iter()
-                    .map(|it| kit::link(&it.name, format!("/admin/groups/{}", it.id)))
-                    .collect(),
-            ),
+            if groups.is_empty() {
+                kit::quiet("None")
+            } else {
+                kit::stack(groups.iter().map(membership).collect())
+            },
         ),
         (
             "SSH keys",
@@ -97,7 +126,9 @@ fn actions(console: &Console, Detail { account, factors, .. }: &Detail) -> AnyVi
     };
     let parts = vec![
         match account.locked {
-            true => form(Measure::Unlock).submit("Unlock"),
+            true => {
+                form(Measure::Unlock).showing(format!("{:?}", account.locked_by)).submit("Unlock")
+            }
             false => console
                 .form("issue_recovery_link")
                 .hidden("id", account.id)
@@ -138,7 +169,7 @@ fn identities(console: &Console, detail: &Detail, may_act: bool) -> AnyView {
         let unlink = kit::when(may_act, || {
             unlink.confirm(
                 "Unlink",
-                "It no longer opens this account, even if it is the only way in.",
+                "It no longer opens this account, even if it is the only way in. The sessions and groups that came through it end.",
             )
         });
         vec![
@@ -187,7 +218,7 @@ fn names_and_role(console: &Console, account: &Account) -> AnyView {
         .text("username", "User name", &account.username, "")
         .maybe("email", "Email address", &account.email, "A new address counts as verified.")
         .select("role", "Role", account.role, &roles(console));
-    kit::panel("Names and role", "", vec![form.submit("Save")])
+    kit::panel("Names and role", "", vec![form.save()])
 }
 
 pub(super) async fn recovery_link(admin: &Admin, id: AccountId) -> Result<Outcome, AdminError> {
@@ -203,8 +234,9 @@ async fn issue_recovery_link(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "take_measure", input = Json)]
 async fn take_measure(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        let id = form.id("id")?;
-        administer::take(&admin, id, form.id("measure")?).await.map(|()| done(route(id)))
+        let id: AccountId = form.id("id")?;
+        administer::take(&admin, id, form.id::<Measure>("measure")?).await?;
+        Ok(done(route(id)))
     })
     .await
 }
@@ -228,8 +260,9 @@ async fn amend_account(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "unlink_identity", input = Json)]
 async fn unlink_identity(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        let id = form.id("id")?;
-        administer::unlink(&admin, id, &form.text("provider")).await.map(|()| done(route(id)))
+        let id: AccountId = form.id("id")?;
+        administer::unlink(&admin, id, &form.text("provider")).await?;
+        Ok(done(route(id)))
     })
     .await
 }

@@ -4,6 +4,7 @@ pub mod list;
 pub mod new;
 
 use leptos::prelude::AnyView;
+use postern_core::Permission;
 use postern_core::accounts::Account;
 use postern_core::ids::AccountId;
 
@@ -18,7 +19,10 @@ pub fn route(id: AccountId) -> String {
 
 /// Those that this admin can give.
 fn roles(console: &Console) -> Vec<(&'static str, &'static str)> {
-    ROLES.into_iter().filter(|(role, _)| *role != "owner" || console.admin.is_owner()).collect()
+    ROLES
+        .into_iter()
+        .filter(|(role, _)| *role != "owner" || console.admin.may(Permission::ActOnOwners))
+        .collect()
 }
 
 fn role(account: &Account) -> &'static str {

@@ -36,6 +36,7 @@ pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool)
         it.trust_email_verified,
         "They count as verified, and open the account that has verified the same one.",
     )
+    .maybe("max_session_seconds", "Longest session in seconds", &it.max_session_seconds, "The provider is then asked again, so that people who have left lose access. A week is 604800. Empty sets no limit.")
     .folded("Rules", |form| {
         form.check(
             "link_by_external_id",

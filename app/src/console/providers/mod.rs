@@ -4,6 +4,7 @@ mod patch;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use postern_core::AdminError;
+use postern_core::Permission;
 use postern_core::federation::flow::{page_callback, rehearsal};
 use postern_core::federation::identities;
 use postern_core::federation::providers::{self, Config, Preset, Protocol, manage};
@@ -17,6 +18,8 @@ use crate::components::{Emphasis, Tone};
 
 const KINDS: [(&str, &str); 3] =
     [("oidc", "OpenID Connect"), ("saml", "SAML 2.0"), ("oauth2", "Plain OAuth 2")];
+
+const PROPOSED_SESSION_SECONDS: u32 = 7 * 24 * 60 * 60;
 
 pub fn route(id: ProviderId) -> String {
     format!("/admin/providers/{id}")
@@ -128,8 +131,14 @@ pub async fn new(console: &Console) -> Loaded {
         .or(Some(typed.trim()).filter(|name| !name.is_empty()))
         .unwrap_or("Company");
     let slug = providers::free_slug(console.admin.context(), name).await?;
-    let config =
-        Config { name: name.to_owned(), slug, preset, allow_signup: true, ..Config::default() };
+    let config = Config {
+        name: name.to_owned(),
+        slug,
+        preset,
+        allow_signup: true,
+        max_session_seconds: Some(PROPOSED_SESSION_SECONDS),
+        ..Config::default()
+    };
     let values = to_copy(console, &config, protocol, false)?;
     drawing(move |console| {
         let form = console
@@ -164,12 +173,23 @@ pub async fn detail(console: &Console) -> Loaded {
         let switch = form("switch_provider").hidden("enabled", !config.enabled);
         let (advice, switch) = match config.enabled {
             true if config.connect_only => ("It only fetches tokens.", switch.offer("Disable")),
-            true => ("People can sign in through it.", switch.confirm("Disable", affected.clone())),
+            true => (
+                "People can sign in through it.",
+                switch.confirm(
+                    "Disable",
+                    format!("The sessions that came through it end. {affected}"),
+                ),
+            ),
             false => (
                 "A test is a real trip to the provider. It creates no account and no session.",
                 switch.offer("Enable"),
             ),
         };
+        // An owner's save vouches for all of it, also for a secret that the page does not show.
+        let vouches =
+            !provider.vouched_by_owner && console.admin.may(Permission::VouchForProviders);
+        let settings =
+            form("update_provider").when(vouches, |form| form.showing(provider.version()));
         let attempts = kit::button(
             "Recent attempts",
             format!("/admin/doctor?q={}", config.slug),
@@ -190,12 +210,12 @@ pub async fn detail(console: &Console) -> Loaded {
             kit::panel(
                 "Settings",
                 "",
-                vec![fields::all(form("update_provider"), config, protocol, true).submit("Save")],
+                vec![fields::all(settings, config, protocol, true).save()],
             ),
             kit::card(vec![
                 form("delete_provider").confirm(
                     "Delete the provider",
-                    format!("Its links are deleted too. {affected}"),
+                    format!("Its links go too, with the sessions and groups that came through them. Addresses that it alone verified become unverified. {affected}"),
                 ),
             ]),
         ];

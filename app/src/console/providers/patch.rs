@@ -48,6 +48,7 @@ pub fn of(form: &Values) -> Result<Patch, AdminError> {
             "group_mapping",
             pairs(form, "group_mapping", |line| line.rsplit_once('='))?.into_iter().collect(),
         ),
+        ("max_session_seconds", form.parsed::<u32>("max_session_seconds")?.into()),
         ("clock_leeway_seconds", form.parsed::<u32>("clock_leeway_seconds")?.into()),
     ];
     patch.extend(

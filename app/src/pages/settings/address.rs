@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::self_service::ChangeError;
+use postern_core::changes::ChangeError;
 
 use super::Cancel;
 use crate::Site;

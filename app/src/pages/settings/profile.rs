@@ -3,9 +3,11 @@ use postern_core::accounts::{Account, Role};
 use postern_core::directory::{Changes, Text};
 
 use super::{Frame, Section};
-use crate::components::{Badge, Button, Checkbox, Field, Form, Link, Panel, Table, TableRow};
+use crate::components::{
+    Badge, Button, Checkbox, Field, Form, Hidden, Link, Panel, Table, TableRow,
+};
 use crate::render::text;
-use crate::{Site, describe};
+use crate::{Shown, Site, describe};
 
 pub struct Profile {
     pub frame: Frame,
@@ -15,6 +17,21 @@ pub struct Profile {
     pub values: Changes,
     /// The fields that were not accepted.
     pub unfit: Vec<&'static str>,
+}
+
+fn shown(account: &Account) -> Shown {
+    let (mut shown, stored) = (Shown::default(), Changes::present(account));
+    for (field, value) in stored.texts {
+        shown.note(field.into(), &value);
+    }
+    for (name, flag) in [
+        ("listed", stored.listed),
+        ("email_is_public", stored.email_is_public),
+        ("affiliation_is_public", stored.affiliation_is_public),
+    ] {
+        shown.note(name, &(flag == Some(true)).to_string());
+    }
+    shown
 }
 
 pub fn view(Profile { frame, can_mail, can_be_listed, values, unfit }: Profile) -> AnyView {
@@ -35,12 +52,14 @@ pub fn view(Profile { frame, can_mail, can_be_listed, values, unfit }: Profile) 
         let error = unfit.contains(&name).then(|| text().fields.one_line.to_owned());
         view! { <Field name label autocomplete value optional=true error autofocus=unfit.first() == Some(&name) /> }
     };
+    let shown = Some(shown(&account).to_string().into());
     let is_on = |flag: Option<bool>| flag == Some(true);
     view! {
         <Section frame route="/settings" title=text().settings.title>
             <Details account can_mail />
             <Panel title=words.about>
                 <Form route="/settings">
+                    <Hidden name=Shown::FIELD value=shown />
                     <div class="grid gap-4 sm:grid-cols-2">{texts.into_iter().map(field).collect_view()}</div>
                     <fieldset class="flex flex-col gap-3">
                         <legend class="pb-3 font-semibold">{words.visibility}</legend>

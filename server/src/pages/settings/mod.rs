@@ -10,9 +10,10 @@ use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::{get, post};
 use postern_app::pages::error::Problem;
 use postern_app::pages::settings::Frame;
+use postern_core::changes::ChangeError;
 use postern_core::paging::Page as Paging;
-use postern_core::self_service::{self, ChangeError};
 use postern_core::sessions::SignedIn;
+use postern_core::signin::FullProof;
 use url::form_urlencoded::Serializer;
 
 use super::forgery::Submitted;
@@ -57,7 +58,7 @@ pub async fn sign_out(Submitted(browser, _): Submitted) -> Page {
 
 /// In each of these, `route` is the page to come back to after signing in.
 impl Browser {
-    fn login_first(&self, route: &str, again: bool) -> PageError {
+    pub(super) fn login_first(&self, route: &str, again: bool) -> PageError {
         let (name, value) = self.onward.field(&self.cx).unwrap_or(("next", route.to_owned()));
         let query = Serializer::new(String::new())
             .append_pair(name, &value)
@@ -70,24 +71,28 @@ impl Browser {
         self.person().await?.ok_or_else(|| self.login_first(route, false))
     }
 
-    /// For the form of a sensitive change.
-    pub(super) async fn recent_person(&self, route: &str) -> Result<SignedIn, PageError> {
-        let person = self.own_person(route).await?;
-        match self_service::is_recent(&self.cx, &person).await? {
-            true => Ok(person),
-            false => Err(self.login_first(route, true)),
-        }
+    /// For a sensitive change.
+    pub(super) async fn proof(&self, route: &str) -> Result<FullProof, PageError> {
+        let proof = FullProof::of(&self.cx, &self.own_person(route).await?).await;
+        proof.map_err(|error| self.unable(error.into(), route))
+    }
+
+    /// For the form of a sensitive change, or a trip that leads to one.
+    pub(super) async fn proof_to_begin(&self, route: &str) -> Result<FullProof, PageError> {
+        let proof = FullProof::to_begin(&self.cx, &self.own_person(route).await?).await;
+        proof.map_err(|error| self.unable(error.into(), route))
     }
 
     /// For the errors that have no field to stand beside.
     pub(super) fn unable(&self, error: ChangeError, route: &str) -> PageError {
         match error {
-            ChangeError::Stale => self.login_first(route, true),
+            ChangeError::SignInAgain => self.login_first(route, true),
             // Another tab has done it already.
             ChangeError::NotFound => PageError::Detour(self.cx.tenant.url.join(route)),
             ChangeError::LastMethod => Problem::LastMethod.into(),
             ChangeError::LastFactor => Problem::LastFactor.into(),
             ChangeError::LastOwner => Problem::LastOwner.into(),
+            ChangeError::Provisioned => Problem::Provisioned.into(),
             ChangeError::TooMany => Problem::TooMany.into(),
             ChangeError::Fault(fault) => fault.into(),
             _ => Problem::BadRequest.into(),

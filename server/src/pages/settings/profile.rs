@@ -1,11 +1,13 @@
 //! The profile and the address.
 
+use postern_app::Shown;
 use postern_app::pages::error::Problem;
 use postern_app::pages::settings::address as address_views;
 use postern_app::pages::settings::profile::{self, Profile};
-use postern_core::directory::{self, Changes, DirectoryError, Viewer};
+use postern_core::changes::ChangeError;
+use postern_core::directory::{self, Changes, DirectoryError, Text, Viewer};
 use postern_core::mail;
-use postern_core::self_service::{ChangeError, address};
+use postern_core::self_service::address;
 use postern_core::sessions::SignedIn;
 
 use crate::pages::{Browser, Leads, Page, Submitted};
@@ -36,16 +38,23 @@ pub async fn show(browser: Browser) -> Page {
 
 pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
     let person = browser.own_person("/settings").await?;
-    let is_ticked = |name| Some(fields.get(name).is_some());
-    let present = Changes::present(person.account()).texts.into_iter();
+    let shown = Shown::read(&fields.text(Shown::FIELD));
+    let flag = |name| {
+        Some(fields.get(name).is_some()).filter(|is_on| !shown.had(name, &is_on.to_string()))
+    };
+    let edited =
+        |field: Text| fields.all(field.into()).next().filter(|it| !shown.had(field.into(), it));
+    let stored = Changes::present(person.account());
     let changes = Changes {
-        texts: present
-            .map(|(field, old)| (field, fields.all(field.into()).next().map_or(old, Into::into)))
+        texts: stored
+            .texts
+            .into_iter()
+            .map(|(field, old)| (field, edited(field).map_or(old, Into::into)))
             .collect(),
         email: None,
-        email_is_public: is_ticked("email_is_public"),
-        affiliation_is_public: is_ticked("affiliation_is_public"),
-        listed: is_ticked("listed"),
+        email_is_public: flag("email_is_public").or(stored.email_is_public),
+        affiliation_is_public: flag("affiliation_is_public").or(stored.affiliation_is_public),
+        listed: flag("listed").or(stored.listed),
     };
     match directory::update(
         &Viewer::at_home(&browser.cx, &person),
@@ -70,15 +79,15 @@ pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
 
 pub async fn show_address(browser: Browser) -> Page {
     mail::is_available(&browser.cx).then_some(()).ok_or(Problem::NotFound)?;
-    let person = browser.recent_person(ADDRESS).await?;
+    let proof = browser.proof_to_begin(ADDRESS).await?;
     Ok(browser.show(Leads::Here, || {
-        address_views::ask(person.account().email.clone().unwrap_or_default(), None)
+        address_views::ask(proof.account().email.clone().unwrap_or_default(), None)
     }))
 }
 
 pub async fn submit_address(Submitted(browser, fields): Submitted) -> Page {
-    let (person, typed) = (browser.own_person(ADDRESS).await?, fields.text("email"));
-    match address::request(&browser.cx, &person, &typed).await {
+    let (proof, typed) = (browser.proof(ADDRESS).await?, fields.text("email"));
+    match address::request(&proof, &typed).await {
         Ok(()) => Ok(browser.show(Leads::Here, || address_views::sent(&typed))),
         Err(error @ (ChangeError::Address(_) | ChangeError::ManagedAddress)) => {
             Ok(browser.show_again(|| address_views::ask(typed, Some(error))))

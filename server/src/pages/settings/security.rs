@@ -4,9 +4,10 @@ use postern_app::pages::enrol;
 use postern_app::pages::error::Problem;
 use postern_app::pages::settings::keys;
 use postern_app::pages::settings::security::{self, Security};
+use postern_core::changes::ChangeError;
 use postern_core::directory::{DirectoryError, Viewer};
 use postern_core::factors::{self, passkeys};
-use postern_core::self_service::{self, ChangeError};
+use postern_core::self_service;
 use postern_core::signin;
 use postern_core::ssh_keys::{self, NewKey};
 
@@ -32,42 +33,36 @@ pub async fn show(browser: Browser) -> Page {
 }
 
 pub async fn show_password(browser: Browser) -> Page {
-    let person = browser.recent_person(PASSWORD).await?;
+    let proof = browser.proof_to_begin(PASSWORD).await?;
     Ok(browser
-        .show(Leads::Here, || security::password(person.account().username.clone(), None, true)))
+        .show(Leads::Here, || security::password(proof.account().username.clone(), None, true)))
 }
 
 pub async fn submit_password(Submitted(browser, fields): Submitted) -> Page {
-    let (person, ends_others) =
-        (browser.own_person(PASSWORD).await?, fields.get("end_others").is_some());
-    match self_service::set_password(&browser.cx, &person, &fields.secret("password"), ends_others)
-        .await
-    {
+    let (proof, ends_others) = (browser.proof(PASSWORD).await?, fields.get("end_others").is_some());
+    match self_service::set_password(&proof, &fields.secret("password"), ends_others).await {
         Ok(()) => Ok(browser.saved(SECURITY)),
         Err(ChangeError::Password(problem)) => Ok(browser.show_again(|| {
-            security::password(person.account().username.clone(), Some(problem), ends_others)
+            security::password(proof.account().username.clone(), Some(problem), ends_others)
         })),
         Err(other) => Err(browser.unable(other, PASSWORD)),
     }
 }
 
 pub async fn remove_totp(Submitted(browser, _): Submitted) -> Page {
-    let removed =
-        self_service::remove_totp(&browser.cx, &browser.own_person(SECURITY).await?).await;
+    let removed = self_service::remove_totp(&browser.proof(SECURITY).await?).await;
     removed.map(|()| browser.saved(SECURITY)).map_err(|error| browser.unable(error, SECURITY))
 }
 
 pub async fn remove_passkey(Submitted(browser, fields): Submitted) -> Page {
-    let person = browser.own_person(SECURITY).await?;
+    let proof = browser.proof(SECURITY).await?;
     let id = fields.text("id").parse().map_err(|_| Problem::BadRequest)?;
-    let removed = self_service::remove_passkey(&browser.cx, &person, id).await;
+    let removed = self_service::remove_passkey(&proof, id).await;
     removed.map(|()| browser.saved(SECURITY)).map_err(|error| browser.unable(error, SECURITY))
 }
 
 pub async fn replace_recovery_codes(Submitted(browser, _): Submitted) -> Page {
-    let codes =
-        self_service::replace_recovery_codes(&browser.cx, &browser.own_person(SECURITY).await?)
-            .await;
+    let codes = self_service::replace_recovery_codes(&browser.proof(SECURITY).await?).await;
     let codes = codes.map_err(|error| browser.unable(error, SECURITY))?;
     Ok(browser.show(Leads::Here, || enrol::recovery_codes(codes, browser.saved_url(SECURITY))))
 }
@@ -79,21 +74,24 @@ pub async fn show_keys(browser: Browser) -> Page {
 }
 
 pub async fn show_new_key(browser: Browser) -> Page {
-    browser.recent_person(NEW_KEY).await?;
+    browser.proof_to_begin(NEW_KEY).await?;
     Ok(browser.show(Leads::Here, || keys::add(String::new(), String::new(), None)))
 }
 
 pub async fn add_key(Submitted(browser, fields): Submitted) -> Page {
-    let (cx, person) = (&browser.cx, browser.own_person(NEW_KEY).await?);
-    self_service::confirm_recent(cx, &person)
-        .await
-        .map_err(|error| browser.unable(error, NEW_KEY))?;
+    let proof = browser.proof(NEW_KEY).await?;
     let new = NewKey {
         text: fields.secret("key"),
         description: fields.text("description"),
         temporary: false,
     };
-    match ssh_keys::add(&Viewer::at_home(cx, &person), &person.account().username, &new).await {
+    match ssh_keys::add(
+        &Viewer::at_home(&browser.cx, proof.person()),
+        &proof.account().username,
+        &new,
+    )
+    .await
+    {
         Ok(_) => Ok(browser.saved(KEYS)),
         Err(error @ (DirectoryError::Invalid(_) | DirectoryError::Conflict(_))) => {
             Ok(browser.show_again(|| keys::add(fields.text("key"), new.description, Some(error))))
@@ -103,8 +101,9 @@ pub async fn add_key(Submitted(browser, fields): Submitted) -> Page {
 }
 
 pub async fn remove_key(Submitted(browser, fields): Submitted) -> Page {
-    let person = browser.own_person(KEYS).await?;
-    match ssh_keys::remove(&Viewer::at_home(&browser.cx, &person), &fields.text("id")).await {
+    let proof = browser.proof(KEYS).await?;
+    match ssh_keys::remove(&Viewer::at_home(&browser.cx, proof.person()), &fields.text("id")).await
+    {
         Ok(_) => Ok(browser.saved(KEYS)),
         Err(DirectoryError::Fault(fault)) => Err(fault.into()),
         Err(_) => Ok(browser.redirect(KEYS)),

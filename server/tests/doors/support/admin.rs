@@ -136,6 +136,10 @@ impl Browser {
         self.send_json(Method::PATCH, route, body).await
     }
 
+    pub async fn delete(&self, route: &str) -> Reply {
+        self.call(Method::DELETE, route).await
+    }
+
     /// Gives its id.
     pub async fn create_entry(&self, route: &str, body: Value) -> String {
         self.post_json(route, body).await.assert_status(201).string("/id")

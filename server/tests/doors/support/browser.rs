@@ -159,6 +159,24 @@ impl Browser {
         self.post(Url::parse(&self.base).unwrap().join(&action).unwrap().as_str(), &fields).await
     }
 
+    /// Sends every field as the page shows it, as a browser does, unless `typed` replaces it.
+    pub async fn save(&self, page: &Reply, route: &str, typed: &[(&str, &str)]) -> Reply {
+        let form = page.part(&format!("form[action$='{route}']"));
+        let value = |name: &String| {
+            let selector = format!("input[name={name}][value], [name={name}] [selected]");
+            let shown = form.attributes(&selector, "value").into_iter().next();
+            shown.unwrap_or_else(|| {
+                form.text(&format!("textarea[name={name}]")).replace('\n', "\r\n")
+            })
+        };
+        let controls = "input:not([type=hidden], [type=checkbox], [type=file]), textarea, select";
+        let mut names = form.attributes(controls, "name");
+        names.retain(|name| typed.iter().all(|(typed, _)| typed != name));
+        let values: Vec<_> = names.iter().map(value).collect();
+        let shown = names.iter().zip(&values).map(|(name, value)| (name.as_str(), value.as_str()));
+        self.press(page, route, &shown.chain(typed.iter().copied()).collect::<Vec<_>>()).await
+    }
+
     pub async fn sign_up(&self, email: &str, password: &str) -> Reply {
         self.submit(&self.get("/signup").await, &[("email", email), ("password", password)]).await
     }

@@ -145,6 +145,15 @@ impl Postern {
         browser
     }
 
+    /// The same, as if the address had been confirmed since.
+    pub async fn verified_member(&self) -> Browser {
+        let browser = self.member().await;
+        self.db
+            .rows(&format!("UPDATE accounts SET email_verified = TRUE WHERE email = '{EMAIL}'"))
+            .await;
+        browser
+    }
+
     /// Each event as `action outcome`, sorted.
     pub async fn audit(&self, action: &str) -> Vec<String> {
         let sql = format!(

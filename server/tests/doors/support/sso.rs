@@ -108,6 +108,30 @@ impl Sso {
         browser.get(&self.callback(way, browser).await).await
     }
 
+    /// Adds a provider, and gives its route below the admin API.
+    pub async fn provider(&self, by: &Browser, changes: Value) -> String {
+        format!("/providers/{}", by.create_entry("/providers", self.upstream.oidc(changes)).await)
+    }
+
+    /// Goes to the provider that `begun` leads to, and comes back.
+    pub async fn come_back(&self, browser: &Browser, begun: Reply) -> Reply {
+        browser.get(&self.upstream.approve(&begun.authorization_url())).await
+    }
+
+    /// Through Gatehouse's door, for the holder of a bearer token.
+    pub async fn link(&self, holder: &Browser, slug: &str) -> Reply {
+        let begun = holder.post_json(&format!("{EXTERNAL}/{slug}/link"), json!({})).await;
+        if begun.status == 200 { self.come_back(holder, begun).await } else { begun }
+    }
+
+    /// A new account with a password and a verified address. Gives its id, and itself below the
+    /// admin API.
+    pub async fn staff(&self, email: &str, role: &str) -> (String, Browser) {
+        let account = json!({ "email": email, "password": PASSWORD, "role": role });
+        let id = self.api().await.create_entry("/accounts", account).await;
+        (id, self.browser().bearer_of(email).await.at(super::admin::ADMIN))
+    }
+
     /// Through Guard's door, in a new browser.
     pub async fn attempt(&self) -> Reply {
         self.round_trip(Way::Guard, &self.browser()).await
@@ -185,6 +209,11 @@ impl Browser {
             json!({ "email": email, "password": PASSWORD }),
         )
         .await
+    }
+
+    /// Whether its bearer token works.
+    pub async fn is_known(&self) -> bool {
+        self.get("/api/v1/auth/me").await.status == 200
     }
 
     pub async fn bearer_of(&self, email: &str) -> Self {

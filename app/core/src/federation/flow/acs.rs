@@ -53,9 +53,11 @@ async fn take(
     flow: Flow,
     response: &str,
 ) -> Result<Posted, SsoError> {
-    let mut callback = Callback::load(cx, flow.trace.door, slug, state).await?;
+    let mut callback = Callback::load_again(cx, flow.trace.door, slug, state).await?;
     let answer = Answer::saml(response);
     if flow.trace.door == Door::Sso && callback.only_answers_json() {
+        // Only here, since the hosted pages' sign-ins come through this callback too.
+        limits::spend(cx, Limit::SsoCallbacks)?;
         return Ok(Posted::Ready(Box::new(callback), answer));
     }
     let (parked, mut url) = (callback.park(answer).await?, flow.redirect_uri);

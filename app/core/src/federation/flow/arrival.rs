@@ -5,13 +5,15 @@ use serde::{Deserialize, Serialize};
 
 use super::{Signup, state};
 use crate::audit::Event;
+use crate::changes::{self, Permit};
 use crate::clock::Timestamp;
 use crate::federation::failure::Stop;
+use crate::federation::identities::Asserted;
+use crate::federation::linking;
 use crate::federation::providers::{self, Provider};
 use crate::federation::tokens::{self, Contents};
 use crate::federation::trace::Trace;
 use crate::federation::upstream::Person;
-use crate::federation::{identities, linking};
 use crate::ids::{AccountId, ProviderId};
 use crate::sessions::SignedIn;
 use crate::signin::{Refusal, SignInError};
@@ -35,19 +37,35 @@ pub(crate) struct Waiting {
 }
 
 impl Arrival {
+    pub fn asserted(&self, is_used: bool) -> Asserted {
+        let person = &self.person;
+        let parts = [&person.first_name, &person.last_name].into_iter().flatten().cloned();
+        let whole = parts.reduce(|first, last| format!("{first} {last}"));
+        Asserted {
+            subject: person.subject.clone(),
+            email: person.email.clone(),
+            verified: person.email_verified == Some(true),
+            name: person.name.clone().or(whole).or(person.username.clone()),
+            picture: person.picture.clone(),
+            is_used,
+        }
+    }
+
     /// `session` is the one that it has just started, unless it only makes a link.
     pub async fn keep(
         &self,
         cx: &Context,
         tx: &mut Tx,
         provider: &Provider,
-        (account, session): (AccountId, Option<&SignedIn>),
+        (permit, session): (&Permit, Option<&SignedIn>),
         trace: &mut Trace,
     ) -> Result<(), Fault> {
-        let (person, mapping) = (&self.person, &provider.config.group_mapping);
-        identities::save(cx, tx, provider, person, account, session.is_some()).await?;
+        let (person, mapping, account) =
+            (&self.person, &provider.config.group_mapping, permit.account().id);
+        changes::link(permit, tx, (provider, &self.asserted(session.is_some())), false).await?;
         if let Some(theirs) = person.groups.as_ref().filter(|_| !mapping.is_empty()) {
-            let ours = groups::follow(cx, tx, account, mapping, theirs).await?.join(", ");
+            let ours =
+                groups::follow(cx, tx, (account, provider.id), mapping, theirs).await?.join(", ");
             trace.step(format!(
                 "Of {} groups at the provider, these are mapped: {ours}.",
                 theirs.len()
@@ -119,7 +137,8 @@ impl Waiting {
             _ => return Err(Refusal::DeadTicket.into()),
         }
         self.trace.step("Signed in with the second factor.");
-        Ok(self.arrival.keep(cx, tx, &provider, (account, Some(person)), &mut self.trace).await?)
+        let permit = Permit::of_admitted(cx, &person.admitted);
+        Ok(self.arrival.keep(cx, tx, &provider, (&permit, Some(person)), &mut self.trace).await?)
     }
 }
 

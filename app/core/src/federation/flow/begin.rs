@@ -10,9 +10,9 @@ use crate::federation::saml;
 use crate::federation::trace::{Kind, Trace};
 use crate::federation::upstream::{Client, within_time};
 use crate::federation::{Reason, SsoError};
-use crate::limits::{self, Limit};
+use crate::limits::Limit;
 use crate::sessions::SignedIn;
-use crate::{Context, Secret, tenants};
+use crate::{Context, ReturnUrl, Secret, tenants};
 
 pub struct Begin<'a> {
     pub door: Door,
@@ -23,11 +23,17 @@ pub struct Begin<'a> {
     /// The value of the browser's binding cookie.
     pub browser: &'a Secret,
     pub person: Option<&'a SignedIn>,
-    /// Handed back to the door at the end. The door has checked it.
-    pub onward: Option<String>,
+    /// Handed back to the door at the end.
+    pub onward: Option<Onward>,
     pub login_hint: Option<&'a str>,
     /// Have the provider ask for credentials even if it has a session.
     pub force_authn: bool,
+}
+
+pub enum Onward {
+    Application(ReturnUrl),
+    /// A step on the hosted pages, in their own words. They check it again when they read it.
+    Page(String),
 }
 
 pub struct Begun {
@@ -42,7 +48,9 @@ pub async fn begin(
     mut asked: Begin<'_>,
 ) -> Result<Begun, SsoError> {
     asked.force_authn |= provider.config.force_authn;
-    limits::spend(cx, Limit::Requests)?;
+    asked
+        .door
+        .spend(cx, if asked.intent == Intent::Link { Limit::SsoLinks } else { Limit::SsoLogins })?;
     let mut trace = Trace::start(cx, &provider.config.slug, asked.door);
     if asked.intent == Intent::Test {
         trace.kind = Kind::Test;
@@ -68,7 +76,10 @@ pub async fn begin(
         redirect_uri: asked.redirect_uri,
         browser: asked.browser.digest(),
         session: asked.person.map(|person| person.session),
-        onward: asked.onward,
+        onward: asked.onward.map(|onward| match onward {
+            Onward::Application(url) => url.to_string(),
+            Onward::Page(step) => step,
+        }),
         parked: None,
         trace,
         force_authn: asked.force_authn,

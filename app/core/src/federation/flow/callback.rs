@@ -15,7 +15,7 @@ use crate::federation::upstream::{self, Client, Person, UpstreamTokens, within_t
 use crate::federation::{Failure, Reason, SsoError, saml};
 use crate::limits::{self, Limit};
 use crate::sessions::{self, Carrier, SignedIn};
-use crate::{Context, Fault, Secret, tenants};
+use crate::{Context, Fault, ReturnUrl, Secret, tenants};
 
 pub(super) const START_AGAIN: &str =
     "Start the sign-in again, and finish it in the same browser within a few minutes.";
@@ -29,9 +29,9 @@ pub struct Presented<'a> {
     pub confirmed: bool,
 }
 
-/// A flow whose state is alive and belongs to this door and this provider.
 const USUAL_RESPONSE_BYTES: usize = 32 << 10;
 
+/// A flow whose state is alive and belongs to this door and this provider.
 pub struct Callback {
     /// In the flow's tenant.
     pub cx: Context,
@@ -43,6 +43,17 @@ pub struct Callback {
 impl Callback {
     /// `slug` is the provider that the route names.
     pub async fn load(
+        cx: &Context,
+        door: Door,
+        slug: &str,
+        state: Secret,
+    ) -> Result<Self, SsoError> {
+        door.spend(cx, Limit::SsoCallbacks)?;
+        Self::load_again(cx, door, slug, state).await
+    }
+
+    /// For a step that is not the door's own callback, and so not under its documented limit.
+    pub async fn load_again(
         cx: &Context,
         door: Door,
         slug: &str,
@@ -84,8 +95,21 @@ impl Callback {
         self.flow.intent
     }
 
-    pub fn onward(&self) -> Option<&str> {
-        self.flow.onward.as_deref()
+    /// The [`Onward::Page`](super::Onward) that it began with.
+    pub fn page(&self) -> Option<&str> {
+        self.flow.onward.as_deref().filter(|_| self.flow.trace.door == Door::Page)
+    }
+
+    /// Where it is to end outside Postern, if that is still allowed.
+    pub fn return_url(&self) -> Option<ReturnUrl> {
+        if let Some(unsolicited) = &self.flow.unsolicited {
+            return unsolicited.landing.clone().map(ReturnUrl::registered);
+        }
+        let mut url: Url = self.flow.onward.as_ref()?.parse().ok()?;
+        let fragment = url.fragment().map(str::to_owned);
+        url.set_fragment(None);
+        let checked = ReturnUrl::for_provider(&self.cx, &self.provider.config, url.as_str())?;
+        Some(checked.with_fragment(fragment.as_deref()))
     }
 
     /// The person who began it, if they were signed in and still are.
@@ -129,11 +153,6 @@ impl Callback {
     fn parked_under(&self, answer: &Answer) -> Option<&Answer> {
         let (receipt, parked) = self.flow.parked.as_ref()?;
         (Secret::from(answer.code.as_deref()?).digest() == *receipt).then_some(parked)
-    }
-
-    /// Where a sign-in that the provider began is to end.
-    pub fn landing(&self) -> Option<&Url> {
-        self.flow.unsolicited.as_ref()?.landing.as_ref()
     }
 
     /// Whether finishing it takes no cookie and sets none.
@@ -231,7 +250,7 @@ impl Callback {
         match (person, tokens) {
             (Some(person), tokens) => {
                 self.check_freshness(&person)?;
-                settlement.settle(flow.intent, Arrival { person, tokens }, carrier).await
+                settlement.settle(flow, Arrival { person, tokens }, carrier).await
             }
             (None, Some(tokens)) => settlement.connect(tokens).await,
             (None, None) => Err(Fault::Internal("a flow fetched nothing".to_owned()).into()),

@@ -8,6 +8,7 @@ mod callback;
 pub mod rehearsal;
 mod settle;
 pub(super) mod state;
+mod unconfirmed;
 
 use std::time::Duration;
 
@@ -15,9 +16,11 @@ use serde::{Deserialize, Serialize};
 
 pub use self::answer::Answer;
 pub(crate) use self::arrival::Waiting;
-pub use self::begin::{Begin, Begun, begin};
+pub use self::begin::{Begin, Begun, Onward, begin};
 pub use self::callback::{Callback, Presented};
 pub use self::settle::Outcome;
+pub use self::unconfirmed::Unconfirmed;
+use crate::limits::{self, Limit};
 use crate::{Context, Fault};
 
 /// A flow can be finished only at the door where it began.
@@ -32,6 +35,14 @@ pub enum Door {
 }
 
 impl Door {
+    /// Guard and Gatehouse document limits of their own.
+    fn spend(self, cx: &Context, documented: Limit) -> Result<(), Fault> {
+        if matches!(self, Self::Sso | Self::External) {
+            limits::spend(cx, documented)?;
+        }
+        limits::spend(cx, Limit::Requests)
+    }
+
     fn time_allowed(self) -> Duration {
         Duration::from_secs(if self == Self::Connect { 5 * 60 } else { 10 * 60 })
     }
@@ -55,10 +66,23 @@ pub enum Intent {
     Link,
     /// Signs in if the identity is known, and links it otherwise.
     SignInOrLink,
+    /// The same, but the person has to confirm a link.
+    SignInOrAsk,
     /// Only fetches tokens for the person who began the flow.
     Connect,
     /// See [`rehearsal`].
     Test,
+}
+
+impl Intent {
+    /// For a route that any site can send a browser to. `from` is the page that did, if it is known.
+    pub fn of_navigation(cx: &Context, is_signed_in: bool, from: Option<&url::Url>) -> Self {
+        match (is_signed_in, from.and_then(|url| cx.tenant.app_domain(url))) {
+            (false, _) => Self::SignIn(Signup::IfAllowed),
+            (true, Some(_)) => Self::SignInOrLink,
+            (true, None) => Self::SignInOrAsk,
+        }
+    }
 }
 
 /// Where a provider sends people back to the hosted pages.

@@ -148,7 +148,7 @@ async fn verdict(
     trace: &mut Trace,
 ) -> Result<String, Stop> {
     let mut tx = cx.write().await?;
-    let is_linked = identities::account_of(&mut tx, provider, &person.subject).await?.is_some();
+    let is_linked = identities::account_of(&mut tx, provider.id, &person.subject).await?.is_some();
     let (id, is_new) =
         linking::account_for(cx, &mut tx, provider, person, Signup::IfAllowed, trace).await?;
     let account = accounts::store::find(&mut tx, id)

@@ -1,18 +1,20 @@
 //! Acts on what the provider said, in one transaction: a failure leaves no half-made account.
 
 use super::arrival::{Arrival, succeed};
-use super::{Door, Intent, Signup, rehearsal};
+use super::state::Flow;
+use super::{Door, Intent, Signup, Unconfirmed, rehearsal};
+use crate::changes::{self, Permit};
 use crate::federation::failure::Stop;
 use crate::federation::identities::{self, Identity};
-use crate::federation::providers::Provider;
+use crate::federation::providers::{self, Provider};
 use crate::federation::tokens::{self, Contents};
 use crate::federation::trace::Trace;
 use crate::federation::{Reason, linking};
 use crate::sessions::{self, Carrier, SignedIn};
 use crate::signin::gate::{self, Ruling};
-use crate::signin::{Proof, Second, SignInError};
+use crate::signin::{Proof, ProofError, Second, SignInError};
 use crate::store::Tx;
-use crate::{Context, Fault, Secret, groups};
+use crate::{Context, Fault, Secret, accounts, groups};
 
 pub enum Outcome {
     SignedIn {
@@ -22,6 +24,8 @@ pub enum Outcome {
     /// The challenge for [`crate::signin::steps`].
     NeedsCode(Secret),
     Linked(Box<Identity>),
+    /// The token of an [`Unconfirmed`] link.
+    NeedsConfirmation(Secret),
     /// The provider's access token.
     Connected(Secret),
     /// What was found is in the trace.
@@ -48,10 +52,11 @@ pub(super) fn refused(error: SignInError) -> Stop {
 impl Settlement<'_> {
     pub async fn settle(
         self,
-        intent: Intent,
+        flow: &Flow,
         arrival: Arrival,
         carrier: Carrier,
     ) -> Result<Outcome, Stop> {
+        let intent = flow.intent;
         if intent == Intent::Test {
             return rehearsal::conclude(self.cx, self.provider, &arrival.person, self.trace)
                 .await
@@ -60,17 +65,28 @@ impl Settlement<'_> {
         let subject = &arrival.person.subject;
         self.trace.attempting(linking::RESTRICTIONS);
         linking::check_restrictions(&self.provider.config, &arrival.person)?;
-        let mut tx = self.cx.write().await?;
-        // Two first sign-ins by one person at once must not make two accounts.
-        tx.exclude_others(&format!("{} {subject}", self.provider.id)).await?;
-        let is_known = identities::account_of(&mut tx, self.provider, subject).await?.is_some();
+        let mut tx = self.begin(subject).await?;
+        let is_known = identities::account_of(&mut tx, self.provider.id, subject).await?.is_some();
         match intent {
             Intent::SignIn(signup) => self.sign_in(tx, arrival, signup, carrier).await,
-            Intent::SignInOrLink if is_known => {
+            Intent::SignInOrLink | Intent::SignInOrAsk if is_known => {
                 self.sign_in(tx, arrival, Signup::Never, carrier).await
             }
+            Intent::SignInOrAsk => self.ask(tx, arrival, flow).await,
             _ => self.link(tx, arrival).await,
         }
+    }
+
+    pub async fn begin(&self, subject: &str) -> Result<Tx, Stop> {
+        let mut tx = self.cx.write().await?;
+        if !providers::keep(&mut tx, self.provider.id).await? {
+            return Err(Reason::ProviderDisabled
+                .because("The provider has just been deleted.", "Use another.")
+                .into());
+        }
+        // Two first sign-ins by one person at once must not make two accounts.
+        tx.exclude_others(&format!("{} {subject}", self.provider.id)).await?;
+        Ok(tx)
     }
 
     async fn sign_in(
@@ -88,8 +104,9 @@ impl Settlement<'_> {
             groups::create_personal(cx, &mut tx, account).await?;
         }
         // Now, or an account that has yet to enrol a second factor would have no way in.
-        if is_new {
-            identities::save(cx, &mut tx, provider, &arrival.person, account, false).await?;
+        if is_new && let Some(created) = accounts::store::hold(&mut tx, account).await? {
+            let permit = Permit::of_newcomer(cx, created);
+            changes::link(&permit, &mut tx, (provider, &arrival.asserted(false)), true).await?;
         }
         trace.attempting(linking::ADMISSION);
         let ruling =
@@ -98,8 +115,9 @@ impl Settlement<'_> {
             Ruling::Admitted(mut tx, admitted, _) => {
                 let person = Box::new(sessions::start(cx, &mut tx, admitted, carrier).await?);
                 trace.step(if is_new { "A new account was signed in." } else { "Signed in." });
-                arrival.keep(cx, &mut tx, provider, (account, Some(&person)), trace).await?;
-                tx.commit().await?;
+                let permit = Permit::of_admitted(cx, &person.admitted);
+                arrival.keep(cx, &mut tx, provider, (&permit, Some(&person)), trace).await?;
+                permit.commit(tx).await?;
                 Ok(Outcome::SignedIn { person, is_new })
             }
             Ruling::Halfway(tx, halfway) if !halfway.can_go_on(carrier) => {
@@ -114,18 +132,45 @@ impl Settlement<'_> {
         }
     }
 
-    async fn link(mut self, mut tx: Tx, arrival: Arrival) -> Result<Outcome, Stop> {
+    /// Holds the account of whoever began the flow, if the identity may be linked to it.
+    async fn permit_link(&mut self, tx: &mut Tx, arrival: &Arrival) -> Result<Permit, Stop> {
         self.trace.attempting("Linking the identity");
-        let starter = self.hold_starter(&mut tx).await?;
-        let account = starter.account();
-        linking::check_linkable(self.cx, &mut tx, self.provider, &arrival.person, account).await?;
+        let starter = self.hold_starter(tx).await?;
+        let permit = Permit::of_holder(self.cx, tx, &starter).await.map_err(|error| match error {
+            ProofError::SignInAgain => Stop::from(Reason::DeadState.because(
+                "The session that began the flow is too old, or has not shown the account's second factor.",
+                "Sign in again, and then start again.",
+            )),
+            ProofError::Fault(fault) => fault.into(),
+        })?;
+        linking::check_linkable(self.cx, tx, self.provider, &arrival.person, permit.account())
+            .await?;
+        Ok(permit)
+    }
+
+    async fn ask(mut self, mut tx: Tx, arrival: Arrival, flow: &Flow) -> Result<Outcome, Stop> {
+        self.permit_link(&mut tx, &arrival).await?;
+        self.trace
+            .step("The trip did not begin on an app domain, so the person is asked to confirm.");
+        self.trace.attempting("Waiting for the person to confirm the link");
+        self.trace.save(self.cx, &mut tx).await?;
+        let token =
+            Unconfirmed::store(self.cx, &mut tx, (self.provider, flow), arrival, self.trace)
+                .await?;
+        tx.commit().await?;
+        Ok(Outcome::NeedsConfirmation(token))
+    }
+
+    pub async fn link(mut self, mut tx: Tx, arrival: Arrival) -> Result<Outcome, Stop> {
+        let permit = self.permit_link(&mut tx, &arrival).await?;
+        let account = permit.account();
         self.trace.step("Linked.");
-        arrival.keep(self.cx, &mut tx, self.provider, (account.id, None), self.trace).await?;
+        arrival.keep(self.cx, &mut tx, self.provider, (&permit, None), self.trace).await?;
         let linked = identities::linked(self.cx, &mut tx, account).await?.identities;
         let identity = linked.into_iter().find(|identity| identity.provider == self.provider.id);
         let identity =
             identity.ok_or_else(|| Fault::Internal("a new link is missing".to_owned()))?;
-        tx.commit().await?;
+        permit.commit(tx).await?;
         Ok(Outcome::Linked(Box::new(identity)))
     }
 

@@ -71,6 +71,8 @@ pub struct Config {
     /// From the provider's groups to ours.
     pub group_mapping: BTreeMap<String, String>,
     pub clock_leeway_seconds: Option<u32>,
+    /// Sessions and tokens end this long after their sign-in, so that the provider is asked again.
+    pub max_session_seconds: Option<u32>,
 
     pub client_id: String,
     pub scopes: Vec<String>,
@@ -114,10 +116,30 @@ impl Config {
         }
     }
 
-    /// How a session that came through it says so in `amr`.
-    pub(crate) fn method(&self) -> String {
-        let kind = if self.protocol() == Protocol::Saml { "saml" } else { "oauth" };
-        format!("{kind}:{}", self.slug)
+    /// Whether it differs from `old` only in what cannot change who someone is taken for.
+    pub(super) fn is_harmless_change_of(&self, old: &Self) -> bool {
+        let Self {
+            name,
+            scopes,
+            allow_signup,
+            force_authn,
+            group_mapping,
+            max_session_seconds,
+            ..
+        } = self.clone();
+        // Someone may have had a reason to disable it.
+        let enabled = self.enabled && old.enabled;
+        *self
+            == Self {
+                name,
+                scopes,
+                enabled,
+                allow_signup,
+                force_authn,
+                group_mapping,
+                max_session_seconds,
+                ..old.clone()
+            }
     }
 
     /// How far the provider's clock may be from ours.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::manage::{self, ProviderError};
+use super::manage::{self, ProviderError, Save};
 use super::{Config, Patch, by_slug, load_all};
 use crate::apply::Outcome;
 use crate::configuration::{self, differences};
@@ -71,19 +71,29 @@ pub(crate) async fn put(
     let all = load_all(tx).await?;
     let old = all.iter().find(|it| it.config.slug == draft.slug.as_str());
     let config = old.map(|old| old.config.clone()).unwrap_or_default();
-    Ok(match (old, manage::store(&Admin::operator(cx), tx, &all, old, config, patch).await?) {
-        (None, _) => (Outcome::Created, Vec::new()),
-        (_, (_, false)) => (Outcome::Unchanged, Vec::new()),
-        (Some(old), (new, true)) => {
-            let mut lines = differences(
-                &configuration::provider(&old.config),
-                &configuration::provider(&new.config),
-            );
-            let is_same =
-                old.secret(cx)?.unwrap_or_default().matches(&new.secret(cx)?.unwrap_or_default());
-            lines.extend((!is_same).then(|| "the secret changes".to_owned()));
-            lines.extend((!old.vouched_by_owner).then(|| "it may sign owners in again".to_owned()));
-            (Outcome::Updated, lines)
-        }
-    })
+    Ok(
+        match (
+            old,
+            manage::store(&Admin::operator(cx), tx, &all, (old, config), patch, Save::Checked)
+                .await?,
+        ) {
+            (None, _) => (Outcome::Created, Vec::new()),
+            (_, (_, false)) => (Outcome::Unchanged, Vec::new()),
+            (Some(old), (new, true)) => {
+                let mut lines = differences(
+                    &configuration::provider(&old.config),
+                    &configuration::provider(&new.config),
+                );
+                let is_same = old
+                    .secret(cx)?
+                    .unwrap_or_default()
+                    .matches(&new.secret(cx)?.unwrap_or_default());
+                lines.extend((!is_same).then(|| "the secret changes".to_owned()));
+                lines.extend(
+                    (!old.vouched_by_owner).then(|| "it may sign owners in again".to_owned()),
+                );
+                (Outcome::Updated, lines)
+            }
+        },
+    )
 }

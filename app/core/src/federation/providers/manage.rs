@@ -3,16 +3,19 @@
 use serde_json::Value;
 
 use super::{
-    Config, Invalid, MASK, MAX_PER_TENANT, Patch, Preset, Protocol, Provider, by_id, load_all,
-    place, repoint, validate,
+    Config, Invalid, MASK, MAX_PER_TENANT, Patch, Preset, Protocol, Provider, by_id, domains,
+    fallout, load_all, place, repoint, validate,
 };
 use crate::clock::HOUR;
 use crate::federation::failure::Stop;
+use crate::federation::owners::{OwnersBefore, WOULD_BE_STRANDED};
 use crate::federation::{Failure, saml, upstream};
 use crate::ids::{ProviderId, TenantId};
+use crate::sessions::review;
+use crate::store::Unscoped;
 use crate::store::{Json, Tx};
 use crate::tenants::SignupMode;
-use crate::{Admin, AdminError, Context, Fault, Secret};
+use crate::{Admin, AdminError, Fault, Permission, Secret};
 
 #[derive(Debug, thiserror::Error)]
 pub enum ProviderError {
@@ -34,6 +37,14 @@ impl From<ProviderError> for AdminError {
     }
 }
 
+/// Whether saving says that the admin has looked at the provider's settings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Save {
+    Checked,
+    /// An owner does not vouch by it for what an admin has changed in the meantime.
+    Unchecked,
+}
+
 pub async fn list(admin: &Admin) -> Result<Vec<Provider>, Fault> {
     load_all(&mut admin.cx.read()).await
 }
@@ -44,9 +55,13 @@ pub async fn get(admin: &Admin, id: ProviderId) -> Result<Provider, ProviderErro
 
 /// The admin's rights in the tenant that has this provider, if they have any there.
 pub async fn admin_of(admin: &Admin, id: ProviderId) -> Result<Admin, ProviderError> {
+    if !admin.may(Permission::ManageTenants) {
+        return get(admin, id).await.map(|_| admin.clone());
+    }
+    // Postern makes every provider's id, and no two tenants share one.
     let mut db = admin.cx.read();
     let tenant: Option<TenantId> = db
-        .unscoped("SELECT tenant_id FROM providers WHERE id = $1")
+        .unscoped(Unscoped::Tenants, "SELECT tenant_id FROM providers WHERE id = $1")
         .bind(&id)
         .value("tenant_id")
         .await?;
@@ -55,8 +70,10 @@ pub async fn admin_of(admin: &Admin, id: ProviderId) -> Result<Admin, ProviderEr
 
 pub async fn create(admin: &Admin, patch: &Patch) -> Result<Provider, ProviderError> {
     let patch = &saml::setup::prepare(&admin.cx, None, patch).await?;
-    let (tx, all) = begin(admin).await?;
-    save(admin, tx, &all, None, Config::default(), patch).await
+    let (mut tx, all) = begin(admin).await?;
+    let (provider, _) =
+        store(admin, &mut tx, &all, (None, Config::default()), patch, Save::Checked).await?;
+    finish(admin, tx, provider).await
 }
 
 pub async fn update(
@@ -64,28 +81,35 @@ pub async fn update(
     id: ProviderId,
     patch: &Patch,
 ) -> Result<Provider, ProviderError> {
-    if patch.len() == 1 && patch.contains_key("enabled") {
-        return switch(admin, id, Config::default().patched(patch)?.enabled).await;
-    }
-    let patch =
-        &saml::setup::prepare(&admin.cx, Some(&get(admin, id).await?.config), patch).await?;
-    let (tx, all) = begin(admin).await?;
-    let old = all.iter().find(|provider| provider.id == id).ok_or(ProviderError::NotFound)?;
-    save(admin, tx, &all, Some(old), old.config.clone(), patch).await
+    let is_switch = patch.len() == 1 && patch.contains_key("enabled");
+    change(admin, id, patch, if is_switch { Save::Unchecked } else { Save::Checked }).await
 }
 
-/// Enables or disables it. That is no check of its settings, so an owner does not vouch by it.
 pub async fn switch(
     admin: &Admin,
     id: ProviderId,
     enabled: bool,
 ) -> Result<Provider, ProviderError> {
-    let (tx, all) = begin(admin).await?;
+    update(admin, id, &Patch::from_iter([("enabled".to_owned(), enabled.into())])).await
+}
+
+async fn change(
+    admin: &Admin,
+    id: ProviderId,
+    patch: &Patch,
+    save: Save,
+) -> Result<Provider, ProviderError> {
+    let patch = match save {
+        Save::Checked => {
+            &saml::setup::prepare(&admin.cx, Some(&get(admin, id).await?.config), patch).await?
+        }
+        Save::Unchecked => patch,
+    };
+    let (mut tx, all) = begin(admin).await?;
     let old = all.iter().find(|provider| provider.id == id).ok_or(ProviderError::NotFound)?;
-    let mut switcher = admin.clone();
-    switcher.is_owner &= old.vouched_by_owner;
-    save(&switcher, tx, &all, Some(old), Config { enabled, ..old.config.clone() }, &Patch::new())
-        .await
+    let (provider, _) =
+        store(admin, &mut tx, &all, (Some(old), old.config.clone()), patch, save).await?;
+    finish(admin, tx, provider).await
 }
 
 /// Updates the provider with this slug, or creates it if the slug names a preset. True if new.
@@ -94,52 +118,50 @@ pub async fn put(
     slug: &str,
     patch: &Patch,
 ) -> Result<(Provider, bool), ProviderError> {
-    if let Some(old) = super::by_slug(&admin.cx, slug).await? {
-        return Ok((update(admin, old.id, patch).await?, false));
+    match super::by_slug(&admin.cx, slug).await? {
+        Some(old) => Ok((update(admin, old.id, patch).await?, false)),
+        None => put_preset(admin, slug.parse().map_err(|_| ProviderError::NotFound)?, patch).await,
     }
-    let (tx, all) = begin(admin).await?;
-    let old = all.iter().find(|provider| provider.config.slug.eq_ignore_ascii_case(slug));
-    let config = match (old, slug.parse::<Preset>()) {
-        (Some(old), _) => old.config.clone(),
-        (None, Ok(preset)) => Config {
-            slug: preset.to_string(),
-            preset: Some(preset),
-            enabled: true,
-            allow_signup: admin.cx.tenant.signup == SignupMode::Open,
-            trust_email_verified: true,
-            ..Config::default()
-        },
-        (None, Err(_)) => return Err(ProviderError::NotFound),
-    };
-    Ok((save(admin, tx, &all, old, config, patch).await?, old.is_none()))
 }
 
-/// For credentials in the server's settings. The provider's other settings are left alone.
-pub async fn put_from_settings(
-    cx: &Context,
+/// Also for credentials in the server's settings. An existing provider's other settings are left
+/// alone, and nobody vouches for them. True if new.
+pub async fn put_preset(
+    admin: &Admin,
     preset: Preset,
     patch: &Patch,
-) -> Result<(), ProviderError> {
-    // Not as an owner, or a restart would vouch for what an admin has changed in the meantime.
-    let is_owner =
-        super::by_slug(cx, &preset.to_string()).await?.is_none_or(|old| old.vouched_by_owner);
-    let mut operator = Admin::operator(cx);
-    operator.is_owner = is_owner;
-    put(&operator, &preset.to_string(), patch).await.map(drop)
+) -> Result<(Provider, bool), ProviderError> {
+    let (mut tx, all) = begin(admin).await?;
+    let old = all.iter().find(|provider| provider.config.slug == preset.to_string());
+    let usual = || Config {
+        slug: preset.to_string(),
+        preset: Some(preset),
+        enabled: true,
+        allow_signup: admin.cx.tenant.signup == SignupMode::Open,
+        trust_email_verified: true,
+        ..Config::default()
+    };
+    let config = old.map_or_else(usual, |old| old.config.clone());
+    let (provider, _) = store(admin, &mut tx, &all, (old, config), patch, Save::Unchecked).await?;
+    Ok((finish(admin, tx, provider).await?, old.is_none()))
 }
 
-/// Its identities and stored tokens go with it.
+/// Its identities go with it, and all that came through them.
 pub async fn delete(admin: &Admin, id: ProviderId) -> Result<Provider, ProviderError> {
     let (mut tx, all) = begin(admin).await?;
-    let provider =
-        all.into_iter().find(|provider| provider.id == id).ok_or(ProviderError::NotFound)?;
+    let provider = all.iter().find(|provider| provider.id == id).ok_or(ProviderError::NotFound)?;
+    let owners = OwnersBefore::note(admin, &mut tx).await?;
     tx.query("DELETE FROM providers WHERE tenant_id = $1 AND id = $2").bind(&id).execute().await?;
+    fallout::of_deletion(&admin.cx, &mut tx, provider, &all).await?;
+    if owners.is_any_stranded(admin, &mut tx).await? {
+        return Err(Invalid::new("provider", WOULD_BE_STRANDED).into());
+    }
     admin
         .event("auth.sso.provider.deleted")
         .detail(provider.describe())
         .record(&admin.cx, &mut tx)
         .await?;
-    finish(admin, tx, provider).await
+    finish(admin, tx, provider.clone()).await
 }
 
 /// Fetches its discovery document and keys, or its metadata, afresh, and gives what it learned.
@@ -158,6 +180,7 @@ pub async fn test(admin: &Admin, id: ProviderId) -> Result<Result<Value, Failure
 }
 
 async fn begin(admin: &Admin) -> Result<(Tx, Vec<Provider>), Fault> {
+    review::run_if_scheduled(&admin.cx).await?;
     let mut tx = admin.cx.write().await?;
     tx.exclude_others("providers").await?;
     let all = load_all(&mut tx).await?;
@@ -175,26 +198,14 @@ fn secret_in(patch: &Patch, name: &str) -> Result<Option<Secret>, Invalid> {
     }
 }
 
-async fn save(
-    admin: &Admin,
-    mut tx: Tx,
-    all: &[Provider],
-    old: Option<&Provider>,
-    config: Config,
-    patch: &Patch,
-) -> Result<Provider, ProviderError> {
-    let (provider, _) = store(admin, &mut tx, all, old, config, patch).await?;
-    finish(admin, tx, provider).await
-}
-
 /// Also says whether anything changed.
 pub(super) async fn store(
     admin: &Admin,
     tx: &mut Tx,
     all: &[Provider],
-    old: Option<&Provider>,
-    config: Config,
+    (old, config): (Option<&Provider>, Config),
     patch: &Patch,
+    save: Save,
 ) -> Result<(Provider, bool), ProviderError> {
     let cx = &admin.cx;
     let old_secret = old.map(|old| old.secret(cx)).transpose()?.flatten();
@@ -203,6 +214,10 @@ pub(super) async fn store(
     let mut config = config.patched(patch)?;
     if preset_was_recognised && !patch.contains_key("preset") {
         config.preset = config.preset_by_url().unwrap_or(config.preset);
+    }
+    if patch.contains_key("domains") {
+        config.domains =
+            domains::parse(&config.domains, old.map_or(&[], |old| &old.config.domains))?;
     }
     let is_saml = config.protocol() == Protocol::Saml;
     // The stored secret would be a private key in one role and be sent out in the other.
@@ -218,9 +233,18 @@ pub(super) async fn store(
     let config = validate::complete(config, secret.as_ref(), cx.now())?;
     let same_secret =
         secret.as_ref().map(Secret::expose) == old_secret.as_ref().map(Secret::expose);
-    if let Some(old) = old.filter(|old| {
-        old.config == config && same_secret && (old.vouched_by_owner || !admin.is_owner)
-    }) {
+    let is_vouched = match old {
+        None => admin.may(Permission::VouchForProviders),
+        Some(old) if admin.may(Permission::VouchForProviders) => {
+            save == Save::Checked || old.vouched_by_owner
+        }
+        Some(old) => {
+            old.vouched_by_owner && same_secret && config.is_harmless_change_of(&old.config)
+        }
+    };
+    if let Some(old) =
+        old.filter(|old| old.config == config && same_secret && old.vouched_by_owner == is_vouched)
+    {
         return Ok((old.clone(), false));
     }
     let id = old.map_or_else(|| ProviderId::generate(cx.random()), |old| old.id);
@@ -230,8 +254,9 @@ pub(super) async fn store(
     if old.is_none() && all.len() >= MAX_PER_TENANT {
         return Err(Invalid::new("provider", "a tenant can have 200").into());
     }
+    let owners = OwnersBefore::note(admin, tx).await?;
     if let Some(old) = old {
-        repoint::check(tx, old, &config, patch, new_secret.is_some()).await?;
+        repoint::check(cx, tx, old, &config, patch, new_secret.is_some()).await?;
     }
     let sealed = secret
         .map(|secret| cx.core.vault.seal(&place(id), secret.expose().as_bytes()))
@@ -252,12 +277,16 @@ pub(super) async fn store(
     let provider: Provider = query
         .bind(&Json(&config))
         .bind(&sealed)
-        .bind(&admin.is_owner)
+        .bind(&is_vouched)
         .bind(&cx.now())
         .bind(&config.saml.idp_metadata_url.as_ref().map(|_| cx.now() + HOUR))
         .one()
         .await?
         .try_into()?;
+    fallout::of_change(cx, tx, old, &provider).await?;
+    if owners.is_any_stranded(admin, tx).await? {
+        return Err(Invalid::new("provider", WOULD_BE_STRANDED).into());
+    }
     let action =
         if old.is_some() { "auth.sso.provider.updated" } else { "auth.sso.provider.created" };
     admin.event(action).detail(provider.describe()).record(cx, tx).await?;
@@ -268,6 +297,8 @@ async fn finish(admin: &Admin, tx: Tx, provider: Provider) -> Result<Provider, P
     tx.commit().await?;
     admin.cx.core.providers.clear();
     admin.cx.core.tenants.clear();
+    admin.cx.core.outbox.wake();
+    review::run_if_scheduled(&admin.cx).await?;
     Ok(provider)
 }
 

@@ -2,19 +2,24 @@
 
 mod config;
 pub mod declared;
+pub(crate) mod domains;
+mod fallout;
 pub mod manage;
 mod presets;
 mod repoint;
+mod terms;
 mod validate;
 
 use std::sync::Arc;
 
 pub use self::config::{Attribute, ClientAuth, Config, Patch, Protocol};
 pub use self::presets::Preset;
+pub(crate) use self::terms::{Terms, terms};
 use crate::clock::Timestamp;
+use crate::factors::Factor;
 use crate::ids::ProviderId;
-use crate::signin::Methods;
-use crate::store::{Db, Json, Row};
+use crate::signin::{FirstFactor, Methods, ProviderSignIn};
+use crate::store::{Db, Json, Row, Tx};
 use crate::{Context, Fault, Secret};
 
 /// Shown in place of a secret. Sending it back keeps the secret.
@@ -29,7 +34,7 @@ pub struct Provider {
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     sealed_secret: Option<Vec<u8>>,
-    /// An owner made the last change. Otherwise an admin could use it to sign in as an owner.
+    /// An owner made the last change that could affect whom it signs in. Otherwise an admin could use it to sign in as an owner.
     pub vouched_by_owner: bool,
 }
 
@@ -67,7 +72,19 @@ impl Provider {
     }
 
     pub(crate) fn methods(&self) -> Methods {
-        Methods::with_second(&self.config.method(), self.config.trust_second_factor)
+        let kind = if self.config.protocol() == Protocol::Saml { "saml" } else { "oauth" };
+        let methods = Methods::from(FirstFactor::Provider(ProviderSignIn {
+            id: Some(self.id),
+            was_vouched: self.vouched_by_owner,
+            label: format!("{kind}:{}", self.config.slug),
+        }));
+        if self.config.trust_second_factor { methods.with(Factor::Provider) } else { methods }
+    }
+
+    /// Differs after any change, also of the secret.
+    pub fn version(&self) -> String {
+        let whole = format!("{:?}", (&self.config, &self.sealed_secret, self.vouched_by_owner));
+        hex::encode(Secret::from(whole).digest())
     }
 
     /// The client secret, or for SAML our private key.
@@ -116,6 +133,12 @@ pub async fn by_id(cx: &Context, id: ProviderId) -> Result<Option<Provider>, Fau
 
 pub(super) async fn find(db: &mut Db, id: ProviderId) -> Result<Option<Provider>, Fault> {
     db.query("SELECT * FROM providers WHERE tenant_id = $1 AND id = $2").bind(&id).find().await
+}
+
+/// Keeps it from being deleted while a transaction stores what comes from it. False if it has been.
+pub(super) async fn keep(tx: &mut Tx, id: ProviderId) -> Result<bool, Fault> {
+    let query = tx.query("SELECT 1 FROM providers WHERE tenant_id = $1 AND id = $2");
+    Ok(query.bind(&id).keeping().optional().await?.is_some())
 }
 
 /// For the API in which a provider has only a name.

@@ -4,7 +4,8 @@
 use url::{Origin, Url};
 
 use super::manage::ProviderError;
-use super::{Attribute, Config, Invalid, Patch, Preset, Protocol, Provider};
+use super::{Attribute, Config, Invalid, Patch, Preset, Protocol, Provider, fallout};
+use crate::Context;
 use crate::store::Tx;
 
 #[derive(PartialEq, Debug)]
@@ -36,6 +37,7 @@ impl Provider {
 }
 
 pub(super) async fn check(
+    cx: &Context,
     tx: &mut Tx,
     old: &Provider,
     new: &Config,
@@ -74,7 +76,8 @@ pub(super) async fn check(
     let choose = format!(
         "this changes whose ids its {links} links hold. Send \"keep\" if the ids still name the same people, or else \"drop\""
     );
-    (links == 0 || dropped)
-        .then_some(())
-        .ok_or_else(|| Invalid::new("existing_links", choose).into())
+    if links > 0 && !dropped {
+        return Err(Invalid::new("existing_links", choose).into());
+    }
+    Ok(fallout::of_dropped_links(cx, tx, old.id).await?)
 }

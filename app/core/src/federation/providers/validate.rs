@@ -71,11 +71,7 @@ pub(super) fn complete(
     }
     config.name = names::for_display(&config.name)
         .map_err(|_| Invalid::new("name", "give 1 to 255 characters on one line"))?;
-    config.domains = config
-        .domains
-        .iter()
-        .map(|domain| domain.trim().trim_start_matches('@').to_lowercase())
-        .collect();
+    config.max_session_seconds = config.max_session_seconds.filter(|seconds| *seconds > 0);
     for group in config.group_mapping.values_mut() {
         *group = names::for_display(group)
             .map_err(|_| Invalid::new("group_mapping", "a group's name is 1 to 255 characters"))?;

@@ -18,7 +18,7 @@ use crate::ids::{AccountId, ProviderId, SessionId};
 use crate::limits::{self, Limit};
 use crate::sessions::{self, SignedIn};
 use crate::store::{Json, Tx};
-use crate::{Context, Fault, Secret};
+use crate::{Context, Fault, ReturnUrl, Secret};
 
 const TIME_ALLOWED_MINUTES: u32 = 10;
 /// A shorter session index may be a counter that many people share.
@@ -76,11 +76,11 @@ impl UpstreamSession {
 }
 
 /// Ends the session. If it came from a provider with single logout, gives the URL that tells that
-/// provider; its answer then leads to `return_to`, which the caller has checked.
+/// provider; its answer then leads to `return_to`.
 pub async fn sign_out(
     cx: &Context,
     person: &SignedIn,
-    return_to: Option<Url>,
+    return_to: Option<ReturnUrl>,
 ) -> Result<Option<Url>, Fault> {
     let mut db = cx.read();
     let query = db.query("SELECT upstream_session FROM sessions WHERE tenant_id = $1 AND id = $2 AND upstream_session IS NOT NULL");
@@ -101,7 +101,7 @@ pub async fn sign_out(
     let Some(to) = &provider.config.saml.idp_slo_url else { return Ok(None) };
 
     let (mut tx, relay_state) = (cx.write().await?, cx.random().token());
-    let pending = Pending { logout_at: provider.id, return_to };
+    let pending = Pending { logout_at: provider.id, return_to: return_to.map(Into::into) };
     state::insert(cx, &mut tx, &relay_state, &pending, cx.now() + TIME_ALLOWED_MINUTES * MINUTE)
         .await?;
     tx.commit().await?;

@@ -11,6 +11,7 @@ use crate::federation::failure::Stop;
 use crate::federation::providers::{self, Provider};
 use crate::ids::{ProviderId, TenantId};
 use crate::store::Json;
+use crate::store::Unscoped;
 use crate::{Caller, Context, Core, Fault, tenants};
 
 const IN_ONE_ROUND: i64 = 100;
@@ -20,7 +21,7 @@ const AT_ONCE: usize = 4;
 pub async fn refresh_metadata(core: &Core) -> Result<(), Fault> {
     let now = core.clock.now();
     let mut tx = core.store.write(None).await?;
-    let claim = tx.unscoped(
+    let claim = tx.unscoped(Unscoped::Upkeep,
         "UPDATE providers SET refresh_at = $2 WHERE refresh_at <= $1
          AND id IN (SELECT id FROM providers WHERE refresh_at <= $1 ORDER BY refresh_at LIMIT $3) RETURNING tenant_id, id",
     );

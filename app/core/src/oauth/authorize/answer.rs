@@ -119,7 +119,7 @@ impl Flow {
             session,
             scopes: chosen.unwrap_or(&request.scopes).clone(),
             methods: person.admitted.methods().clone(),
-            auth_time: person.since,
+            auth_time: person.since(),
             confinement: request.confinement.clone(),
         };
         clients::keep_registered(cx, tx, client).await?;

@@ -8,7 +8,8 @@ use crate::oauth::ErrorCode::{AccessDenied, ConsentRequired, InvalidScope, Login
 use crate::oauth::clients::{self, Barred, Client};
 use crate::oauth::{Denial, Dialect, Scopes, consents, diagnosis};
 use crate::sessions::SignedIn;
-use crate::{Context, Fault, Secret, self_service};
+use crate::signin::{FullProof, ProofError};
+use crate::{Context, Fault, Secret};
 
 #[derive(Debug, thiserror::Error)]
 pub enum FlowError {
@@ -240,22 +241,27 @@ impl Flow {
     async fn standing<'a>(&self, person: Option<&'a SignedIn>) -> Result<Standing<'a>, Fault> {
         let demands = &self.request.demands;
         let Some(person) = person
-            .filter(|person| demands.signed_in_since.is_none_or(|since| person.since >= since))
+            .filter(|person| demands.signed_in_since.is_none_or(|since| person.since() >= since))
         else {
             return Ok(Standing::MustSignIn);
         };
         let (account, mut db) = (person.account().id, self.cx.read());
         if demands.account.is_some_and(|named| named != account) {
-            let has_tried = person.since > self.request.created_at;
+            let has_tried = person.since() > self.request.created_at;
             return Ok(if has_tried { Standing::SomeoneElse } else { Standing::MustSignIn });
         }
-        Ok(match self.client.admit(&mut db, &person.admitted).await? {
+        Ok(match self.client.admit(&self.cx, &mut db, &person.admitted).await? {
             Ok(()) => Standing::Good(person),
-            // A new sign-in will ask for the factor if there is one, and allow enrolling if not.
-            Err(Barred::NoSecondFactor) if !self_service::is_recent(&self.cx, person).await? => {
-                Standing::MustSignIn
+            Err(Barred::SignInTooOld) => Standing::MustSignIn,
+            Err(barred @ Barred::NoSecondFactor) => {
+                match FullProof::to_begin(&self.cx, person).await {
+                    Ok(_) if demands.silent => Standing::Barred(person, barred),
+                    Ok(_) => Standing::MustEnrol,
+                    // A new sign-in will ask for the factor if there is one, and allow enrolling if not.
+                    Err(ProofError::SignInAgain) => Standing::MustSignIn,
+                    Err(ProofError::Fault(fault)) => return Err(fault),
+                }
             }
-            Err(Barred::NoSecondFactor) if !demands.silent => Standing::MustEnrol,
             Err(barred) => Standing::Barred(person, barred),
         })
     }

@@ -5,7 +5,7 @@ use crate::accounts::{Account, names};
 use crate::oauth::ErrorCode::InvalidScope;
 use crate::oauth::{Denial, Dialect, Parameters, Scopes};
 use crate::signin::{Admitted, Methods, gate};
-use crate::store::Db;
+use crate::store::{Db, Row};
 use crate::{Context, Fault, groups};
 
 /// Libraries ask for these by default, so a client that lacks one gets the rest, not an error.
@@ -19,18 +19,28 @@ pub(crate) enum Barred {
     NotInGroup,
     #[error("This client requires a second factor, and the person did not use one.")]
     NoSecondFactor,
+    #[error("The sign-in is older than this client's max_session_seconds.")]
+    SignInTooOld,
 }
 
 impl Client {
     /// Asked whenever a token is issued or checked, so leaving a group counts at once.
     pub(crate) async fn admit(
         &self,
+        cx: &Context,
         db: &mut Db,
         person: &Admitted,
     ) -> Result<Result<(), Barred>, Fault> {
+        if self
+            .definition
+            .max_session()
+            .is_some_and(|longest| cx.now().since(person.since()) >= longest)
+        {
+            return Ok(Err(Barred::SignInTooOld));
+        }
         let allowed = &self.definition.allowed_groups;
         if !allowed.is_empty() {
-            let own = groups::of_account(db, person.account().id).await?;
+            let own = groups::of_person(cx, db, person).await?;
             if !own
                 .iter()
                 .any(|own| allowed.iter().any(|name| names::fold(name) == names::fold(own)))
@@ -44,16 +54,25 @@ impl Client {
         Ok(Ok(()))
     }
 
-    /// The person, unless the gate or the client's own rules would now refuse them.
+    /// The person, unless the gate or the client's own rules would now refuse them. `row` is an
+    /// account with the methods and `auth_time` of its grant.
     pub(crate) async fn readmit(
         &self,
         cx: &Context,
         db: &mut Db,
-        account: Account,
-        methods: Methods,
+        row: Row,
     ) -> Result<Option<Admitted>, Fault> {
-        let Ok(person) = gate::readmit(cx, account, methods) else { return Ok(None) };
-        Ok(self.admit(db, &person).await?.ok().map(|()| person))
+        let (methods, since) = (Methods::read(&row)?, row.get("auth_time")?);
+        let Ok(person) = gate::readmit(cx, db, row.try_into()?, methods, since).await? else {
+            return Ok(None);
+        };
+        Ok(self.admit(cx, db, &person).await?.ok().map(|()| person))
+    }
+
+    /// The user name, unless it is an address that the client is not to be told.
+    pub(crate) fn username_of<'a>(&self, account: &'a Account) -> Option<&'a str> {
+        (!self.definition.verified_email_only || !account.has_unverified_name())
+            .then_some(&account.username)
     }
 
     /// The scopes to put to the person.

@@ -1,12 +1,14 @@
 //! What an admin does with clients.
 
-use super::{Client, ClientDraft, ClientSettings, Definition, draft, hash_secret, load, put};
+use super::{
+    Client, ClientDraft, ClientSettings, Definition, before_change, draft, hash_secret, load, put,
+};
 use crate::clock::DAY;
 use crate::federation::providers::slug_for;
 use crate::oauth::{Scopes, forward_auth};
 use crate::paging::{Page, Paged};
 use crate::store::{Json, Row, Tx};
-use crate::{Admin, AdminError, Fault, Secret, accounts, directory};
+use crate::{Admin, AdminError, Fault, Permission, Secret, accounts, directory};
 
 pub async fn list(admin: &Admin, page: Page) -> Result<Paged<Client>, Fault> {
     let mut db = admin.cx.read();
@@ -51,6 +53,29 @@ async fn check_sites(admin: &Admin, id: &str, settings: &ClientSettings) -> Resu
     Ok(())
 }
 
+fn check_resources(admin: &Admin, settings: &ClientSettings) -> Result<(), AdminError> {
+    let problem =
+        "it is an app domain, whose application would take the token for a person's. Give a URL";
+    match settings.resources.iter().flatten().find(|it| admin.cx.tenant.is_app_audience(it.trim()))
+    {
+        Some(resource) => Err(AdminError::unfit("resources", resource, problem)),
+        None => Ok(()),
+    }
+}
+
+/// The names of those that an admin registered and that every account can sign in to.
+pub(crate) async fn open_to_everyone(admin: &Admin) -> Result<Vec<String>, Fault> {
+    let (mut db, mut names) = (admin.cx.read(), Vec::new());
+    let query = db.query(
+        "SELECT definition FROM clients WHERE tenant_id = $1 AND registration IS NULL ORDER BY id",
+    );
+    for row in query.all().await? {
+        let Json::<Definition>(definition) = row.get("definition")?;
+        names.extend(definition.admits_everyone().then_some(definition.name));
+    }
+    Ok(names)
+}
+
 pub async fn get(admin: &Admin, id: &str) -> Result<Client, AdminError> {
     load(&mut admin.cx.read(), id).await?.ok_or(AdminError::NotFound("application"))
 }
@@ -85,9 +110,7 @@ fn may_manage(admin: &Admin, definition: &Definition) -> Result<(), AdminError> 
     let changes_accounts = [directory::WRITE, Scopes::ACCOUNT_ADMIN]
         .iter()
         .any(|scope| definition.scopes.contains(scope));
-    (admin.is_owner || !changes_accounts).then_some(()).ok_or(AdminError::Forbidden(
-        "Only an owner can manage an application with the scope account-write or account-admin.",
-    ))
+    if changes_accounts { admin.require(Permission::WritePrivilegedClients) } else { Ok(()) }
 }
 
 /// Without an id, one is made from the name. The secret can be shown only now.
@@ -100,6 +123,7 @@ pub async fn create(
     let cx = &admin.cx;
     let id = id.map(str::trim).filter(|id| !id.is_empty());
     check_sites(admin, "", &settings).await?;
+    check_resources(admin, &settings)?;
     let definition = settings.over(Definition::usual(id.unwrap_or_default()))?;
     may_manage(admin, &definition)?;
     let id = id.map_or_else(|| slug_for(&definition.name), str::to_owned);
@@ -126,13 +150,16 @@ pub async fn update(
     settings: ClientSettings,
 ) -> Result<Client, AdminError> {
     check_sites(admin, id, &settings).await?;
+    check_resources(admin, &settings)?;
     let (mut tx, mut client) = begin_with(admin, id).await?;
     if client.registration.is_some() {
         return Err(AdminError::conflict("This client described itself, and can only be deleted."));
     }
     may_manage(admin, &client.definition)?;
     let was_public = client.is_public();
-    client.definition = settings.over(client.definition.clone())?;
+    let definition = settings.over(client.definition.clone())?;
+    before_change(&admin.cx, &mut tx, &client, &definition).await?;
+    client.definition = definition;
     if client.is_public() && !was_public {
         return Err(AdminError::invalid(
             "jwks",
@@ -169,7 +196,8 @@ pub async fn rotate_secret(admin: &Admin, id: &str, keep_old: bool) -> Result<Se
 
 /// Its approvals and tokens go with it.
 pub async fn delete(admin: &Admin, id: &str) -> Result<(), AdminError> {
-    let (mut tx, _) = begin_with(admin, id).await?;
+    let (mut tx, client) = begin_with(admin, id).await?;
+    may_manage(admin, &client.definition)?;
     tx.query("DELETE FROM clients WHERE tenant_id = $1 AND id = $2").bind(&id).execute().await?;
     finish(admin, tx, "client.delete", id).await
 }

@@ -14,6 +14,7 @@ mod registration;
 mod settings;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use url::Url;
@@ -34,7 +35,7 @@ pub use self::registration::{
 };
 pub(crate) use self::settings::list as parse_list;
 pub use self::settings::{ClientSettings, parse_grant_type, parse_web_url};
-use super::{Denial, ErrorCode, Scopes};
+use super::{Denial, ErrorCode, Scopes, grants};
 use crate::apply::Outcome;
 use crate::clock::Timestamp;
 use crate::federation::providers::MASK;
@@ -77,6 +78,10 @@ pub struct Definition {
     /// If there are any, only their members may use the client.
     pub allowed_groups: Vec<String>,
     pub require_second_factor: bool,
+    /// It is told no address that is not verified, also not as a user name.
+    pub verified_email_only: bool,
+    /// Its tokens end this long after the sign-in, however often they are refreshed.
+    pub max_session_seconds: Option<u32>,
     pub post_logout_redirect_uris: Vec<Url>,
     pub backchannel_logout_uri: Option<Url>,
     /// For CORS, beyond the origins of the redirect URIs.
@@ -96,6 +101,19 @@ pub struct Definition {
 }
 
 impl Definition {
+    fn max_session(&self) -> Option<Duration> {
+        self.max_session_seconds.map(|seconds| Duration::from_secs(seconds.into()))
+    }
+
+    /// Whether every account can sign in to it.
+    pub(crate) fn admits_everyone(&self) -> bool {
+        use GrantType::{AuthorizationCode, DeviceCode, Implicit, Password};
+        let signs_in =
+            |grant: &GrantType| [AuthorizationCode, Implicit, Password, DeviceCode].contains(grant);
+        self.allowed_groups.is_empty()
+            && (!self.sites.is_empty() || self.grant_types.iter().any(signs_in))
+    }
+
     pub fn has_keys(&self) -> bool {
         self.jwks.is_some() || self.jwks_uri.is_some()
     }
@@ -111,6 +129,8 @@ pub struct Client {
     /// How it described itself, unless an admin did.
     pub registration: Option<Registration>,
     described_at: Timestamp,
+    /// Tells it from an earlier client that had the same id.
+    pub(super) instance: Option<String>,
 }
 
 impl TryFrom<Row> for Client {
@@ -126,6 +146,7 @@ impl TryFrom<Row> for Client {
             definition: row.get::<Json<_>>("definition")?.0,
             registration: row.get("registration")?,
             described_at: row.get("created_at")?,
+            instance: row.get("instance")?,
         })
     }
 }
@@ -173,7 +194,11 @@ pub(crate) async fn find(cx: &Context, id: &str) -> Result<Option<Arc<Client>>, 
     let client = load(&mut cx.read(), id)
         .await?
         .and_then(|client| cx.tenant.rules.open_clients.govern(client));
-    Ok(client.map(|client| cx.core.clients.put(key, client, now)))
+    Ok(client.map(|mut client| {
+        // Here, since the app domain may be younger than the client.
+        client.definition.resources.retain(|resource| !cx.tenant.is_app_audience(resource));
+        cx.core.clients.put(key, client, now)
+    }))
 }
 
 async fn load(db: &mut Db, id: &str) -> Result<Option<Client>, Fault> {
@@ -203,6 +228,7 @@ pub(crate) async fn put(
             return Ok(Some((Outcome::Unchanged, Vec::new())));
         }
         Some(old) => {
+            before_change(cx, tx, &old, &draft.definition).await?;
             let new = Client { definition: draft.definition.clone(), ..old.clone() };
             let mut lines = configuration::differences(
                 &configuration::client(&old),
@@ -213,14 +239,27 @@ pub(crate) async fn put(
         }
     };
     let query = tx.query(
-        "INSERT INTO clients (tenant_id, id, secret_hash, definition, created_at)
-         VALUES ($1, $2, $3, $4, $5)
+        "INSERT INTO clients (tenant_id, id, secret_hash, definition, created_at, instance)
+         VALUES ($1, $2, $3, $4, $5, $6)
          ON CONFLICT (tenant_id, id) DO UPDATE SET secret_hash = $3, definition = $4, previous_secret_until = NULL,
                                                    registration = NULL, expires_at = NULL",
     );
     let query = query.bind(&draft.id).bind(&secret_hash).bind(&Json(&draft.definition));
-    query.bind(&cx.now()).execute().await?;
+    query.bind(&cx.now()).bind(&hex::encode(cx.random().bytes::<8>())).execute().await?;
     Ok(Some(outcome))
+}
+
+/// What its old limit has ended stays ended under a longer one.
+async fn before_change(
+    cx: &Context,
+    tx: &mut Tx,
+    old: &Client,
+    new: &Definition,
+) -> Result<(), Fault> {
+    match old.definition.max_session().filter(|longest| Some(*longest) != new.max_session()) {
+        Some(longest) => grants::revoke_older(tx, &old.id, cx.now() - longest).await,
+        None => Ok(()),
+    }
 }
 
 fn hash_secret(cx: &Context, client_id: &str, secret: &Secret) -> Vec<u8> {

@@ -24,6 +24,10 @@ pub struct ClientSettings {
     pub signing_algorithm: Option<String>,
     pub allowed_groups: Option<Vec<String>>,
     pub require_second_factor: Option<bool>,
+    /// It is told no address that is not verified, also not as a user name.
+    pub verified_email_only: Option<bool>,
+    /// Its tokens end this long after the sign-in. 0 removes the limit.
+    pub max_session_seconds: Option<u32>,
     pub post_logout_redirect_uris: Option<Vec<String>>,
     /// An empty one removes it.
     pub backchannel_logout_uri: Option<String>,
@@ -169,6 +173,11 @@ impl ClientSettings {
                 parse_name,
             )?,
             require_second_factor: self.require_second_factor.unwrap_or(old.require_second_factor),
+            verified_email_only: self.verified_email_only.unwrap_or(old.verified_email_only),
+            max_session_seconds: self
+                .max_session_seconds
+                .or(old.max_session_seconds)
+                .filter(|seconds| *seconds > 0),
             post_logout_redirect_uris: list(
                 "post_logout_redirect_uris",
                 self.post_logout_redirect_uris,
@@ -208,6 +217,8 @@ impl From<&Definition> for ClientSettings {
             signing_algorithm: Some(definition.signing_algorithm.to_string()),
             allowed_groups: texts(&definition.allowed_groups),
             require_second_factor: Some(definition.require_second_factor),
+            verified_email_only: Some(definition.verified_email_only),
+            max_session_seconds: definition.max_session_seconds,
             post_logout_redirect_uris: texts(&definition.post_logout_redirect_uris),
             backchannel_logout_uri: definition.backchannel_logout_uri.as_ref().map(Url::to_string),
             allowed_origins: texts(&definition.allowed_origins),

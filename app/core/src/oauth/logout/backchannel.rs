@@ -9,7 +9,7 @@ use crate::keys::{self, TokenType};
 use crate::oauth::clients::{self, Client};
 use crate::outbound::{OutboundError, Target};
 use crate::outbox::{self, Job};
-use crate::store::Tx;
+use crate::store::{Row, Tx};
 use crate::{Context, Fault};
 
 #[derive(Serialize, Deserialize)]
@@ -43,13 +43,31 @@ pub(crate) async fn announce(
     session: Option<SessionId>,
 ) -> Result<(), Fault> {
     let query = tx.query(
-        "SELECT session_id, client_id FROM session_clients WHERE tenant_id = $1 AND session_id IN
+        "SELECT CAST($2 AS TEXT) AS account_id, session_id, client_id FROM session_clients WHERE tenant_id = $1 AND session_id IN
              (SELECT id FROM sessions WHERE tenant_id = $1 AND account_id = $2 AND id = COALESCE($3, id))",
     );
-    for row in query.bind(&account).bind(&session).all().await? {
+    let rows = query.bind(&account).bind(&session).all().await?;
+    enqueue(cx, tx, rows).await
+}
+
+/// The same, for sessions of any accounts.
+pub(crate) async fn announce_each(
+    cx: &Context,
+    tx: &mut Tx,
+    sessions: &[SessionId],
+) -> Result<(), Fault> {
+    let sql = "SELECT account_id, session_id, client_id FROM session_clients
+               JOIN sessions ON sessions.tenant_id = $1 AND id = session_id
+               WHERE session_clients.tenant_id = $1 AND session_id IN ({list})";
+    let rows = tx.among(sql, sessions).await?;
+    enqueue(cx, tx, rows).await
+}
+
+async fn enqueue(cx: &Context, tx: &mut Tx, rows: Vec<Row>) -> Result<(), Fault> {
+    for row in rows {
         let notice = LogoutNotice {
             client_id: row.get("client_id")?,
-            account,
+            account: row.get("account_id")?,
             session: row.get("session_id")?,
         };
         outbox::enqueue(cx, tx, &Job::LogoutNotice(notice), DAY).await?;

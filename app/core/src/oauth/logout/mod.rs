@@ -2,18 +2,16 @@
 
 pub(crate) mod backchannel;
 
-use url::Url;
-
 use super::ErrorCode::{InvalidClient, InvalidRequest};
 use super::{OAuthError, Parameters, clients, grants, id_token};
 use crate::ids::{AccountId, SessionId};
 use crate::sessions::{self, SignedIn};
-use crate::{Context, Fault, accounts};
+use crate::{Context, Fault, ReturnUrl, accounts};
 
 pub struct Logout {
     pub client_id: Option<String>,
     /// Registered by that client, and with the request's `state`.
-    pub return_to: Option<Url>,
+    pub return_to: Option<ReturnUrl>,
     /// Any site can send a browser here, so the person is asked unless the client has shown an
     /// ID token from this very session.
     pub needs_confirmation: bool,
@@ -72,7 +70,7 @@ async fn return_to(
     client_id: Option<&str>,
     uri: &str,
     state: Option<&str>,
-) -> Result<Url, OAuthError> {
+) -> Result<ReturnUrl, OAuthError> {
     let client_id = client_id.ok_or_else(|| {
         InvalidRequest
             .because("A post_logout_redirect_uri needs a client_id or a valid id_token_hint.")
@@ -89,5 +87,5 @@ async fn return_to(
     if let Some(state) = state {
         url.query_pairs_mut().append_pair("state", state);
     }
-    Ok(url)
+    Ok(ReturnUrl::registered(url))
 }

@@ -75,12 +75,14 @@ impl<'a> Issuing<'a> {
         let (account, grant) =
             held.ok_or_else(|| InvalidGrant.because("The grant has been revoked."))?;
         let confinement = wanted.within(&grant.confinement, client)?;
-        let admitted = gate::readmit(cx, account, grant.methods.clone())
+        let admitted = gate::readmit(cx, &mut tx, account, grant.methods.clone(), grant.auth_time)
+            .await?
             .map_err(|refusal| InvalidGrant.because(format!("Refused because {refusal}.")))?;
         client
-            .admit(&mut tx, &admitted)
+            .admit(cx, &mut tx, &admitted)
             .await?
             .map_err(|barred| InvalidGrant.because(barred.to_string()))?;
+        let grant = Grant { methods: admitted.methods().clone(), ..grant };
         Ok(Self { cx, client, keyring, grant, admitted, confinement, tx, sends_access_token: true })
     }
 
@@ -101,7 +103,7 @@ impl<'a> Issuing<'a> {
         let Self { cx, client, keyring, grant, admitted, confinement, mut tx, sends_access_token } =
             self;
         let (scopes, policy) =
-            (client.still_allowed(scopes).grantable_by(admitted.account()), &cx.core.policy);
+            (client.still_allowed(scopes).grantable_by(&mut tx, &admitted).await?, &cx.core.policy);
         let refresh_token = match refresh {
             _ if !client.allows(GrantType::RefreshToken) => None,
             Refresh::Never => None,
@@ -119,7 +121,7 @@ impl<'a> Issuing<'a> {
             grants::bind_to(&mut tx, grant.id, bound).await?;
         }
         activity::count(cx, &mut tx, admitted.account()).await?;
-        let person = PersonClaims::of(&mut tx, admitted.account(), &scopes).await?;
+        let person = PersonClaims::of(cx, &mut tx, (client, &admitted), &scopes).await?;
         tx.commit().await?;
 
         // Signing is slow enough to be worth keeping outside the transaction.

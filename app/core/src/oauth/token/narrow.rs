@@ -37,7 +37,7 @@ pub(super) async fn issue(
     }
     if let Some(person) = &old.person {
         client
-            .admit(&mut cx.read(), person)
+            .admit(cx, &mut cx.read(), person)
             .await?
             .map_err(|barred| refuse(&barred.to_string()))?;
     }

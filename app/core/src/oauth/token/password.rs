@@ -3,7 +3,6 @@
 use super::issue::{Issuing, Refresh, Tokens};
 use crate::audit::Event;
 use crate::ids::GrantId;
-use crate::limits::{self, Limit};
 use crate::oauth::ErrorCode::InvalidGrant;
 use crate::oauth::clients::Client;
 use crate::oauth::confinement::Confinement;
@@ -18,7 +17,6 @@ pub(super) async fn issue(
     asked: &Parameters,
     wanted: Confinement,
 ) -> Result<Tokens, OAuthError> {
-    limits::spend(cx, Limit::Requests)?;
     let credentials = Credentials {
         name: asked.required("username")?.to_owned(),
         password: asked.secret("password")?,
@@ -29,7 +27,7 @@ pub(super) async fn issue(
         .await
         .map_err(explain)?;
 
-    if let Err(barred) = client.admit(&mut tx, &admitted).await? {
+    if let Err(barred) = client.admit(cx, &mut tx, &admitted).await? {
         Event::own("authorize", admitted.account().id)
             .failed(barred.into())
             .detail(&client.id)

@@ -12,7 +12,7 @@ use crate::oauth::grants::Grant;
 use crate::oauth::{OAuthError, Parameters, Scopes};
 use crate::signin::Admitted;
 use crate::store::{Row, Tx};
-use crate::{Context, Fault, Secret, accounts};
+use crate::{Context, Fault, Secret};
 
 /// Two tabs, or a retry after a lost reply, present one token twice without any theft.
 const GRACE: Duration = Duration::from_secs(30);
@@ -105,10 +105,13 @@ pub(in crate::oauth) async fn inspect(
         |found: &Found| found.grant.client_id == client.id && !is_past_grace(cx, found.used_at);
     let Some(found) = find(cx, token).await?.filter(is_usable) else { return Ok(None) };
     let mut db = cx.read();
-    let Some(account) = accounts::store::find(&mut db, found.grant.account).await? else {
-        return Ok(None);
-    };
-    let person = client.readmit(cx, &mut db, account, found.grant.methods.clone()).await?;
+    let query = db.query(
+        "SELECT accounts.*, grants.auth_time, grants.methods, grants.provider_id, grants.provider_vouched, grants.factors
+         FROM grants JOIN accounts ON accounts.tenant_id = $1 AND accounts.id = grants.account_id
+         WHERE grants.tenant_id = $1 AND grants.id = $2",
+    );
+    let Some(row) = query.bind(&found.grant.id).optional().await? else { return Ok(None) };
+    let person = client.readmit(cx, &mut db, row).await?;
     Ok(person.map(|person| (found, person)))
 }
 
