@@ -3,7 +3,7 @@ export CARGO_TARGET_DIR := $(CURDIR)/target
 # Our crates are compiled by clippy, with -D warnings.
 WITH_CLIPPY := RUSTC_WORKSPACE_WRAPPER=$(CURDIR)/scripts/clippy.sh
 
-.PHONY: run build package bench fuzz test lint clippy test-sqlite test-postgres test-end2end islands build-tools test-tools
+.PHONY: run build package bench fuzz fuzz-model test lint clippy test-sqlite test-postgres test-end2end islands build-tools test-tools
 .NOTPARALLEL:
 
 run: build-tools islands
@@ -18,8 +18,11 @@ package: build
 bench: test-tools islands
 	@scripts/bench.sh $(ONLY)
 
-fuzz: build-tools
+fuzz: build-tools fuzz-model
 	@scripts/fuzz.sh
+
+fuzz-model: build-tools
+	MODEL_STEPS=$${MODEL_STEPS:-20000} $(WITH_CLIPPY) cargo test --locked --tests -- model:: --nocapture
 
 test: lint test-sqlite test-postgres test-end2end
 

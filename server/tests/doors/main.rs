@@ -43,6 +43,7 @@ mod issued_links;
 mod keys;
 mod mail_links;
 mod memberships;
+mod model;
 mod nodes;
 mod oidc_access;
 mod oidc_authorize;

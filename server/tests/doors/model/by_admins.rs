@@ -1,0 +1,283 @@
+//! The steps that admins, keys, the directory and the clock take.
+
+use reqwest::Method;
+
+use super::Dice;
+use super::by_people::{assert_allowed, is_bearer};
+use super::rules::{
+    Access, Account, Address, CORP, LONGEST_SESSION, Maker, PEOPLE, PROVIDERS, Provider, Role,
+};
+use super::world::{Held, Person, World};
+use crate::support::admin::ADMIN;
+use crate::support::*;
+
+fn limit(is_limited: bool) -> Value {
+    json!({ "max_session_seconds": if is_limited { LONGEST_SESSION } else { 0 } })
+}
+
+impl World {
+    pub(super) async fn create(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, false)?;
+        self.note(format!("an owner creates {}", PEOPLE[person]));
+        let account = json!({ "email": PEOPLE[person], "password": self.new_password(person) });
+        self.founder.create_entry("/accounts", account).await;
+        self.model.create(
+            person,
+            Account { address: Address::Verified, has_password: true, ..Account::default() },
+        );
+        Some(())
+    }
+
+    pub(super) async fn measure(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, true)?;
+        let before = *self.model.account(person);
+        let measure = dice.among(match before.is_locked() {
+            true => &["unlock", "unlock", "unlock", "lock"][..],
+            false => &[
+                "lock",
+                "expire_password",
+                "expire_password",
+                "end_sessions",
+                "reset_factors",
+                "archive",
+            ],
+        })?;
+        self.note(format!("an owner takes {measure} on {}", PEOPLE[person]));
+        let reply = self
+            .founder
+            .call(Method::POST, &format!("{}/{measure}", self.people[person].route))
+            .await;
+        let is_allowed = *measure != "expire_password" || before.has_password;
+        assert_allowed(&reply, is_allowed);
+        let account = self.model.account(person);
+        match *measure {
+            _ if !is_allowed => return Some(()),
+            "lock" => account.locked_by_admin = true,
+            "unlock" if account.locked_by_admin => account.locked_by_admin = false,
+            "unlock" => account.locked_by_scim = false,
+            "expire_password" => account.password_expired = true,
+            "reset_factors" => (account.has_totp, self.people[person].totp) = (false, None),
+            "archive" => {
+                (self.model.accounts[person], self.people[person]) = (None, Person::default())
+            }
+            _ => {}
+        }
+        if ["lock", "archive"].contains(measure) {
+            self.model.end_links_of(person);
+        }
+        self.model.end_sign_ins(|it| it.person == person);
+        Some(())
+    }
+
+    pub(super) async fn set_role(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, true)?;
+        let present = self.model.account(person).role;
+        let role = dice.among(
+            [Role::Member, Role::Admin, Role::Owner].into_iter().filter(|it| *it != present),
+        )?;
+        self.note(format!("{} becomes {role}", PEOPLE[person]));
+        self.founder
+            .patch(&self.people[person].route, json!({ "role": role.to_string() }))
+            .await
+            .assert_status(200);
+        self.model.account(person).role = role;
+        self.model.end_links_of(person);
+        Some(())
+    }
+
+    pub(super) async fn set_member(&mut self, dice: &mut Dice) -> Option<()> {
+        let (person, group) = (self.someone(dice, true)?, dice.below(PROVIDERS.len()));
+        self.note(format!("an admin adds {} to the group {}", PEOPLE[person], PROVIDERS[group]));
+        let member = self.people[person].route.replace("accounts", "members");
+        self.founder
+            .send_json(Method::PUT, &format!("/groups/{}{member}", self.groups[group]), json!({}))
+            .await
+            .assert_status(200);
+        self.model.account(person).groups_by_admin[group] = true;
+        Some(())
+    }
+
+    pub(super) async fn unlink_by_admin(&mut self, dice: &mut Dice) -> Option<()> {
+        let (person, provider) = (self.someone(dice, true)?, self.provider(dice)?);
+        self.model.account(person).identities[provider].take()?;
+        self.note(format!("an owner unlinks {} from {}", PROVIDERS[provider], PEOPLE[person]));
+        self.founder
+            .delete(&format!("{}/identities/{}", self.people[person].route, PROVIDERS[provider]))
+            .await
+            .assert_status(200);
+        Some(())
+    }
+
+    /// Whom to ask as, and the highest role that they may act on.
+    fn link_maker(&mut self, dice: &mut Dice) -> (Maker, Browser, Option<Role>) {
+        let key = self.held.iter().rposition(|it| matches!(it, Held::Key(_))).unwrap();
+        match (dice.below(3), self.session(dice, is_bearer)) {
+            (0, Some((session, by))) => {
+                let role =
+                    self.model.has_admin_rights(by).then_some(self.model.account(by.person).role);
+                (Maker::Person(by.person), self.bearer(session).unwrap().at(ADMIN), role)
+            }
+            (1, _) => (Maker::Founder, self.founder.clone(), Some(Role::Owner)),
+            _ => (Maker::Key, self.bearer(key).unwrap().at(ADMIN), Some(Role::Member)),
+        }
+    }
+
+    pub(super) async fn make_link(&mut self, dice: &mut Dice) -> Option<()> {
+        let (person, (maker, api, reach)) = (dice.below(PEOPLE.len()), self.link_maker(dice));
+        let account = self.model.accounts[person];
+        let role = account.map_or(dice.among([Role::Member, Role::Admin])?, |it| it.role);
+        let (access, lasts, route) = match account {
+            Some(_) => (
+                Access::Recovery { person, maker },
+                DAY,
+                format!("{}/recovery_link", self.people[person].route),
+            ),
+            None if self.model.must_use_corp(person) => return None,
+            None => {
+                (Access::Invitation { person, maker, role }, 7 * DAY, "/invitations".to_owned())
+            }
+        };
+        self.note(format!("{access:?} is made"));
+        let invitee = json!({ "email": PEOPLE[person], "role": role.to_string() });
+        let reply =
+            api.post_json(&route, if account.is_none() { invitee } else { json!({}) }).await;
+        let is_allowed = reach.is_some_and(|reach| reach as u8 >= role as u8)
+            && account.is_none_or(|it| !it.is_locked());
+        assert_allowed(&reply, is_allowed);
+        if is_allowed {
+            self.model.end_recovery(person);
+            self.model.end_invitation(person);
+            self.keep(Held::Link(reply.string("/link")), access, Some(lasts));
+        }
+        Some(())
+    }
+
+    pub(super) async fn provision(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = dice.below(PEOPLE.len());
+        let account = self.model.accounts[person];
+        if let Some(account) = account.filter(|it| it.is_provisioned) {
+            // A key cannot reactivate an admin.
+            let is_active = account.role == Role::Member && (account.locked_by_scim || dice.flip());
+            self.note(format!("the directory sets {} active to {is_active}", PEOPLE[person]));
+            let operation = json!([{ "op": "replace", "path": "active", "value": is_active }]);
+            self.directory
+                .operate(&self.people[person].route.replace("accounts", "Users"), operation)
+                .await
+                .assert_status(200);
+            self.model.account(person).locked_by_scim = !is_active;
+            if !is_active {
+                self.model.end_links_of(person);
+            }
+            return Some(());
+        }
+        self.note(format!("the directory provisions {}", PEOPLE[person]));
+        let is_allowed = account.is_none_or(|it| it.is_verified());
+        assert_allowed(
+            &self.directory.post_json("/Users", json!({ "userName": PEOPLE[person] })).await,
+            is_allowed,
+        );
+        if is_allowed {
+            self.model.create(
+                person,
+                Account {
+                    is_provisioned: true,
+                    address: Address::Verified,
+                    ..account.unwrap_or_default()
+                },
+            );
+        }
+        Some(())
+    }
+
+    pub(super) async fn change_provider(&mut self, dice: &mut Dice) -> Option<()> {
+        let (index, by_owner) = (dice.below(PROVIDERS.len()), dice.flip());
+        let who = if by_owner { "an owner" } else { "an admin" };
+        let Some(old) = self.model.providers[index] else {
+            self.note(format!("{who} adds {}", PROVIDERS[index]));
+            self.add_provider(index, by_owner).await;
+            return Some(());
+        };
+        let (harmless, other) = (
+            Provider { is_vouched: by_owner || old.is_vouched, ..old },
+            Provider { is_vouched: by_owner, ..old },
+        );
+        let count = self.history.len();
+        let (patch, new) = match dice.below(8) {
+            0 => (Value::Null, None),
+            _ if old.is_disabled => (
+                json!({ "enabled": true }),
+                Some(Provider {
+                    is_disabled: false,
+                    is_vouched: by_owner && old.is_vouched,
+                    ..old
+                }),
+            ),
+            1 => (json!({ "enabled": false }), Some(Provider { is_disabled: true, ..old })),
+            2 => (json!({ "name": format!("Name {count}") }), Some(harmless)),
+            3 | 4 => {
+                (limit(!old.is_limited), Some(Provider { is_limited: !old.is_limited, ..harmless }))
+            }
+            5 | 6 if index == CORP => {
+                let domains = if old.is_required { json!([]) } else { json!(["corp.example"]) };
+                (
+                    json!({ "require_sso": !old.is_required, "domains": domains }),
+                    Some(Provider { is_required: !old.is_required, ..other }),
+                )
+            }
+            _ => (json!({ "clock_leeway_seconds": 100 + count }), Some(other)),
+        };
+        self.note(format!("{who} changes {} by {patch}", PROVIDERS[index]));
+        let (api, route) = (self.manager(by_owner), &self.providers[index]);
+        let reply =
+            if new.is_some() { api.patch(route, patch).await } else { api.delete(route).await };
+        assert_allowed(&reply, self.model.change_provider(index, new, by_owner));
+        Some(())
+    }
+
+    pub(super) async fn change_client(&mut self, dice: &mut Dice) -> Option<()> {
+        if dice.flip() {
+            self.model.client_is_limited ^= true;
+            self.note(format!("the client is changed by {}", limit(self.model.client_is_limited)));
+            self.staff
+                .patch("/clients/wiki", limit(self.model.client_is_limited))
+                .await
+                .assert_status(200);
+        } else {
+            self.note("the client is deleted and made again".to_owned());
+            self.staff.delete("/clients/wiki").await.assert_status(200);
+            self.add_client().await;
+            self.model.end(|it| matches!(it, Access::Tokens { .. } | Access::MachineToken));
+        }
+        Some(())
+    }
+
+    pub(super) async fn replace_key(&mut self) -> Option<()> {
+        self.note("the key is deleted, and another is made".to_owned());
+        self.founder.delete(&self.key_route).await.assert_status(200);
+        self.model.end(|it| matches!(it, Access::Key));
+        self.model.end_links_by(Maker::Key);
+        self.add_key().await;
+        Some(())
+    }
+
+    pub(super) async fn require_second_factor(&mut self) -> Option<()> {
+        self.note("a second factor is required for a moment".to_owned());
+        let key = self.founder.with_key(&["tenant:write"]).await;
+        for is_required in [true, false] {
+            key.patch("/tenant", json!({ "require_second_factor": is_required }))
+                .await
+                .assert_status(200);
+        }
+        self.model.end_sign_ins(|it| !it.took_second_step);
+        self.sign_managers_in().await;
+        Some(())
+    }
+
+    pub(super) async fn wait(&mut self, dice: &mut Dice) -> Option<()> {
+        let time = dice.among([35 * MINUTE, 2 * HOUR, 25 * HOUR, 4 * DAY])?;
+        self.note(format!("{} minutes pass", time.as_secs() / 60));
+        self.advance(time);
+        self.sign_managers_in().await;
+        Some(())
+    }
+}

@@ -1,0 +1,273 @@
+//! A server beside its model, and everything that the server has handed out.
+
+use postern_core::clock::Clock;
+use totp_rs::Totp;
+
+use super::rules::{Access, Issued, Model, PEOPLE, PROVIDERS, Provider, SignIn};
+use crate::support::admin::ADMIN;
+use crate::support::authn::NEW_PASSWORD;
+use crate::support::oauth::{CALLBACK, Tokens};
+use crate::support::receiver::Receiver;
+use crate::support::sso::{OWNER, Sso};
+use crate::support::*;
+
+const STAFF: &str = "staff@example.com";
+
+pub enum Held {
+    Page(Browser),
+    Authn(Browser),
+    Guard(Tokens),
+    Bearer(String),
+    Tokens(Tokens),
+    MachineToken(String),
+    Key(String),
+    Link(String),
+}
+
+#[derive(Default)]
+pub struct Person {
+    pub route: String,
+    pub password: String,
+    pub totp: Option<Totp>,
+}
+
+pub struct World {
+    pub sso: Sso,
+    pub hooks: Receiver,
+    pub model: Model,
+    /// In the order of `model.issued`.
+    pub held: Vec<Held>,
+    pub people: [Person; 2],
+    /// An owner and an admin outside the model, below the admin API.
+    pub founder: Browser,
+    pub staff: Browser,
+    pub directory: Browser,
+    pub providers: [String; 2],
+    pub groups: [String; 2],
+    pub client_secret: String,
+    pub key_route: String,
+    pub history: Vec<String>,
+}
+
+impl World {
+    pub async fn start() -> Self {
+        let hooks = Receiver::start().await;
+        let sso = Sso::bare(&[
+            ("APP_PASSWORD_RESET_URL", &format!("{}/reset", hooks.url)),
+            ("POSTERN_APPLY", ""),
+            ("POSTERN_RATE_LIMITS", "off"),
+            ("POSTERN_SESSION_TTL", "300d"),
+        ])
+        .await;
+        let (founder, staff) = (sso.api().await, sso.staff(STAFF, "admin").await.1);
+        let group = async |name| founder.create_entry("/groups", json!({ "name": name })).await;
+        let mut world = Self {
+            groups: [group(PROVIDERS[0]).await, group(PROVIDERS[1]).await],
+            directory: sso.directory().await,
+            model: Model { now: sso.clock.now().seconds(), ..Model::default() },
+            held: Vec::new(),
+            people: Default::default(),
+            providers: Default::default(),
+            client_secret: String::new(),
+            key_route: String::new(),
+            history: Vec::new(),
+            sso,
+            hooks,
+            founder,
+            staff,
+        };
+        world.sign_managers_in().await;
+        world.add_provider(0, true).await;
+        world.add_provider(1, false).await;
+        world.add_client().await;
+        world.add_key().await;
+        world
+    }
+
+    pub fn manager(&self, is_owner: bool) -> &Browser {
+        if is_owner { &self.founder } else { &self.staff }
+    }
+
+    pub async fn sign_managers_in(&mut self) {
+        let token = async |email| {
+            let fields = json!({ "email": email, "password": PASSWORD, "remember_me": true });
+            self.sso.browser().post_json("/api/v1/auth/login", fields).await.string("/data/token")
+        };
+        let tokens = [token(OWNER).await, token(STAFF).await];
+        [self.founder, self.staff] = tokens.map(|token| self.founder.holding(&token));
+    }
+
+    pub async fn add_provider(&mut self, index: usize, by_owner: bool) {
+        let settings =
+            json!({ "slug": PROVIDERS[index], "group_mapping": { "theirs": PROVIDERS[index] } });
+        self.providers[index] = self.sso.provider(self.manager(by_owner), settings).await;
+        self.model.providers[index] =
+            Some(Provider { is_vouched: by_owner, ..Provider::default() });
+    }
+
+    pub async fn add_client(&mut self) {
+        let client = json!({
+            "id": "wiki", "redirect_uris": [CALLBACK],
+            "grant_types": ["authorization_code", "refresh_token", "client_credentials"],
+            "scopes": ["openid", "groups", "offline_access", "pages"], "preapproved_scopes": ["openid", "groups", "pages"],
+        });
+        self.client_secret = self.founder.post_json("/clients", client).await.string("/secret");
+        self.model.client_is_limited = false;
+    }
+
+    pub async fn add_key(&mut self) {
+        let key = json!({ "name": "Key", "scopes": ["accounts:write", "tenant:read"] });
+        let key = self.founder.post_json("/api_keys", key).await;
+        self.key_route = format!("/api_keys/{}", key.string("/id"));
+        self.keep(Held::Key(key.string("/secret")), Access::Key, None);
+    }
+
+    pub fn keep(&mut self, held: Held, access: Access, lasts: Option<std::time::Duration>) {
+        let until = lasts.map(|lasts| self.model.now + lasts.as_secs() as i64);
+        self.model.issued.push(Issued { access, until, has_ended: false });
+        self.held.push(held);
+    }
+
+    pub fn advance(&mut self, by: std::time::Duration) {
+        self.sso.advance(by);
+        self.model.now = self.sso.clock.now().seconds();
+        self.model.settle();
+    }
+
+    /// An unused code, or nothing if the person has no authenticator app.
+    pub fn otp(&self, person: usize) -> String {
+        self.people[person].totp.as_ref().map(|totp| self.sso.otp(totp, 0)).unwrap_or_default()
+    }
+
+    /// With the token of a session or a key, if it has one.
+    pub fn bearer(&self, index: usize) -> Option<Browser> {
+        match &self.held[index] {
+            Held::Guard(Tokens { access: token, .. }) | Held::Bearer(token) | Held::Key(token) => {
+                Some(self.sso.browser().holding(token))
+            }
+            _ => None,
+        }
+    }
+
+    /// Refreshes what can be refreshed. Each way to use the thing must give the same answer.
+    async fn works(&mut self, index: usize) -> Vec<bool> {
+        let (anyone, as_client) = (self.sso.browser(), [("client_secret", &*self.client_secret)]);
+        match &mut self.held[index] {
+            Held::Page(browser) => vec![browser.is_signed_in().await],
+            Held::Authn(app) => vec![app.has_session().await],
+            Held::Bearer(token) => vec![anyone.holding(token).is_known().await],
+            Held::Key(key) => {
+                vec![anyone.holding(key).at(ADMIN).get("/tenant").await.status == 200]
+            }
+            Held::Link(url) => {
+                let page = anyone.get(url).await;
+                if page.status != 200 || !self.model.issued[index].has_ended {
+                    return vec![page.status == 200];
+                }
+                // A locked account's link still opens, so that its holder can be told of the lock.
+                vec![
+                    !anyone
+                        .submit(&page, &[("password", NEW_PASSWORD)])
+                        .await
+                        .body
+                        .contains("is locked"),
+                ]
+            }
+            Held::MachineToken(token) => {
+                vec![anyone.introspect(token, &as_client).await.json()["active"] == true]
+            }
+            Held::Guard(tokens) => {
+                let renewed = anyone
+                    .post_json("/api/v1/auth/refresh", json!({ "refresh_token": tokens.refresh }))
+                    .await;
+                if renewed.status == 200 {
+                    *tokens = renewed.tokens();
+                }
+                vec![renewed.status == 200, anyone.holding(&tokens.access).is_known().await]
+            }
+            Held::Tokens(tokens) => {
+                let renewed = anyone.refresh(&tokens.refresh, &as_client).await;
+                if renewed.status == 200 {
+                    *tokens = renewed.tokens();
+                }
+                vec![renewed.status == 200, anyone.userinfo(&tokens.access).await.status == 200]
+            }
+        }
+    }
+
+    async fn compare_rights(&self, index: usize, sign_in: SignIn) {
+        let is_admin = match &self.held[index] {
+            Held::Tokens(tokens) => {
+                let groups =
+                    names(&self.sso.browser().userinfo(&tokens.access).await.json()["groups"], "");
+                return assert_eq!(
+                    groups,
+                    self.model.groups(sign_in.person, Some(sign_in)),
+                    "the groups of #{index}"
+                );
+            }
+            Held::Page(browser) => browser.get("/admin/branding").await.status == 200,
+            _ => match self.bearer(index) {
+                Some(bearer) => bearer.at(ADMIN).get("/tenant").await.status == 200,
+                None => return,
+            },
+        };
+        assert_eq!(
+            is_admin,
+            self.model.has_admin_rights(sign_in),
+            "whether #{index} has admin rights"
+        );
+    }
+
+    async fn compare_account(&mut self, person: usize) {
+        let found = self.founder.listed(&format!("/accounts?q={}", PEOPLE[person]), "id").await;
+        assert_eq!(
+            found.len(),
+            self.model.accounts[person].iter().count(),
+            "accounts of {}",
+            PEOPLE[person]
+        );
+        let Some(account) = self.model.accounts[person] else { return };
+        self.people[person].route = format!("/accounts/{}", found[0]);
+        let stored = self.founder.get(&self.people[person].route).await.json();
+        let linked: Vec<_> =
+            (0..2).filter(|&it| account.identities[it].is_some()).map(|it| PROVIDERS[it]).collect();
+        assert_eq!(
+            json!({
+                "role": stored["role"], "locked": stored["locked"], "verified": stored["email_verified"], "totp": stored["factors"]["totp"],
+                "linked": names(&stored["identities"], "/provider"), "groups": names(&stored["groups"], "/name"),
+            }),
+            json!({
+                "role": account.role.to_string(), "locked": account.is_locked(), "verified": account.is_verified(), "totp": account.has_totp,
+                "linked": linked, "groups": self.model.groups(person, None),
+            }),
+            "the account of {}",
+            PEOPLE[person],
+        );
+    }
+
+    /// Tries everything that has ever been handed out, also what has ended.
+    pub async fn compare(&mut self) {
+        self.model.settle();
+        for index in 0..self.held.len() {
+            let Issued { access, has_ended, .. } = self.model.issued[index];
+            for works in self.works(index).await {
+                assert_eq!(works, !has_ended, "whether #{index} works, which is {access:?}");
+            }
+            if let Some(sign_in) = access.sign_in().filter(|_| !has_ended) {
+                self.compare_rights(index, sign_in).await;
+            }
+        }
+        for person in 0..PEOPLE.len() {
+            self.compare_account(person).await;
+        }
+    }
+}
+
+/// The providers' names that are at `pointer` in the items of a list.
+fn names(list: &Value, pointer: &str) -> Vec<&'static str> {
+    let has = |name: &&str| {
+        list.as_array().unwrap().iter().any(|item| item.pointer(pointer).unwrap() == name)
+    };
+    PROVIDERS.into_iter().filter(has).collect()
+}
