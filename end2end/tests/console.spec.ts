@@ -171,12 +171,38 @@ test("locks an account, and its session ends", async ({ page, postern, browser }
   await inspect(page, "console-account", EMAIL);
   await confirm(page, "Lock");
   await expect(page.getByText("It is not signed in anywhere.")).toBeVisible();
+  await inspect(page, "console-account-locked", EMAIL);
 
   await person.reload();
   await signIn(person, EMAIL, PASSWORD);
   await expect(person.getByRole("alert")).toContainText("locked");
   await section(page, "Audit log");
   await inspect(page, "console-audit", "Audit log");
+});
+
+test("a tab left open undoes nothing, and acts for nobody else", async ({ page, postern }) => {
+  const [stale, own] = [await page.context().newPage(), await page.context().newPage()];
+  await own.goto(`${postern.url}/settings`);
+  for (const tab of [stale, page]) await tab.goto(`${postern.url}/admin/policy`);
+  await field(page, "Signup").selectOption("invitation");
+  await page.getByRole("button", { name: "Save" }).dblclick();
+  await expect(page.getByText("Done.")).toBeVisible();
+
+  await stale.getByLabel("Public directory").uncheck();
+  await press(stale, "Save");
+  await expect(stale.getByRole("alert")).toContainText("changed while");
+  await inspect(stale, "console-stale", "Policy");
+  await press(stale, "Save");
+  await expect(field(stale, "Signup")).toHaveValue("invitation");
+  await expect(stale.getByLabel("Public directory")).not.toBeChecked();
+  await field(stale, "Signup").selectOption("open");
+  await press(stale, "Save");
+
+  await press(page, "Sign out");
+  await signUp(page, postern.url, EMAIL);
+  await expectHeading(page, "Your account");
+  await press(own, "Save");
+  await inspect(own, "other-account", "That page was for another account");
 });
 
 test("previews a file, and imports its valid rows", async ({ page, postern, browser }) => {

@@ -8,8 +8,10 @@ import {
   press,
   test,
 } from "../support/fixtures.ts";
+import { inspect } from "../support/inspect.ts";
 import { listen } from "../support/loopback.ts";
 import { startNotesApp } from "../support/notes-app.ts";
+import { signIn } from "../support/person.ts";
 import { signInUpstream, startUpstream } from "../support/upstream.ts";
 
 test.use({ posternOptions: { settings: { ...WITH_PROVIDERS, APP_DOMAINS: "localhost" } } });
@@ -35,6 +37,12 @@ function call(page, method, url, { token, body, credentials } = {}) {
     async ([url, options]) => (await fetch(url, options)).json(),
     [url, options],
   );
+}
+
+/** Clicks a link on the page, so that the browser says where it comes from. */
+async function follow(page, url) {
+  await page.setContent(`<a href="${url}">Onward</a>`);
+  await press(page, "Onward");
 }
 
 async function shownJson(page) {
@@ -79,6 +87,9 @@ test("the hosted page links and unlinks", async ({ page, postern, keep }) => {
   await expect(page.getByText(EMAIL).first()).toBeVisible();
   await press(page, "Security");
   await press(page, "Unlink");
+  // The session came through the provider, and ends with the link.
+  await expect(page.getByText("You are signed out")).toBeVisible();
+  await signIn(page, EMAIL);
   await expect(page.getByText("Not linked")).toBeVisible();
 });
 
@@ -88,7 +99,8 @@ test("AuthN registers, logs in, links and unlinks", async ({ page, postern, keep
   const api = (method, route, body) =>
     call(page, method, postern.url + route, { body, credentials: "include" });
   const accountAfter = async (name) => {
-    await page.goto(`${postern.url}/oauth/corp?redirect_uri=${app}`);
+    await page.goto(app);
+    await follow(page, `${postern.url}/oauth/corp?redirect_uri=${app}`);
     await signInUpstream(page, name);
     await expect(page).toHaveURL(app);
     const { id_token } = (await api("GET", "/session/refresh")).result;
@@ -105,6 +117,30 @@ test("AuthN registers, logs in, links and unlinks", async ({ page, postern, keep
   ]);
   await api("DELETE", "/oauth/corp");
   expect((await api("GET", "/oauth/accounts")).result).toEqual([]);
+});
+
+test("AuthN links a trip from another site only after the person confirms", async ({
+  page,
+  postern,
+  keep,
+}) => {
+  await keep(startUpstream(postern.url));
+  const app = await startApplication(keep);
+  const api = (method, route, body) =>
+    call(page, method, postern.url + route, { body, credentials: "include" });
+  await page.goto(app);
+  await api("POST", "/accounts", { username: EMAIL, password: PASSWORD });
+  await page.goto(app.replace("localhost", "127.0.0.1"));
+  await follow(page, `${postern.url}/oauth/corp?redirect_uri=${app}`);
+  await signInUpstream(page, "worker");
+  await expect(page.getByText("worker@corp.example")).toBeVisible();
+  await page.reload();
+  await inspect(page, "link-confirm", "Link your Corp account?");
+  await press(page, "Link");
+  await expect(page).toHaveURL(app);
+  expect((await api("GET", "/oauth/accounts")).result).toMatchObject([
+    { provider_account_id: "worker" },
+  ]);
 });
 
 test("Guard registers with tokens in the fragment, and logs in with tokens as JSON", async ({

@@ -122,6 +122,10 @@ pub async fn link(
 
 pub async fn unlink(Path(slug): Path<String>, Submitted(browser, _): Submitted) -> Page {
     match self_service::unlink(&browser.proof(SECURITY).await?, &slug).await {
+        // The session came through that provider.
+        Ok(()) if browser.person().await?.is_none() => {
+            Ok(browser.redirect(&format!("/login?signed_out=1&next={SECURITY}")))
+        }
         Ok(()) | Err(ChangeError::NotFound) => Ok(browser.saved(SECURITY)),
         Err(other) => Err(browser.unable(other, SECURITY)),
     }

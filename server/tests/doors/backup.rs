@@ -70,15 +70,7 @@ async fn database_of_each_release_opens_whole() {
     for release in releases {
         let held: Value =
             std::fs::read_to_string(release.join("held.json")).unwrap().parse().unwrap();
-        let (old, restored) = (Database::sqlite(), Database::create().await);
-        let mut packed = flate2::read::GzDecoder::new(
-            std::fs::File::open(release.join("postern.db.gz")).unwrap(),
-        );
-        std::io::copy(
-            &mut packed,
-            &mut std::fs::File::create(old.folder.path().join("postern.db")).unwrap(),
-        )
-        .unwrap();
+        let (old, restored) = (Database::of_release(&release), Database::create().await);
         old.postern(&["backup", "before"]).await.succeeded();
         let before = old.folder.path().join("before");
         restored.postern_with(&[KEY], &["restore", before.to_str().unwrap()]).await.succeeded();

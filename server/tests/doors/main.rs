@@ -87,5 +87,6 @@ mod support;
 mod tenants;
 mod throttling;
 mod totp;
+mod upgrade;
 mod ways_in;
 mod webhooks;

@@ -163,7 +163,7 @@ async fn last_way_to_sign_in_cannot_be_removed() {
     sso.round_trip(Way::Page, &browser).await;
     let (passkey, _) = browser.add_passkey(&sso).await;
     let security = browser.get("/settings/security").await;
-    browser.press(&security, "/unlink", &[]).await.assert_redirect("/settings/security");
+    browser.press(&security, "/unlink", &[]).await.assert_redirect("/login");
     // The session came through that provider, and has ended with the link.
     browser.sign_in_with(&passkey).await.assert_redirect("/settings");
     browser

@@ -47,6 +47,17 @@ pub async fn lived_in() -> (Furnished, Value) {
     (site, held)
 }
 
+impl Database {
+    /// As the release in this folder left it.
+    pub fn of_release(folder: &Path) -> Arc<Self> {
+        let (db, packed) =
+            (Self::sqlite(), std::fs::File::open(folder.join("postern.db.gz")).unwrap());
+        let mut file = std::fs::File::create(db.folder.path().join("postern.db")).unwrap();
+        std::io::copy(&mut flate2::read::GzDecoder::new(packed), &mut file).unwrap();
+        db
+    }
+}
+
 pub async fn serve_copy(db: Arc<Database>, held: &Value) -> Sso {
     let clock = TestClock::at(Timestamp::from_millis(held["now"].as_i64().unwrap()));
     Sso::around(Postern::on(db, clock, &[KEY, SETTINGS[0], ("POSTERN_APPLY", "")]).await.unwrap())
