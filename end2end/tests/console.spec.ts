@@ -81,7 +81,7 @@ test("adds an OpenID Connect provider, mends it, and a person signs in", async (
 
   await page.reload();
   await page.getByText("Delete the provider", { exact: true }).click();
-  await expect(page.getByText(/deleted too.*only way to sign in: 1\./)).toBeVisible();
+  await expect(page.getByText(/links go too.*only way to sign in: 1\./)).toBeVisible();
   await section(page, "Sign-in doctor");
   await inspect(page, "console-doctor", "Sign-in doctor");
 });

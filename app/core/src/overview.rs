@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::clock::{DAY, Timestamp};
-use crate::federation::providers::{self, Provider, domains};
+use crate::federation::providers::{self, Provider};
 use crate::federation::saml;
 use crate::oauth::clients;
 use crate::tenants::SignupMode;
@@ -38,7 +38,7 @@ fn about_provider(cx: &Context, provider: &Provider) -> Vec<Warning> {
     let messages = [
         theirs.and_then(|at| expiry(cx, &format!("The signing certificate of {name}"), at, 30)),
         ours.and_then(|at| expiry(cx, &format!("Postern's own certificate for {name}"), at, 30)),
-        provider.config.domains.iter().find(|it| !domains::is_fit(it)).map(|domain| {
+        provider.config.mistyped_domain().map(|domain| {
             format!("“{domain}” among the domains of {name} is not written like example.com, so it may match nobody.")
         }),
     ];

@@ -77,6 +77,12 @@ impl Form<'_> {
         Self { is_guarded: true, ..self }
     }
 
+    /// Has a field that came earlier count as edited, because its stored value needs saving.
+    pub fn resending(mut self, name: &str) -> Self {
+        self.shown.note(name, "\0");
+        self
+    }
+
     pub fn hidden(self, name: &'static str, value: impl ToString) -> Self {
         self.with(view! { <input type="hidden" name=name value=value.to_string() /> }.into_any())
     }

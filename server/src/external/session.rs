@@ -46,7 +46,7 @@ pub async fn organization(visit: &Visit, id: Option<&str>) -> Result<Context, Ex
         .trim()
         .parse()
         .map_err(|_| ExternalError::bad("VALIDATION_ERROR", "organization_id is not a UUID"))?;
-    tenants::named(&visit.cx, id).await?.ok_or_else(|| {
+    tenants::asked_for(&visit.cx, id).await?.ok_or_else(|| {
         ExternalError::new(StatusCode::NOT_FOUND, "NOT_FOUND", "Organization not found")
     })
 }

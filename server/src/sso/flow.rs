@@ -39,7 +39,7 @@ pub async fn locate_in(
     slug: &str,
 ) -> Result<(Context, Provider), SsoApiError> {
     let id = id.parse().map_err(|_| SsoApiError::bad_request("invalid tenant_id"))?;
-    let cx = tenants::named(&visit.cx, id).await?.ok_or_else(|| not_found(slug))?;
+    let cx = tenants::asked_for(&visit.cx, id).await?.ok_or_else(|| not_found(slug))?;
     let provider = providers::by_slug(&cx, slug).await?.ok_or_else(|| not_found(slug))?;
     Ok((cx, provider))
 }

@@ -57,7 +57,7 @@ pub async fn log_in(visit: Visit) -> Reply {
     let fields = visit.json_fields().await?;
     let cx = match fields.get("tenant_id").map(|id| id.trim().parse()) {
         None => visit.cx,
-        Some(Ok(id)) => tenants::named(&visit.cx, id)
+        Some(Ok(id)) => tenants::asked_for(&visit.cx, id)
             .await?
             .ok_or_else(|| SsoApiError::unauthorized("invalid credentials"))?,
         Some(Err(_)) => return Err(SsoApiError::bad_request("invalid tenant_id")),

@@ -105,3 +105,31 @@ async fn invitation_ends_when_an_account_takes_its_address() {
         assert_eq!((live(&sso, &[link]).await, waiting), (0, vec![]), "{way}");
     }
 }
+
+#[tokio::test]
+async fn recovery_that_is_under_way_ends_with_the_links_maker() {
+    for is_maker_locked in [false, true] {
+        let sso = Sso::bare(&[]).await;
+        let ((id, maker), browser) = (sso.staff(EMAIL, "admin").await, sso.browser());
+        let link = links_by(&maker, "").await.remove(1);
+        sso.api()
+            .await
+            .patch("/tenant", json!({ "require_second_factor": true }))
+            .await
+            .assert_status(200);
+        let enrolment = browser.fill(&link, &[("password", PASSWORD)]).await;
+        if is_maker_locked {
+            let number = sso
+                .db
+                .column(&format!("SELECT number FROM accounts WHERE id = '{id}'"))
+                .await
+                .remove(0);
+            sso.backend()
+                .call(Method::PATCH, &format!("/accounts/{number}/lock"))
+                .await
+                .assert_status(200);
+        }
+        browser.accept_totp(&sso, &enrolment).await;
+        assert_eq!(browser.is_signed_in().await, !is_maker_locked);
+    }
+}

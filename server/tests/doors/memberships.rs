@@ -38,6 +38,8 @@ async fn required_providers_groups_open_nothing_by_password() {
     sso.round_trip(Way::Page, &page).await;
     let token = page.tokens(&[("scope", "openid groups")]).await.access;
     assert_eq!(page.userinfo(&token).await.json()["groups"], json!(["Staff"]));
+    let exported = sso.db.postern(&["export", "accounts"]).await.succeeded();
+    assert!(exported.contains(EMAIL) && !exported.contains("Staff"));
 
     holder.delete(&format!("{EXTERNAL}/corp/unlink")).await.assert_status(200);
     assert!(!password_opens(&sso).await && sso.groups().await.is_empty());

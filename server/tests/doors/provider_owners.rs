@@ -23,6 +23,7 @@ async fn admins_edit_never_shuts_out_an_owner_who_has_only_the_provider() {
         admin.patch(&corp, remapped.clone()).await,
         admin.patch(&corp, json!({ "client_secret": "another" })).await,
         admin.patch(&corp, json!({ "enabled": false })).await,
+        admin.patch(&corp, json!({ "max_session_seconds": 1 })).await,
         admin.delete(&corp).await,
         admin.patch("/tenant", json!({ "sign_in_methods": ["password"] })).await,
     ] {

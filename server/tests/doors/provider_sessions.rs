@@ -172,3 +172,17 @@ async fn every_domain_of_a_required_provider_is_understood_or_refused() {
         api.patch(&corp, json!({ "domains": typed })).await.assert_invalid("domains", "corp");
     }
 }
+
+#[tokio::test]
+async fn mistyped_domain_of_an_earlier_release_is_warned_of_and_mended_by_saving() {
+    let sso = Sso::with_provider(json!({ "domains": ["example.com"], "require_sso": true })).await;
+    sso.db.rows(r#"UPDATE providers SET config = REPLACE(config, '"example.com"', '"a.test; example.com."')"#).await;
+    sso.advance(5 * SECOND);
+    sso.app_member().await;
+    let (console, id) =
+        (sso.console().await, sso.api().await.listed("/providers", "id").await.remove(0));
+    console.get("/admin").await.assert_says(200, "may match nobody");
+    let page = console.get(&format!("/admin/providers/{id}")).await;
+    console.save(&page, "update_provider", &[]).await.assert_status(303);
+    sso.app().log_in(EMAIL, PASSWORD).await.assert_fields(422, "account SSO_REQUIRED");
+}

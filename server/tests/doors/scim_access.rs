@@ -259,3 +259,19 @@ async fn console_says_that_a_key_rules_the_whole_tenant() {
         sso.console().await.get(page).await.assert_says(200, "rules the whole tenant");
     }
 }
+
+#[tokio::test]
+async fn provisioned_persons_identity_is_linked_to_no_other_account() {
+    for settings in
+        [json!({}), json!({ "trust_email_verified": false, "link_by_external_id": true })]
+    {
+        let sso = Sso::with_provider(settings).await;
+        let (scim, (_, private)) = (sso.directory().await, sso.staff(EMAIL, "member").await);
+        let id = scim
+            .create_entry("/Users", json!({ "userName": THEIR_EMAIL, "externalId": "theirs" }))
+            .await;
+        sso.upstream.says(json!({ "sub": "theirs" }));
+        sso.link(&private.based_at(&sso.url), "corp").await.assert_status(400);
+        assert_eq!(sso.me().await["id"], id);
+    }
+}

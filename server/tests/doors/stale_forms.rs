@@ -123,6 +123,31 @@ async fn page_opened_earlier_undoes_nobodys_change() {
 }
 
 #[tokio::test]
+async fn action_on_an_account_is_refused_once_it_has_another_role_or_lock() {
+    let sso = Sso::bare(&[]).await;
+    let (console, api, scim) = (sso.console().await, sso.api().await, sso.directory().await);
+    let id = scim.provision(EMAIL).await;
+    let (route, entry) = (format!("/admin/accounts/{id}"), format!("/accounts/{id}"));
+    let page = console.get(&route).await;
+    api.patch(&entry, json!({ "role": "admin" })).await.assert_status(200);
+    for action in ["issue_recovery_link", "take_measure"] {
+        console.press(&page, action, &[]).await.assert_says(409, "changed while");
+    }
+
+    let deactivate = json!([{ "op": "replace", "path": "active", "value": false }]);
+    scim.operate(&format!("/Users/{id}"), deactivate).await.assert_status(200);
+    let page = console.get(&route).await;
+    // The first measure is Lock, and a double click on it is no conflict.
+    for _ in 0..2 {
+        console.press(&page, "take_measure", &[]).await.assert_status(303);
+    }
+    console.press(&page, "unlock_account", &[]).await.assert_says(409, "changed while");
+    assert_eq!(api.get(&entry).await.json()["locked_by"], json!(["scim", "admin"]));
+    console.press(&console.get(&route).await, "unlock_account", &[]).await.assert_status(303);
+    assert_eq!(api.get(&entry).await.json()["locked_by"], json!(["scim"]));
+}
+
+#[tokio::test]
 async fn owner_vouches_only_for_the_provider_that_the_page_showed() {
     let sso = Sso::bare(&[]).await;
     let (console, (_, admin)) = (sso.console().await, sso.staff(EMAIL, "admin").await);

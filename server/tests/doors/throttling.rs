@@ -137,6 +137,19 @@ async fn public_routes_answer_429_until_the_rate_allows_more() {
 }
 
 #[tokio::test]
+async fn made_up_tokens_and_tenants_count_as_requests() {
+    let tenant = "00000000-0000-4000-8000-000000000000";
+    let body = json!({ "refresh_token": "junk", "challenge_token": "junk", "tenant_id": tenant });
+    for route in ["refresh", "logout", "mfa/verify", "login", "password/login"] {
+        let postern = Postern::with(&[("POSTERN_REQUESTS_PER_MINUTE", "1")]).await;
+        let status = async || {
+            postern.browser().post_json(&format!("/api/v1/auth/{route}"), body.clone()).await.status
+        };
+        assert_eq!([status().await == 429, status().await == 429], [false, true], "{route}");
+    }
+}
+
+#[tokio::test]
 async fn signups_and_link_requests_have_tighter_rates() {
     let rates = [("POSTERN_SIGNUPS_PER_MINUTE", "1"), ("POSTERN_LINK_REQUESTS_PER_MINUTE", "1")];
     let (postern, _hooks) = Postern::with_hooks(&rates).await;

@@ -151,6 +151,27 @@ async fn reset_removes_the_links_of_an_unverified_account_unless_they_vouch_for_
 }
 
 #[tokio::test]
+async fn reset_by_user_name_distrusts_another_address_only_if_the_person_set_it() {
+    for (source, is_kept) in [("person", false), ("admin", true)] {
+        let (postern, mut hooks) = Postern::with_hooks(&SETTINGS).await;
+        let sso = Sso::around(postern).await;
+        sso.add(sso.upstream.oidc(json!({}))).await;
+        sso.round_trip(Way::Authn, &sso.app_member().await).await;
+        sso.db.rows(&format!("UPDATE accounts SET email = 'other@example.com', email_verified = TRUE, email_verified_by = '{source}' WHERE number = 2")).await;
+        let token = sso.app().link_token("/password/reset", &mut hooks).await;
+        sso.app()
+            .post("/password", &[("token", &token), ("password", NEW_PASSWORD)])
+            .await
+            .assert_status(201);
+        let trusted = "accounts WHERE number = 2 AND (email_verified OR NOT email_distrusted)";
+        assert_eq!(
+            [sso.db.count(trusted).await, sso.db.count("identities").await],
+            [usize::from(is_kept); 2]
+        );
+    }
+}
+
+#[tokio::test]
 async fn expired_password_bars_nobody_who_may_not_use_one() {
     let sso = Sso::with_provider(json!({ "trust_second_factor": true })).await;
     let (id, _) = sso.staff(upstream::THEIR_EMAIL, "member").await;

@@ -84,9 +84,12 @@ impl Account {
     }
 
     /// The address under which someone else may have made the account. A link that we have mailed
-    /// went to its address, and any other may have gone by its user name.
+    /// went to its address. Any other may have gone by its user name, unless the address is an admin's,
+    /// a directory's or an import's word and not only the person's own.
     pub(crate) fn unproved_address(&self, was_mailed: bool) -> Option<&str> {
-        match !was_mailed && self.has_unverified_name() {
+        let is_self_made =
+            matches!(self.email_verified_by(), None | Some(Source::Person | Source::Provider(_)));
+        match !was_mailed && is_self_made && self.has_unverified_name() {
             true => Some(&self.username),
             false => self.email.as_deref().filter(|_| !self.email_verified),
         }

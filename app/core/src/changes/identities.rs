@@ -66,6 +66,10 @@ pub(crate) async fn reclaim(
             }
         }
         ssh_keys::remove_all(tx, account.id).await?;
+        // Another mailbox than the one that was proved may be the maker's, who could recover by it.
+        if !account.has_address(address) {
+            store::set_email_trust(tx, account.id, EmailTrust::Distrusted).await?;
+        }
     }
     if proves_mailbox {
         store::set_email_trust(tx, account.id, EmailTrust::Verified(Source::Person)).await?;

@@ -185,7 +185,34 @@ pub(super) async fn check_linkable(
         Some(_) => Err(Reason::AlreadyLinked
             .because("The identity is linked to another account.", "Unlink it there first.")
             .into()),
+        None if provisioned_as(tx, provider, person).await?.is_some_and(|id| id != account.id) => {
+            Err(Reason::AlreadyLinked
+                .because(
+                    "The identity belongs to another account, which is provisioned.",
+                    "Have the person sign in through the provider.",
+                )
+                .into())
+        }
         None => check_free(cx, tx, provider, account).await,
+    }
+}
+
+/// The provisioned account that this identity would open. On any other, no deactivation would reach it.
+async fn provisioned_as(
+    tx: &mut Tx,
+    provider: &Provider,
+    person: &Person,
+) -> Result<Option<AccountId>, Fault> {
+    if provider.config.link_by_external_id
+        && let Some(id) = scim::account_by_external_id(tx, &person.subject).await?
+    {
+        return Ok(Some(id));
+    }
+    let namesake =
+        accounts::store::find_by_name(tx, person.email.as_deref().unwrap_or_default()).await?;
+    match namesake.filter(|it| obstacle_to_linking(provider, person, it, false).is_none()) {
+        Some(account) => Ok(scim::document_of(tx, account.id).await?.map(|_| account.id)),
+        None => Ok(None),
     }
 }
 

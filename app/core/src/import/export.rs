@@ -29,8 +29,9 @@ async fn by_account(
 
 async fn describe(cx: &Context, db: &mut Db, accounts: &[Account]) -> Result<Vec<Value>, Fault> {
     let ids: Vec<_> = accounts.iter().map(|it| it.id).collect();
+    // An import would make a provider's memberships lasting. They come back at the next sign-in.
     let sql = "SELECT DISTINCT account_id, name, name_key FROM group_members JOIN account_groups ON account_groups.tenant_id = $1 AND id = group_id
-               WHERE group_members.tenant_id = $1 AND account_id IN ({list}) ORDER BY name_key";
+               WHERE group_members.tenant_id = $1 AND account_id IN ({list}) AND source NOT LIKE 'provider:%' ORDER BY name_key";
     let groups = by_account(db, sql, &ids, |_, row| Ok(row.get::<String>("name")?.into())).await?;
     let sql = "SELECT account_id, slug, subject, email FROM identities JOIN providers ON providers.id = provider_id
                WHERE identities.tenant_id = $1 AND account_id IN ({list}) ORDER BY slug";

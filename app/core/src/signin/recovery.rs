@@ -91,5 +91,6 @@ pub async fn recover(
     Ticket { purpose: Purpose::SecondStep, ..ticket }
         .store(&mut tx, &challenge, cx.now() + steps::TIME_FOR_LONG_STEP)
         .await?;
+    tickets::inherit_maker(&mut tx, &challenge, token).await?;
     Ok(steps::resume(cx, tx, challenge).await?)
 }

@@ -124,6 +124,21 @@ pub(crate) async fn find(
     .transpose()
 }
 
+/// Has a sign-in that an admin's link began end when that link does.
+pub(super) async fn inherit_maker(
+    tx: &mut Tx,
+    challenge: &Secret,
+    link: &Secret,
+) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE tickets SET asked_by = link.asked_by, asker_tenant_id = link.asker_tenant_id,
+             expires_at = CASE WHEN link.expires_at < tickets.expires_at THEN link.expires_at ELSE tickets.expires_at END
+         FROM (SELECT * FROM tickets WHERE tenant_id = $1 AND token_hash = $3 AND asked_by IS NOT NULL) AS link
+         WHERE tickets.tenant_id = $1 AND tickets.token_hash = $2",
+    );
+    query.bind(&digest(challenge)).bind(&digest(link)).execute().await.map(drop)
+}
+
 /// True for exactly one caller.
 pub(super) async fn consume(tx: &mut Tx, token: &Secret) -> Result<bool, Fault> {
     let query = tx.query("DELETE FROM tickets WHERE tenant_id = $1 AND token_hash = $2");

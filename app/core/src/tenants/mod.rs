@@ -18,6 +18,7 @@ pub use self::rules::{Method, Rules, SignupMode};
 use crate::clock::Timestamp;
 use crate::federation::realms::RequiredSso;
 use crate::ids::TenantId;
+use crate::limits;
 use crate::random::Random;
 use crate::store::Unscoped;
 use crate::store::{Db, Json, Tx};
@@ -98,11 +99,17 @@ pub async fn enter(core: &Core, slug: &Slug, caller: Caller) -> Result<Option<Co
 }
 
 /// For APIs that name a tenant by its id. At the root that may be any; below `/t/{slug}`, only that one.
-pub async fn named(cx: &Context, id: TenantId) -> Result<Option<Context>, Fault> {
+pub(crate) async fn named(cx: &Context, id: TenantId) -> Result<Option<Context>, Fault> {
     if cx.tenant.id == id || cx.tenant.slug != DEFAULT_SLUG {
         return Ok((cx.tenant.id == id).then(|| cx.clone()));
     }
     enter_by_id(&cx.core, id, cx.caller.clone()).await
+}
+
+/// The tenant that a stranger's request names. It counts against their limit, whatever it finds.
+pub async fn asked_for(cx: &Context, id: TenantId) -> Result<Option<Context>, Fault> {
+    limits::count_request(cx)?;
+    named(cx, id).await
 }
 
 pub(crate) async fn enter_by_id(
@@ -133,6 +140,7 @@ pub async fn of_qualified(
     cx: &Context,
     token: &Secret,
 ) -> Result<Option<(Context, Secret)>, Fault> {
+    limits::count_request(cx)?;
     let Some((Ok(id), bare)) = token.expose().split_once('_').map(|(id, bare)| (id.parse(), bare))
     else {
         return Ok(None);

@@ -118,23 +118,19 @@ fn summary(detail: &Detail, providers: &[Provider]) -> AnyView {
 }
 
 fn actions(console: &Console, Detail { account, factors, .. }: &Detail) -> AnyView {
-    let form = |measure: Measure| {
-        console
-            .form("take_measure")
-            .hidden("id", account.id)
-            .hidden("measure", <&str>::from(measure))
-    };
+    // The account may have become someone else's, or an owner's, since the page was drawn.
+    let who = format!("{} {} {:?}", account.role, account.username, account.email);
+    let about = |action| console.form(action).hidden("id", account.id).showing(&who);
+    let form = |measure: Measure| about("take_measure").hidden("measure", <&str>::from(measure));
     let parts = vec![
         match account.locked {
-            true => {
-                form(Measure::Unlock).showing(format!("{:?}", account.locked_by)).submit("Unlock")
-            }
-            false => console
-                .form("issue_recovery_link")
-                .hidden("id", account.id)
-                .offer("Issue a recovery link"),
+            true => about("unlock_account")
+                .showing(format!("{who} {:?}", account.locked_by))
+                .submit("Unlock"),
+            false => about("issue_recovery_link").offer("Issue a recovery link"),
         },
-        kit::when(!account.locked, || {
+        // An admin's lock outlasts a directory's.
+        kit::when(account.locked_by.iter().all(|source| *source == Source::Scim), || {
             form(Measure::Lock).confirm(
                 "Lock",
                 "Its sessions and tokens end at once, and it cannot sign in until it is unlocked.",
@@ -236,6 +232,16 @@ async fn take_measure(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
         let id: AccountId = form.id("id")?;
         administer::take(&admin, id, form.id::<Measure>("measure")?).await?;
+        Ok(done(route(id)))
+    })
+    .await
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "unlock_account", input = Json)]
+async fn unlock_account(form: Values) -> Result<Outcome, ServerFnError> {
+    run(|admin| async move {
+        let id: AccountId = form.id("id")?;
+        administer::take(&admin, id, Measure::Unlock).await?;
         Ok(done(route(id)))
     })
     .await

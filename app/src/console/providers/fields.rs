@@ -24,6 +24,7 @@ pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool)
         it.domains.join(", "),
         "Only these get in, and typing such an address leads here. Empty allows all.",
     )
+    .when(it.mistyped_domain().is_some(), |form| form.resending("domains"))
     .check(
         "allow_signup",
         "Create accounts at first sign-in",

@@ -127,6 +127,12 @@ impl Config {
             max_session_seconds,
             ..
         } = self.clone();
+        // Less would leave an owner no time to do anything.
+        let max_session_seconds = if max_session_seconds.is_some_and(|it| it < 3600) {
+            old.max_session_seconds
+        } else {
+            max_session_seconds
+        };
         // Someone may have had a reason to disable it.
         let enabled = self.enabled && old.enabled;
         *self
@@ -140,6 +146,11 @@ impl Config {
                 max_session_seconds,
                 ..old.clone()
             }
+    }
+
+    /// One that an earlier release took, and that no address can be in.
+    pub fn mistyped_domain(&self) -> Option<&String> {
+        self.domains.iter().find(|domain| !super::domains::is_fit(domain))
     }
 
     /// How far the provider's clock may be from ours.
