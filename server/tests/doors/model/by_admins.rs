@@ -141,8 +141,16 @@ impl World {
         let invitee = json!({ "email": PEOPLE[person], "role": role.to_string() });
         let reply =
             api.post_json(&route, if account.is_none() { invitee } else { json!({}) }).await;
-        let is_allowed = reach.is_some_and(|reach| reach as u8 >= role as u8)
-            && account.is_none_or(|it| !it.is_locked());
+        let replaced = self.model.issued.iter().filter_map(|it| match it.access {
+            Access::Invitation { person: invited, role, .. }
+                if invited == person && !it.has_ended =>
+            {
+                Some(role)
+            }
+            _ => None,
+        });
+        let is_allowed =
+            reach >= replaced.chain([role]).max() && account.is_none_or(|it| !it.is_locked());
         assert_allowed(&reply, is_allowed);
         if is_allowed {
             self.model.end_recovery(person);

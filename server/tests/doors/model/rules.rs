@@ -7,7 +7,7 @@ pub const PROVIDERS: [&str; 2] = ["corp", "social"];
 pub const CORP: usize = 0;
 pub const LONGEST_SESSION: i64 = 3600;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, strum::Display)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 pub enum Role {
     #[default]
