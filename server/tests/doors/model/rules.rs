@@ -231,8 +231,10 @@ impl Model {
     /// As an admin sees them, or as an application does after this sign-in.
     pub fn groups(&self, person: usize, sign_in: Option<SignIn>) -> Vec<&'static str> {
         let account = self.accounts[person].unwrap_or_default();
-        let counts =
-            |index| !self.is_required(index) || sign_in.is_none_or(|it| it.provider == Some(index));
+        let counts = |index: usize| {
+            self.providers[index].is_none_or(|it| !it.is_required)
+                || sign_in.is_none_or(|it| it.provider == Some(index))
+        };
         let is_in = |&index: &usize| {
             account.groups_by_admin[index] || (account.identities[index].is_some() && counts(index))
         };
