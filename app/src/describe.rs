@@ -1,6 +1,6 @@
 //! Times and devices as people read them, in no language in particular.
 
-use postern_core::clock::Timestamp;
+use postern_core::platform::clock::Timestamp;
 
 pub(crate) fn date(time: Timestamp) -> String {
     time.utc().date_naive().to_string()

@@ -1,8 +1,9 @@
 //! Mail, as text and as HTML. It loads nothing, and its styles are inline, as mail programs need.
 
 use leptos::prelude::*;
-use postern_core::mail::{Composed, Letter, Notice};
-use postern_core::tenants::Tenant;
+use postern_core::platform::mail::Composed;
+use postern_core::platform::outbox::{Letter, Notice};
+use postern_core::platform::tenant::Tenant;
 
 use crate::text::{Catalogue, Letters, Message};
 use crate::theme;
@@ -18,7 +19,7 @@ struct Parts {
 fn headline(text: &Letters, notice: Notice) -> &'static str {
     match notice {
         Notice::PasswordChanged => text.password_changed,
-        Notice::AddressChanged => text.address_changed,
+        Notice::EmailChanged => text.email_changed,
         Notice::FactorAdded => text.factor_added,
         Notice::FactorRemoved => text.factor_removed,
         Notice::RecoveryCodesReplaced => text.codes_replaced,
@@ -49,7 +50,7 @@ fn parts(catalogue: &Catalogue, letter: &Letter) -> Parts {
             Parts { body: text.sign_in_as_usual, ..with_link(&text.already_registered, link) }
         }
         Letter::Invitation { link } => with_link(&text.invitation, link),
-        Letter::ConfirmAddress { link } => with_link(&text.confirm_address, link),
+        Letter::ConfirmEmail { link } => with_link(&text.confirm_email, link),
         Letter::Notice(notice) => Parts {
             title: headline(text, *notice),
             body: text.if_not_you,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::tenants::branding::Branding;
+use postern_core::platform::tenant::branding::Branding;
 use url::form_urlencoded::Serializer;
 
 use crate::text::Catalogue;
@@ -23,7 +23,7 @@ pub struct Site {
     pub form_token: Secret,
     pub language: Option<String>,
     /// Where the person goes after signing in. Every form sends it on.
-    pub onward: Option<(&'static str, String)>,
+    pub destination: Option<(&'static str, String)>,
     /// The application that they are on their way to.
     pub client_name: Option<String>,
 }
@@ -43,7 +43,7 @@ impl Site {
 
     /// A link that keeps the person on their way.
     pub(crate) fn link_within(&self, route: &str) -> String {
-        match &self.onward {
+        match &self.destination {
             Some((name, value)) => {
                 format!(
                     "{}{route}?{}",
@@ -55,7 +55,7 @@ impl Site {
         }
     }
 
-    pub(crate) fn destination(&self) -> Option<String> {
+    pub(crate) fn continue_to(&self) -> Option<String> {
         self.client_name.as_deref().map(self.text().login.to_continue)
     }
 }

@@ -1,6 +1,6 @@
 //! A tenant's accent colour, in shades that stay legible in both themes.
 
-use postern_core::tenants::branding::Accent;
+use postern_core::platform::tenant::branding::Accent;
 
 /// The backgrounds in `style/tokens.css` on which an accent has the least contrast.
 const LIGHT_CANVAS: Accent = Accent::rgb(0xf3, 0xf5, 0xf6);

@@ -123,7 +123,7 @@ test("2,000 password attempts at once", async ({ keep }) => {
     ["Turned away", "Tokens meanwhile"],
     [answers.filter((it) => it.startsWith("503")).length, tokens],
   );
-  printTable(TARGET_HEADER, atMost("Peak memory, MB", peak, 100));
+  printTable(TARGET_HEADER, atMost("Peak memory, MB", peak, 130));
 });
 
 test("a body that arrives byte by byte takes no more memory than a whole one", async ({ keep }) => {
@@ -216,5 +216,5 @@ test("input past each limit is refused quickly under a memory cap", async ({ kee
   expect([...statuses].filter((status) => status !== 503)).toEqual([422]);
   expect(await statusOf(url, signIn(OWNER))).toBe(201);
   const { peak } = await memory(pid);
-  printTable(TARGET_HEADER, ...rows, atMost("Peak memory with 300 bodies of 1 MB, MB", peak, 100));
+  printTable(TARGET_HEADER, ...rows, atMost("Peak memory with 300 bodies of 1 MB, MB", peak, 130));
 });

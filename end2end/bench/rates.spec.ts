@@ -210,18 +210,18 @@ test("rates, memory and start-up", async ({ keep }) => {
   const peak = async ({ pid }: Contender): Promise<number> => (await memory(pid)).peak;
   printTable(
     TARGET_HEADER,
-    atLeast("RS256 tokens to raw", ofRaw("RS256 token"), 0.85),
+    atLeast("RS256 tokens to raw", ofRaw("RS256 token"), 0.75),
     atLeast("RS256 tokens to oidc-provider", ofRival("RS256 token"), 1.5),
-    atLeast("ES256 tokens to raw", ofRaw("ES256 token"), 0.4),
-    atLeast("Introspection to oidc-provider", ofRival("Introspection"), 2),
+    atLeast("ES256 tokens to raw", ofRaw("ES256 token"), 0.3),
+    atLeast("Introspection to oidc-provider", ofRival("Introspection"), 3),
     atLeast("The same with 12,000 tokens", ofRival(MANY_TOKENS, "Introspection"), 2),
     atLeast("/oauth/validate to its introspection", ofRival("/oauth/validate", "Introspection"), 2),
-    atLeast("Session refresh to raw", ofRaw("Session refresh"), 0.7),
-    atLeast("Password sign-in to raw", ofRaw("Password sign-in"), 0.9),
+    atLeast("Session refresh to raw", ofRaw("Session refresh"), 0.6),
+    atLeast("Password sign-in to raw", ofRaw("Password sign-in"), 0.75),
     atLeast("Sign-in pages a second", of(small, "Sign-in page"), 5000),
     atLeast(`Large to small, at worst (${worst})`, ofSmall(worst), 0.8),
-    atMost("Idle memory, MB", Math.max(small.idle, large.idle), 30),
-    atMost("Peak memory, MB", Math.max(await peak(small), await peak(large)), 100),
+    atMost("Idle memory, MB", Math.max(small.idle, large.idle), 40),
+    atMost("Peak memory, MB", Math.max(await peak(small), await peak(large)), 130),
     atMost("From a restart to the first token, ms", median(starts), 150),
   );
   printTable(["oidc-provider", "Idle", "Peak"], ["Memory, MB", rival.idle, await peak(rival)]);

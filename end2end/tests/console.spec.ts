@@ -163,7 +163,7 @@ test("locks an account, and its session ends", async ({ page, postern, browser }
   await expectHeading(person, "Your account");
 
   await section(page, "Accounts");
-  await page.getByLabel("Name or address").fill("MEMBER");
+  await page.getByLabel("Name or email address").fill("MEMBER");
   await press(page, "Search");
   await inspect(page, "console-accounts", "Accounts");
   await press(page, EMAIL);
@@ -247,7 +247,7 @@ test("the other pages are accessible", async ({ page, keep }) => {
   await section(page, "Groups");
   await field(page, "Name").fill("Editors");
   await press(page, "Create group");
-  await page.getByLabel("User name or address").fill(OWNER);
+  await page.getByLabel("User name or email address").fill(OWNER);
   await press(page, "Add member");
   await inspect(page, "console-group", "Editors");
 
@@ -259,7 +259,7 @@ test("the other pages are accessible", async ({ page, keep }) => {
 
   await section(page, "Accounts");
   await press(page, "Invite or create");
-  await page.getByLabel("Address to invite").fill(EMAIL);
+  await page.getByLabel("Email address to invite").fill(EMAIL);
   await press(page, "Invite");
   await inspect(page, "console-invite", "Invite or create");
 

@@ -91,10 +91,10 @@ for (const javaScriptEnabled of [true, false]) {
       await page.getByLabel("Email").fill("moved@example.com");
       await press(page, "Send the link");
       await look(page, "settings-email-sent", "Check your email");
-      await page.goto((await mail.take("moved@example.com", "Confirm your address")).link);
-      await look(page, "settings-email-confirm", "Confirm your address");
+      await page.goto((await mail.take("moved@example.com", "Confirm your email address")).link);
+      await look(page, "settings-email-confirm", "Confirm your email address");
       await press(page, "Confirm");
-      await mail.take(EMAIL, "Your account’s address was changed");
+      await mail.take(EMAIL, "Your account’s email address was changed");
       await press(page, "Sign out");
       await signIn(page, "moved@example.com", NEW_PASSWORD);
       await expectHeading(page, "Your account");

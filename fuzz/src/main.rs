@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use postern_core::invariants::{CHECKS, Check};
+use postern_core::management::invariants::{CHECKS, Check};
 
 static CHECK: LazyLock<Check> = LazyLock::new(|| {
     let wanted = std::env::var("FUZZ_TARGET").unwrap_or_default();

@@ -1,27 +1,18 @@
-//! Postern's doors: the command line, the hosted pages and the APIs.
+//! Postern's server. Each module imports only those that are listed after it.
+//!
+//! - `cli`: the command line
+//! - `startup`: from settings to a running server
+//! - `apply_file`: the TOML that `postern apply` reads and `postern export` writes
+//! - `doors`: the hosted pages and the APIs, one module for each
+//! - `http`: what all doors share
+//! - `settings`, `text`
 
-mod admin;
 mod apply_file;
-mod authn;
 pub mod cli;
-mod connect;
-mod data_dir;
-mod database;
-mod demo;
-mod external;
-mod forward_auth;
-mod gin;
-mod health;
+mod doors;
 mod http;
-mod oidc;
-mod openapi;
-mod pages;
-mod provider_json;
-mod scim;
-mod server;
 pub mod settings;
-mod sso;
 mod startup;
 mod text;
 
-pub use server::Server;
+pub use startup::server::Server;

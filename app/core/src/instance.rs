@@ -4,24 +4,27 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use crate::audit::{Actor, Event};
-use crate::cache::Cache;
-use crate::clock::{Clock, HOUR, MINUTE};
-use crate::federation::providers::Provider;
-use crate::ids::TenantId;
-use crate::keys::{Keyring, Turns};
-use crate::limits::Limiters;
-use crate::mail::Mailer;
-use crate::oauth::clients::{Client, Origins};
-use crate::outbound::Outbound;
-use crate::outbox::Outbox;
-use crate::passwords::Hasher;
-use crate::policy::Policy;
-use crate::random::Random;
-use crate::store::{MigrationError, Store};
-use crate::tenants::{self, Application, Tenant};
-use crate::vault::Vault;
-use crate::{Admin, Context, Fault, PublicUrl, Secret, federation};
+use crate::access::keys::{KeyLocks, Keyring, signer};
+use crate::directory::clients::Client;
+use crate::directory::passwords::Hasher;
+use crate::directory::providers::Provider;
+use crate::directory::tenants;
+use crate::platform::audit::{Action, Actor, Event};
+use crate::platform::cache::Cache;
+use crate::platform::clock::{Clock, HOUR, MINUTE};
+use crate::platform::ids::TenantId;
+use crate::platform::limits::Limiters;
+use crate::platform::mail::Mailer;
+use crate::platform::outbound::Outbound;
+use crate::platform::outbox::Outbox;
+use crate::platform::policy::Policy;
+use crate::platform::random::Random;
+use crate::platform::store::{MigrationError, Store};
+use crate::platform::tenant::{Application, Tenant};
+use crate::platform::vault::Vault;
+use crate::protocols::federation;
+use crate::protocols::oauth::clients::Origins;
+use crate::{Admin, Context, Fault, PublicUrl, Secret};
 
 pub struct Options {
     pub public_url: PublicUrl,
@@ -73,7 +76,7 @@ pub struct Shared {
     pub store: Store,
     pub hasher: Hasher,
     pub outbox: Outbox,
-    /// They get no audit row each.
+    /// Counts the tokens that clients get for themselves, which get no audit row each.
     pub machine_tokens: AtomicU64,
     pub(crate) outbound: Outbound,
     pub(crate) mailer: Option<Mailer>,
@@ -89,7 +92,7 @@ pub struct Shared {
     pub(crate) provider_documents: Cache<url::Url, serde_json::Value>,
     pub(crate) sso_metrics: federation::Metrics,
     pub(crate) keyrings: Cache<TenantId, Keyring>,
-    pub(crate) key_turns: Turns,
+    pub(crate) key_locks: KeyLocks,
 }
 
 impl Core {
@@ -97,7 +100,7 @@ impl Core {
     pub async fn start(store: Store, options: Options) -> Result<Operator, StartError> {
         let Options { public_url, secret_key, application, policy, mailer, clock, random } =
             options;
-        crate::keys::signer::install();
+        signer::install();
         let hasher = Hasher::new(policy.hash_cost, random.clone())?;
 
         let mut tx = store.write(None).await?;
@@ -109,10 +112,11 @@ impl Core {
         tenants::create_default(&mut tx, &*random, clock.now()).await?;
         tx.commit().await?;
 
+        let signals = store.signals.clone();
         Ok(Operator(Self(Arc::new(Shared {
             limiters: Limiters::new(policy.request_limits.as_ref(), &clock),
             default_application: application,
-            outbox: Outbox::default(),
+            outbox: Outbox(signals.clone()),
             machine_tokens: AtomicU64::default(),
             mailer,
             outbound: Outbound::new(&policy.outbound_allow),
@@ -123,16 +127,16 @@ impl Core {
             store,
             hasher,
             vault,
-            tenants: Cache::default(),
-            clients: Cache::default(),
+            tenants: Cache::of_configuration(&signals),
+            clients: Cache::of_configuration(&signals),
             keyrings: Cache::default(),
-            providers: Cache::default(),
+            providers: Cache::of_configuration(&signals),
             provider_documents: Cache::fresh_for(HOUR),
             sso_metrics: federation::Metrics::new()
                 .map_err(Fault::while_trying("set up metrics"))?,
-            client_origins: Cache::default(),
+            client_origins: Cache::of_configuration(&signals),
             client_keys: Cache::fresh_for(MINUTE),
-            key_turns: Turns::default(),
+            key_locks: KeyLocks::default(),
         }))))
     }
 }
@@ -141,7 +145,7 @@ impl Core {
 pub async fn change_secret_key(cx: &Context, old: &Secret, new: &Secret) -> Result<(), StartError> {
     let mut tx = cx.write().await?;
     Vault::change_secret_key(&mut tx, old, new).await?.then_some(()).ok_or(StartError::WrongKey)?;
-    Event::new("secret_key.rotate", Actor::Operator).record(cx, &mut tx).await?;
+    Event::new(Action::SecretKeyRotate, Actor::Operator).record(cx, &mut tx).await?;
     Ok(tx.commit().await?)
 }
 

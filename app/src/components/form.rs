@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::passwords::PasswordProblem;
+use postern_core::directory::passwords::PasswordProblem;
 
 use crate::Site;
 use crate::islands::StrengthMeter;
@@ -12,7 +12,7 @@ pub(super) fn Token() -> impl IntoView {
     let site = Site::current();
     view! {
         <Hidden name="csrf_token" value=Some(site.form_token.clone()) />
-        {site.onward.clone().map(|(name, value)| view! { <Hidden name value=Some(value.into()) /> })}
+        {site.destination.clone().map(|(name, value)| view! { <Hidden name value=Some(value.into()) /> })}
     }
 }
 
@@ -135,7 +135,8 @@ pub fn NewPasswordField(
     autofocus: bool,
     #[prop(default = text().fields.password)] label: &'static str,
 ) -> impl IntoView {
-    let (fields, strength) = (&text().fields, &text().strength);
+    let fields = &text().fields;
+    let strength = &text().strength;
     let error = problem.map(|problem| match problem {
         PasswordProblem::Missing => fields.password_missing,
         PasswordProblem::TooLong => fields.password_too_long,

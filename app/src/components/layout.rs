@@ -113,7 +113,8 @@ pub fn SectionPage(
     children: Children,
 ) -> impl IntoView {
     let site = Site::current();
-    let (text, width) = (site.text(), if wide { "max-w-7xl" } else { "max-w-5xl" });
+    let text = site.text();
+    let width = if wide { "max-w-7xl" } else { "max-w-5xl" };
     let tab = |Tab { label, route, is_current }| {
         let colours = if is_current {
             "bg-surface font-semibold text-link shadow-sm"

@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 
-use postern_core::paging::Page;
+use postern_core::platform::paging::Page;
 
 use super::{ButtonLink, Glyph, Icon};
 use crate::Site;
@@ -61,7 +61,8 @@ pub fn Empty(#[prop(into)] message: String) -> impl IntoView {
 #[component]
 pub fn Pager(#[prop(into)] route: String, page: Page, has_more: bool) -> impl IntoView {
     let site = Site::current();
-    let (text, joint) = (&site.text().common, if route.contains('?') { '&' } else { '?' });
+    let text = &site.text().common;
+    let joint = if route.contains('?') { '&' } else { '?' };
     let link = |label: &'static str, number: u32| {
         view! { <ButtonLink label href=site.link(&format!("{route}{joint}page={number}")) compact=true /> }
     };

@@ -1,5 +1,5 @@
 use leptos::prelude::*;
-use postern_core::factors::passkeys::Ceremony;
+use postern_core::directory::factors::passkeys::Ceremony;
 
 use super::form::Token;
 use super::{Button, Emphasis, Hidden};
@@ -18,7 +18,7 @@ pub fn PasskeyForm(
     view! {
         <form method="post" action=site.link(&route) data-passkey=ceremony.options hidden class="flex flex-col gap-5">
             <Token />
-            <Hidden name="slip" value=Some(ceremony.slip) />
+            <Hidden name="slip" value=Some(ceremony.form_state) />
             <input type="hidden" name="credential" />
             {children.map(|children| children())}
             <Button label emphasis />

@@ -14,7 +14,8 @@ pub fn Qr(content: String, label: &'static str) -> impl IntoView {
         let square = |(index, _)| {
             format!("M{} {}h1v1h-1z", index % width + QUIET_ZONE, index / width + QUIET_ZONE)
         };
-        let (path, side) = (dark.map(square).collect::<String>(), width + 2 * QUIET_ZONE);
+        let path = dark.map(square).collect::<String>();
+        let side = width + 2 * QUIET_ZONE;
         view! {
             <svg
                 role="img"

@@ -1,6 +1,7 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::api_keys::{self, NewApiKey, Scope};
+use postern_core::access::admin::api_keys::Scope;
+use postern_core::management::api_keys::{self, NewApiKey};
 
 use super::action::{Outcome, done, reveal, run};
 use super::{Console, Loaded, Values, drawing, kit};

@@ -1,7 +1,9 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use postern_core::AdminError;
-use postern_core::oauth::clients::{Client, ClientSettings, Definition, manage};
+use postern_core::directory::clients::{Authentication, Client, Definition, Kind};
+use postern_core::management::clients;
+use postern_core::protocols::oauth::clients::ClientSettings;
 
 use super::action::{Outcome, done, reveal, run};
 use super::form::Form;
@@ -24,16 +26,20 @@ pub fn route(id: &str) -> String {
 }
 
 fn kind(client: &Client) -> AnyView {
-    match client {
-        it if it.registration.is_some() => kit::badge("Unverified", Tone::Bad),
-        it if !it.definition.sites.is_empty() => kit::badge("Forward auth", Tone::Neutral),
-        it if it.definition.has_keys() => kit::badge("Has keys", Tone::Neutral),
-        it => kit::badge(if it.is_public() { "Public" } else { "Has a secret" }, Tone::Neutral),
+    if client.registration.is_some() {
+        return kit::badge("Unverified", Tone::Bad);
     }
+    let label = match (&client.definition.kind, client.authentication()) {
+        (Kind::ForwardAuth { .. }, _) => "Forward auth",
+        (Kind::OAuth, Authentication::Keys) => "Has keys",
+        (Kind::OAuth, Authentication::None) => "Public",
+        (Kind::OAuth, Authentication::Secret) => "Has a secret",
+    };
+    kit::badge(label, Tone::Neutral)
 }
 
 pub async fn list(console: &Console) -> Loaded {
-    let found = manage::list(&console.admin, console.paging()).await?;
+    let found = clients::list(&console.admin, console.paging()).await?;
     drawing(move |console| {
         let rows = found.items.iter().map(|it| {
             let kind = kind(it);
@@ -41,7 +47,9 @@ pub async fn list(console: &Console) -> Loaded {
                 kit::link(&it.definition.name, route(&it.id)),
                 kit::code(&it.id),
                 kind,
-                kit::or_none(it.definition.redirect_uris.first().or(it.definition.sites.first())),
+                kit::or_none(
+                    it.definition.redirect_uris.first().or(it.definition.kind.sites().first()),
+                ),
             ]
         });
         let table = kit::table(
@@ -74,7 +82,7 @@ pub(super) fn proposed(usual: Definition) -> Definition {
 pub(super) fn access<'a>(form: Form<'a>, it: &Definition) -> Form<'a> {
     form.lines("allowed_groups", "Allowed groups", &it.allowed_groups, "One on each line. With none, every account gets in, and with open signup that is anyone.")
         .check("require_second_factor", "Require a second factor", it.require_second_factor, "People without one set it up on the way.")
-        .check("verified_email_only", "Send only verified addresses", it.verified_email_only, "Many applications trust any address that they are sent, and anyone can type one at signup.")
+        .check("verified_email_only", "Send only verified email addresses", it.verified_email_only, "Many applications trust any address that they are sent, and anyone can type one at signup.")
         .maybe("max_session_seconds", "Longest session in seconds", &it.max_session_seconds, "People then sign in again, however often its tokens are refreshed. A day is 86400. Empty sets no limit.")
 }
 
@@ -197,12 +205,10 @@ pub async fn new(_: &Console) -> Loaded {
 fn to_paste(console: &Console, client: &Client) -> AnyView {
     let url = &console.admin.context().tenant.url;
     let at = |route| kit::copyable(url.join(route));
-    let secret = if client.definition.has_keys() {
-        "None. Sign an assertion with its key."
-    } else if client.is_public() {
-        "None. Use PKCE."
-    } else {
-        "Shown only when it is made. If it is lost, replace it below."
+    let secret = match client.authentication() {
+        Authentication::Keys => "None. Sign an assertion with its key.",
+        Authentication::None => "None. Use PKCE.",
+        Authentication::Secret => "Shown only when it is made. If it is lost, replace it below.",
     };
     let main = kit::facts(vec![
         ("Issuer", kit::copyable(url)),
@@ -226,7 +232,7 @@ fn to_paste(console: &Console, client: &Client) -> AnyView {
 }
 
 pub async fn detail(console: &Console) -> Loaded {
-    let client = manage::get(&console.admin, &console.query.text("id")).await?;
+    let client = clients::get(&console.admin, &console.query.text("id")).await?;
     drawing(move |console| {
         let form = |action| console.form(action).hidden("id", &client.id);
         let rotate = form("rotate_secret").check(
@@ -247,9 +253,10 @@ pub async fn detail(console: &Console) -> Loaded {
             kit::with_query("/admin/doctor", [("q", &*client.id)]),
             Emphasis::Secondary,
         );
-        let mut parts = match &client.definition {
+        let it = &client.definition;
+        let mut parts = match it.kind {
             _ if client.registration.is_some() => vec![super::open_clients::facts(&client)],
-            it if !it.sites.is_empty() => vec![
+            Kind::ForwardAuth { .. } => vec![
                 super::forward_auth::proxy_settings(console, it),
                 kit::panel(
                     "Settings",
@@ -257,7 +264,7 @@ pub async fn detail(console: &Console) -> Loaded {
                     vec![super::forward_auth::fields(form("update_application"), it).save()],
                 ),
             ],
-            it => vec![
+            Kind::OAuth => vec![
                 to_paste(console, &client),
                 kit::panel(
                     "Settings",
@@ -272,31 +279,7 @@ pub async fn detail(console: &Console) -> Loaded {
 }
 
 pub(super) fn settings(form: &Values) -> Result<ClientSettings, AdminError> {
-    let longest = form.parsed("max_session_seconds")?;
-    Ok(ClientSettings {
-        verified_email_only: form.flag("verified_email_only"),
-        max_session_seconds: form.get("max_session_seconds").map(|_| longest.unwrap_or(0)),
-        name: form.get("name"),
-        redirect_uris: form.lines("redirect_uris"),
-        grant_types: form.words("grant_types"),
-        scopes: form.words("scopes"),
-        preapproved_scopes: form.words("preapproved_scopes"),
-        blocked_scopes: form.words("blocked_scopes"),
-        signing_algorithm: form.get("signing_algorithm"),
-        allowed_groups: form.lines("allowed_groups"),
-        require_second_factor: form.flag("require_second_factor"),
-        post_logout_redirect_uris: form.lines("post_logout_redirect_uris"),
-        backchannel_logout_uri: form.get("backchannel_logout_uri"),
-        allowed_origins: form.lines("allowed_origins"),
-        implicit_in_query: form.flag("implicit_in_query"),
-        reuse_refresh_tokens: form.flag("reuse_refresh_tokens"),
-        resources: form.lines("resources"),
-        jwks: form.get("jwks"),
-        jwks_uri: form.get("jwks_uri"),
-        require_pushed_requests: form.flag("require_pushed_requests"),
-        require_dpop: form.flag("require_dpop"),
-        sites: form.words("sites"),
-    })
+    form.typed(&["scopes", "preapproved_scopes", "blocked_scopes", "grant_types", "sites"])
 }
 
 const ADVICE: &str = "Paste it into the application along with the values below.";
@@ -304,7 +287,7 @@ const ADVICE: &str = "Paste it into the application along with the values below.
 #[server(prefix = "/_fn/admin", endpoint = "create_application", input = Json)]
 async fn create_application(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        let (client, secret) = manage::create(
+        let (client, secret) = clients::create(
             &admin,
             form.get("id").as_deref(),
             form.is_on("public"),
@@ -322,7 +305,7 @@ async fn create_application(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "update_application", input = Json)]
 async fn update_application(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        Ok(done(route(&manage::update(&admin, &form.text("id"), settings(&form)?).await?.id)))
+        Ok(done(route(&clients::update(&admin, &form.text("id"), settings(&form)?).await?.id)))
     })
     .await
 }
@@ -334,7 +317,7 @@ async fn rotate_secret(form: Values) -> Result<Outcome, ServerFnError> {
         Ok(reveal(
             route(&id),
             "Client secret",
-            &manage::rotate_secret(&admin, &id, form.is_on("keep_old")).await?,
+            &clients::rotate_secret(&admin, &id, form.is_on("keep_old")).await?,
             ADVICE,
         ))
     })
@@ -344,7 +327,7 @@ async fn rotate_secret(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "delete_application", input = Json)]
 async fn delete_application(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        manage::delete(&admin, &form.text("id")).await.map(|()| done("/admin/applications"))
+        clients::delete(&admin, &form.text("id")).await.map(|()| done("/admin/applications"))
     })
     .await
 }

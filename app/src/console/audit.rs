@@ -1,6 +1,6 @@
 use leptos::prelude::AnyView;
 use postern_core::AdminError;
-use postern_core::audit::{self, Filter, Named};
+use postern_core::management::audit_log::{self, Filter, Named};
 
 use super::{Console, Loaded, Values, accounts, drawing, kit};
 use crate::components::{Emphasis, Tone};
@@ -27,7 +27,7 @@ pub(super) fn events(all: Vec<Named>) -> AnyView {
         let account = entry.account.map_or_else(kit::nothing, |id| {
             kit::link(account_name.as_deref().unwrap_or("Archived"), accounts::route(id))
         });
-        let from = describe::joined([entry.address, describe::device(entry.user_agent.as_deref())]);
+        let from = describe::joined([entry.ip, describe::device(entry.user_agent.as_deref())]);
         let by = kit::stack(vec![kit::plain(actor_name.unwrap_or(entry.actor)), kit::quiet(from)]);
         vec![
             kit::time(entry.at),
@@ -46,11 +46,11 @@ pub(super) fn events(all: Vec<Named>) -> AnyView {
 }
 
 pub async fn page(console: &Console) -> Loaded {
-    let found = match audit::search(&console.admin, &filter(&console.query), console.paging()).await
-    {
-        Err(AdminError::Invalid { message, .. }) => Err(message),
-        other => Ok(other?),
-    };
+    let found =
+        match audit_log::search(&console.admin, &filter(&console.query), console.paging()).await {
+            Err(AdminError::Invalid { message, .. }) => Err(message),
+            other => Ok(other?),
+        };
     drawing(move |console| {
         let filter = console
             .filter()

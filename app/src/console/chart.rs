@@ -38,7 +38,9 @@ pub fn chart(
         }
     }
     let label = |point: Option<&(String, _)>| point.map(|(label, _)| label.clone());
-    let (first, last, width) = (label(points.first()), label(points.last()), points.len() * SLOT);
+    let first = label(points.first());
+    let last = label(points.last());
+    let width = points.len() * SLOT;
     let key = |it: &Series| {
         view! {
             <li class="flex items-center gap-1.5">

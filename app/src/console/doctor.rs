@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 use postern_core::AdminError;
-use postern_core::federation::flow::rehearsal::Findings;
-use postern_core::federation::providers;
-use postern_core::federation::trace::{self, Filter, Kind, STARTED, SUCCESS, Trace};
+use postern_core::directory::providers;
+use postern_core::protocols::federation::flow::rehearsal::Findings;
+use postern_core::protocols::federation::trace::{self, Filter, Kind, STARTED, SUCCESS, Trace};
 
 use super::{Console, Loaded, accounts, applications, drawing, kit};
 use crate::components::{Alert, Emphasis, Glyph, Icon, Tone};

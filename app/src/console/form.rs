@@ -110,10 +110,10 @@ impl Form<'_> {
         } else {
             self.value(name, stored)
         };
-        let (error, hint) =
-            (self.error(name), Some(hint.to_owned()).filter(|hint| !hint.is_empty()));
-        let (autofocus, autocomplete) =
-            (error.is_some(), if kind == "password" { "new-password" } else { "off" });
+        let error = self.error(name);
+        let hint = Some(hint.to_owned()).filter(|hint| !hint.is_empty());
+        let autofocus = error.is_some();
+        let autocomplete = if kind == "password" { "new-password" } else { "off" };
         self.has_file |= kind == "file";
         self.with(view! { <Field name label kind value hint error autofocus autocomplete optional=true /> }.into_any())
     }
@@ -156,7 +156,8 @@ impl Form<'_> {
         stored: impl ToString,
         options: &[(&'static str, &'static str)],
     ) -> Self {
-        let (chosen, error) = (self.value(name, stored), self.error(name));
+        let chosen = self.value(name, stored);
+        let error = self.error(name);
         let option = |&(value, label): &(&'static str, &'static str)| view! { <option value=value selected=value == chosen>{label}</option> };
         let options = options.iter().map(option).collect_view();
         // Two forms on a page may both have a role.
@@ -181,8 +182,8 @@ impl Form<'_> {
         hint: &'static str,
     ) -> Self {
         self.shown.note(name, &stored.to_string());
-        let (checked, error) =
-            (self.typed.and_then(|typed| typed.flag(name)).unwrap_or(stored), self.error(name));
+        let checked = self.typed.and_then(|typed| typed.flag(name)).unwrap_or(stored);
+        let error = self.error(name);
         let error = error.map(|error| view! { <p class="text-sm text-bad">{error}</p> });
         self.hidden(name, false).with(
             view! { <div>{checkbox(name, "true", label, hint, checked)} {error}</div> }.into_any(),
@@ -198,8 +199,8 @@ impl Form<'_> {
         options: impl IntoIterator<Item = (&'static str, &'static str, &'static str)>,
     ) -> Self {
         self.shown.note(name, &staleness::choices(stored.iter().map(String::as_str)));
-        let (chosen, error) =
-            (self.typed.and_then(|typed| typed.words(name)).unwrap_or(stored), self.error(name));
+        let chosen = self.typed.and_then(|typed| typed.words(name)).unwrap_or(stored);
+        let error = self.error(name);
         let option = |(value, label, hint): (&'static str, _, _)| {
             checkbox(name, value, label, hint, chosen.iter().any(|it| it == value))
         };
@@ -218,8 +219,8 @@ impl Form<'_> {
 
     /// Fields that few need. They unfold if one of them is at fault.
     pub fn folded(mut self, summary: &'static str, add: impl FnOnce(Self) -> Self) -> Self {
-        let (before, had_problem) =
-            (std::mem::take(&mut self.parts), std::mem::take(&mut self.has_problem));
+        let before = std::mem::take(&mut self.parts);
+        let had_problem = std::mem::take(&mut self.has_problem);
         let mut form = add(self);
         let inside =
             kit::folded(summary, form.has_problem, std::mem::replace(&mut form.parts, before));
@@ -231,12 +232,13 @@ impl Form<'_> {
         let button =
             view! { <div><Button label=label.to_owned() emphasis compact=true /></div> }.into_any();
         let Some(action) = self.action else {
-            let (target, parts) =
-                (Site::current().link(self.target.unwrap_or(&self.console.path)), self.parts);
+            let target = Site::current().link(self.target.unwrap_or(&self.console.path));
+            let parts = self.parts;
             return view! { <form action=target role="search" class="filters grid items-end gap-3">{parts} {button}</form> }.into_any();
         };
-        let (page, shown, is_guarded) =
-            (self.console.route(), self.shown.to_string(), self.is_guarded);
+        let page = self.console.route();
+        let shown = self.shown.to_string();
+        let is_guarded = self.is_guarded;
         if is_guarded {
             self.console.drawn.add(action, self.shown.clone());
         }
@@ -261,7 +263,8 @@ impl Form<'_> {
 
     /// For what cannot be taken back: the first press only shows the consequence.
     pub fn confirm(self, label: &'static str, consequence: impl Into<String>) -> AnyView {
-        let (consequence, open) = (consequence.into(), self.has_problem);
+        let consequence = consequence.into();
+        let open = self.has_problem;
         let form = self.finish(&format!("Yes, {}", label.to_lowercase()), Emphasis::Danger);
         view! {
             <details open=open class="text-sm">

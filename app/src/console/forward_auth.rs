@@ -2,7 +2,8 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::oauth::clients::{Definition, manage};
+use postern_core::directory::clients::Definition;
+use postern_core::management::clients;
 use postern_core::{AdminError, PublicUrl};
 
 use super::action::{Outcome, done, run};
@@ -13,12 +14,13 @@ const HEADERS: [&str; 5] =
     ["Remote-Id", "Remote-User", "Remote-Email", "Remote-Name", "Remote-Groups"];
 
 pub async fn page(console: &Console) -> Loaded {
-    let found = manage::with_sites(&console.admin, console.paging()).await?;
+    let found = clients::with_sites(&console.admin, console.paging()).await?;
     drawing(move |console| {
         let rows = found.items.iter().map(|client| {
             let it = &client.definition;
             let sites = kit::stack(
-                it.sites
+                it.kind
+                    .sites()
                     .iter()
                     .map(|site| kit::code(site.origin().ascii_serialization()))
                     .collect(),
@@ -60,7 +62,7 @@ pub async fn page(console: &Console) -> Loaded {
 }
 
 pub fn fields<'a>(form: Form<'a>, it: &Definition) -> Form<'a> {
-    let sites = it.sites.iter().map(|site| site.origin().ascii_serialization());
+    let sites = it.kind.sites().iter().map(|site| site.origin().ascii_serialization());
     let form = form.text("name", "Name", &it.name, "People see it when they sign in.").lines(
         "sites",
         "Sites",
@@ -139,7 +141,8 @@ pub fn proxy_settings(console: &Console, it: &Definition) -> AnyView {
     let base = &console.admin.context().tenant.url;
     let for_proxy = |name, advice: &str, write: fn(&PublicUrl, &str) -> String| {
         let recipes = it
-            .sites
+            .kind
+            .sites()
             .iter()
             .map(|site| kit::listing(write(base, &site.origin().ascii_serialization())));
         kit::folded(name, false, [kit::caution(advice)].into_iter().chain(recipes).collect())
@@ -175,7 +178,7 @@ async fn protect_site(form: Values) -> Result<Outcome, ServerFnError> {
             .filter(|sites| !sites.is_empty())
             .ok_or_else(|| AdminError::invalid("sites", "Give at least one."))?;
         let (client, _) =
-            manage::create(&admin, None, true, applications::settings(&form)?).await?;
+            clients::create(&admin, None, true, applications::settings(&form)?).await?;
         Ok(done(applications::route(&client.id)))
     })
     .await

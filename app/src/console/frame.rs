@@ -33,7 +33,8 @@ impl Console {
         actions: Vec<AnyView>,
         parts: Vec<AnyView>,
     ) -> AnyView {
-        let (title, lead): (String, String) = (title.into(), lead.into());
+        let title: String = title.into();
+        let lead: String = lead.into();
         let current = SECTIONS.iter().rfind(|(_, route)| self.path.starts_with(route));
         let shown = SECTIONS.iter().filter(|(_, route)| {
             *route != "/admin/tenants" || self.admin.may(Permission::ManageTenants)

@@ -1,7 +1,7 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::groups::manage;
-use postern_core::ids::GroupId;
+use postern_core::management::groups;
+use postern_core::platform::ids::GroupId;
 
 use super::action::{Outcome, done, run};
 use super::{Console, Loaded, Values, accounts, drawing, kit};
@@ -11,7 +11,7 @@ fn route(id: GroupId) -> String {
 }
 
 pub async fn list(console: &Console) -> Loaded {
-    let found = manage::list(&console.admin, console.paging()).await?;
+    let found = groups::list(&console.admin, console.paging()).await?;
     drawing(move |console| {
         let rows = found.items.iter().map(|(group, members)| {
             vec![
@@ -49,7 +49,7 @@ pub async fn list(console: &Console) -> Loaded {
 }
 
 pub async fn detail(console: &Console) -> Loaded {
-    let (group, members) = manage::members(&console.admin, console.id()?, console.paging()).await?;
+    let (group, members) = groups::members(&console.admin, console.id()?, console.paging()).await?;
     drawing(move |console| {
         let form = |action| console.form(action).hidden("id", group.id);
         let rows = members.items.iter().map(|account| {
@@ -60,8 +60,9 @@ pub async fn detail(console: &Console) -> Loaded {
                 remove,
             ]
         });
-        let add =
-            form("add_member").text("member", "User name or address", "", "").submit("Add member");
+        let add = form("add_member")
+            .text("member", "User name or email address", "", "")
+            .submit("Add member");
         let parts = vec![
             kit::panel(
                 "Members",
@@ -88,13 +89,13 @@ pub async fn detail(console: &Console) -> Loaded {
 
 #[server(prefix = "/_fn/admin", endpoint = "create_group", input = Json)]
 async fn create_group(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move { Ok(done(route(manage::create(&admin, &form.text("name")).await?.id))) }).await
+    run(|admin| async move { Ok(done(route(groups::create(&admin, &form.text("name")).await?.id))) }).await
 }
 
 #[server(prefix = "/_fn/admin", endpoint = "delete_group", input = Json)]
 async fn delete_group(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        manage::delete(&admin, form.id("id")?).await.map(|()| done("/admin/groups"))
+        groups::delete(&admin, form.id("id")?).await.map(|()| done("/admin/groups"))
     })
     .await
 }
@@ -102,9 +103,9 @@ async fn delete_group(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "add_member", input = Json)]
 async fn add_member(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        let (id, account) =
-            (form.id("id")?, manage::account_named(&admin, &form.text("member")).await?);
-        manage::set_member(&admin, id, account, true).await.map(|()| done(route(id)))
+        let id = form.id("id")?;
+        let account = groups::account_named(&admin, &form.text("member")).await?;
+        groups::set_member(&admin, id, account, true).await.map(|()| done(route(id)))
     })
     .await
 }
@@ -113,7 +114,7 @@ async fn add_member(form: Values) -> Result<Outcome, ServerFnError> {
 async fn remove_member(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
         let id = form.id("id")?;
-        manage::set_member(&admin, id, form.id("account")?, false).await.map(|()| done(route(id)))
+        groups::set_member(&admin, id, form.id("account")?, false).await.map(|()| done(route(id)))
     })
     .await
 }

@@ -1,8 +1,8 @@
 //! The pieces that the console's pages are put together from.
 
 use leptos::prelude::*;
-use postern_core::clock::Timestamp;
-use postern_core::paging::Page;
+use postern_core::platform::clock::Timestamp;
+use postern_core::platform::paging::Page;
 use url::form_urlencoded::Serializer;
 
 use super::Console;
@@ -57,7 +57,8 @@ pub fn time(at: impl Into<Option<Timestamp>>) -> AnyView {
 }
 
 pub fn link(label: impl ToString, route: impl AsRef<str>) -> AnyView {
-    let (label, href) = (label.to_string(), Site::current().link(route.as_ref()));
+    let label = label.to_string();
+    let href = Site::current().link(route.as_ref());
     view! { <a href=href class="inline-block py-0.5 font-medium text-link hover:underline">{label}</a> }.into_any()
 }
 
@@ -71,10 +72,8 @@ pub fn badge(label: impl ToString, tone: Tone) -> AnyView {
         Tone::Bad => "bg-bad-wash text-bad",
         Tone::Neutral => "bg-canvas text-muted",
     };
-    let (label, class) = (
-        label.to_string(),
-        format!("whitespace-nowrap rounded-full px-2 py-0.5 text-xs font-medium {colours}"),
-    );
+    let label = label.to_string();
+    let class = format!("whitespace-nowrap rounded-full px-2 py-0.5 text-xs font-medium {colours}");
     view! { <span class=class>{label}</span> }.into_any()
 }
 
@@ -113,7 +112,8 @@ pub fn listing(text: String) -> AnyView {
 }
 
 pub fn panel(title: impl Into<String>, lead: &str, parts: Vec<AnyView>) -> AnyView {
-    let (title, lead) = (title.into(), lead.to_owned());
+    let title = title.into();
+    let lead = lead.to_owned();
     view! { <Panel title lead>{parts}</Panel> }.into_any()
 }
 

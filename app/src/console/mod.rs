@@ -20,13 +20,14 @@ mod provisioning;
 mod staleness;
 mod tenant;
 mod tenants;
+mod typed;
 mod values;
 mod webhooks;
 
 use std::pin::Pin;
 
 use leptos::prelude::AnyView;
-use postern_core::paging::Page;
+use postern_core::platform::paging::Page;
 use postern_core::{Admin, AdminError};
 
 pub use self::accounts::import::{Imported, ROUTE as IMPORT_ROUTE};

@@ -2,9 +2,8 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::oauth::clients::Client;
-use postern_core::tenants::OpenClientsChange;
-use postern_core::tenants::manage::{self, TenantSettings};
+use postern_core::directory::clients::Client;
+use postern_core::management::tenants::{self, OpenClientsChange, TenantSettings};
 
 use super::action::{Outcome, done, run};
 use super::{Console, Loaded, Values, drawing, kit};
@@ -12,7 +11,7 @@ use super::{Console, Loaded, Values, drawing, kit};
 pub const ROUTE: &str = "/admin/applications/open";
 
 pub async fn page(console: &Console) -> Loaded {
-    let it = manage::current(&console.admin).await?.rules.open_clients;
+    let it = tenants::current(&console.admin).await?.rules.open_clients;
     drawing(move |console| {
         let form = console
             .form("set_open_clients")
@@ -46,7 +45,7 @@ async fn set_open_clients(form: Values) -> Result<Outcome, ServerFnError> {
             scopes: form.words("scopes"),
             resources: form.lines("resources"),
         };
-        manage::configure(&admin, TenantSettings { open_clients, ..TenantSettings::default() })
+        tenants::configure(&admin, TenantSettings { open_clients, ..TenantSettings::default() })
             .await
             .map(|()| done(ROUTE))
     })

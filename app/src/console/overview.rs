@@ -1,7 +1,6 @@
 use leptos::prelude::*;
-use postern_core::activity::{self, Recent};
-use postern_core::overview::{self, Checklist, Warning};
-use postern_core::stats::{self, Day};
+use postern_core::management::overview::{self, Checklist, Warning};
+use postern_core::management::reports::{self, Day, Recent};
 
 use super::chart::{Series, chart};
 use super::{Console, Loaded, drawing, kit};
@@ -21,10 +20,10 @@ const OUTCOMES: &[Series] = &[
 
 pub async fn page(console: &Console) -> Loaded {
     let admin = &console.admin;
-    let (Recent { daily, weekly, monthly }, days) =
-        (activity::recent(admin).await?, stats::days(admin).await?);
-    let (warnings, checklist) =
-        (overview::warnings(admin).await?, overview::checklist(admin).await?);
+    let Recent { daily, weekly, monthly } = reports::recent(admin).await?;
+    let days = reports::days(admin).await?;
+    let warnings = overview::warnings(admin).await?;
+    let checklist = overview::checklist(admin).await?;
     drawing(move |console| {
         let latest = |counts: &[(String, i64)]| counts.last().map_or(0, |(_, count)| *count);
         let tiles = tiles([
@@ -97,7 +96,7 @@ fn first_steps(done: Checklist) -> AnyView {
         (done.has_branding, "Add your logo and colour", Some("/admin/branding")),
         (
             done.has_mail,
-            "Set POSTERN_SMTP_URL, so that people can verify addresses and recover accounts",
+            "Set POSTERN_SMTP_URL, so that people can verify email addresses and recover accounts",
             None,
         ),
     ];

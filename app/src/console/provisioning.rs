@@ -3,8 +3,10 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use postern_core::Permission;
-use postern_core::api_keys::{self, NewApiKey, Scope};
-use postern_core::scim::{self, Kind};
+use postern_core::access::admin::api_keys::Scope;
+use postern_core::management::api_keys::{self, NewApiKey};
+use postern_core::management::provisioning;
+use postern_core::protocols::scim::Kind;
 
 use super::action::{Outcome, reveal, run};
 use super::{Console, Loaded, Values, drawing, kit};
@@ -13,10 +15,8 @@ use crate::components::Emphasis;
 const ROUTE: &str = "/admin/provisioning";
 
 pub async fn page(console: &Console) -> Loaded {
-    let (people, groups) = (
-        scim::count(&console.admin, Kind::User).await?,
-        scim::count(&console.admin, Kind::Group).await?,
-    );
+    let people = provisioning::count(&console.admin, Kind::User).await?;
+    let groups = provisioning::count(&console.admin, Kind::Group).await?;
     let keys = api_keys::list(&console.admin).await?;
     let last_call = keys
         .iter()

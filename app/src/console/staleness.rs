@@ -43,7 +43,8 @@ pub(super) fn choices<'a>(chosen: impl Iterator<Item = &'a str>) -> String {
 /// Draws the form's page again and compares. A field that has become what the form now sends is no
 /// conflict, so that a double click is none.
 pub async fn is_stale(console: &Console, action: &str, sent: &Values) -> Result<bool, AdminError> {
-    let (earlier, drawing) = (Shown::read(&sent.text(Shown::FIELD)), load(console).await?);
+    let earlier = Shown::read(&sent.text(Shown::FIELD));
+    let drawing = load(console).await?;
     Owner::new().with(|| drop(drawing(console)));
     Ok(console.drawn.of(action).is_some_and(|present| {
         present.changed_since(&earlier).any(|name| !present.had(name, &sent.whole(name)))

@@ -3,9 +3,9 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use postern_core::Permission;
-use postern_core::keys::manage::{self as keys, State};
-use postern_core::mail;
-use postern_core::tenants::manage::{self, TenantSettings};
+use postern_core::management::signing_keys::{self, State};
+use postern_core::management::tenants::{self, TenantSettings};
+use postern_core::platform::mail;
 
 use super::action::{Outcome, done, run};
 use super::{Console, Loaded, Values, drawing, kit};
@@ -18,11 +18,11 @@ const SIGNUP: [(&str, &str); 3] = [
 ];
 
 pub async fn policy(console: &Console) -> Loaded {
-    let (tenant, domains) =
-        (manage::current(&console.admin).await?, manage::own_app_domains(&console.admin).await?);
+    let tenant = tenants::current(&console.admin).await?;
+    let domains = tenants::own_app_domains(&console.admin).await?;
     drawing(move |console| {
         let by_mail = if mail::is_available(console.admin.context()) {
-            "For verified addresses."
+            "For verified email addresses."
         } else {
             "It needs POSTERN_SMTP_URL, which is not set."
         };
@@ -53,7 +53,7 @@ pub async fn policy(console: &Console) -> Loaded {
 }
 
 pub async fn branding(console: &Console) -> Loaded {
-    let tenant = manage::current(&console.admin).await?;
+    let tenant = tenants::current(&console.admin).await?;
     drawing(move |console| {
         let it = &tenant.branding;
         let form = console
@@ -87,7 +87,7 @@ pub async fn branding(console: &Console) -> Loaded {
 }
 
 pub async fn signing_keys(console: &Console) -> Loaded {
-    let all = keys::list(&console.admin).await?;
+    let all = signing_keys::list(&console.admin).await?;
     drawing(move |console| {
         let rows = all.iter().rev().map(|key| {
             let state = match key.state {
@@ -133,7 +133,7 @@ async fn set_policy(form: Values) -> Result<Outcome, ServerFnError> {
             app_domains: form.words("app_domains"),
             ..TenantSettings::default()
         };
-        manage::configure(&admin, settings).await.map(|()| done("/admin/policy"))
+        tenants::configure(&admin, settings).await.map(|()| done("/admin/policy"))
     })
     .await
 }
@@ -149,7 +149,7 @@ async fn set_branding(form: Values) -> Result<Outcome, ServerFnError> {
             privacy_url: form.get("privacy_url"),
             ..TenantSettings::default()
         };
-        manage::configure(&admin, settings).await.map(|()| done("/admin/branding"))
+        tenants::configure(&admin, settings).await.map(|()| done("/admin/branding"))
     })
     .await
 }
@@ -157,7 +157,9 @@ async fn set_branding(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "rotate_keys", input = Json)]
 async fn rotate_keys(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        keys::rotate(&admin, form.is_on("revoke")).await.map(|()| done("/admin/signing-keys"))
+        signing_keys::rotate(&admin, form.is_on("revoke"))
+            .await
+            .map(|()| done("/admin/signing-keys"))
     })
     .await
 }

@@ -1,8 +1,8 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::accounts::names;
-use postern_core::tenants::DEFAULT_SLUG;
-use postern_core::tenants::manage::{self, Listed};
+use postern_core::management::tenants::{self, Listed};
+use postern_core::platform::names;
+use postern_core::platform::tenant::DEFAULT_SLUG;
 use postern_core::{AdminError, Secret};
 
 use super::action::{Outcome, done, reveal, run};
@@ -26,7 +26,7 @@ fn state(tenant: &Listed) -> AnyView {
 }
 
 pub async fn list(console: &Console) -> Loaded {
-    let found = manage::list(&console.admin, console.paging()).await?;
+    let found = tenants::list(&console.admin, console.paging()).await?;
     drawing(move |console| {
         let rows = found.items.iter().map(|it| {
             vec![
@@ -66,7 +66,7 @@ pub async fn list(console: &Console) -> Loaded {
 }
 
 pub async fn detail(console: &Console) -> Loaded {
-    let tenant = manage::get(&console.admin, &console.id::<String>()?).await?;
+    let tenant = tenants::get(&console.admin, &console.id::<String>()?).await?;
     drawing(move |console| {
         let form = |action| console.form(action).hidden("slug", &tenant.slug);
         let facts = kit::facts(vec![
@@ -107,7 +107,8 @@ fn reveal_link(slug: &str, link: &Secret) -> Outcome {
 #[server(prefix = "/_fn/admin", endpoint = "create_tenant", input = Json)]
 async fn create_tenant(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        let (tenant, link) = manage::create(&admin, &form.text("slug"), &form.text("name")).await?;
+        let (tenant, link) =
+            tenants::create(&admin, &form.text("slug"), &form.text("name")).await?;
         Ok(reveal_link(&tenant.slug, &link))
     })
     .await
@@ -116,7 +117,7 @@ async fn create_tenant(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "issue_setup_link", input = Json)]
 async fn issue_setup_link(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        Ok(reveal_link(&form.text("slug"), &manage::setup_link(&admin, &form.text("slug")).await?))
+        Ok(reveal_link(&form.text("slug"), &tenants::setup_link(&admin, &form.text("slug")).await?))
     })
     .await
 }
@@ -128,7 +129,7 @@ async fn delete_tenant(form: Values) -> Result<Outcome, ServerFnError> {
         if names::fold(&form.text("repeated")) != slug {
             return Err(AdminError::invalid("repeated", format!("Type {slug} to confirm.")));
         }
-        manage::delete(&admin, &slug).await.map(|()| done("/admin/tenants"))
+        tenants::delete(&admin, &slug).await.map(|()| done("/admin/tenants"))
     })
     .await
 }

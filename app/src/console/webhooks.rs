@@ -1,7 +1,8 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::ids::WebhookId;
-use postern_core::webhooks::{self, Delivery, State, Webhook, WebhookSettings};
+use postern_core::management::webhooks::{self, Delivery, State, WebhookSettings};
+use postern_core::platform::ids::WebhookId;
+use postern_core::platform::tenant::Webhook;
 
 use super::action::{Outcome, done, reveal, run};
 use super::form::Form;

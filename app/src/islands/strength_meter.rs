@@ -22,10 +22,13 @@ async fn rate_password(
     email: String,
     username: String,
 ) -> Result<Option<Rating>, ServerFnError> {
-    let cx: postern_core::Context = use_context().ok_or_else(|| ServerFnError::new("no tenant"))?;
+    // Imported here, since the browser's build has neither this body nor the core.
+    use postern_core::Context;
+    use postern_core::directory::passwords;
+
+    let cx: Context = use_context().ok_or_else(|| ServerFnError::new("no tenant"))?;
     // When the pool is busy, the meter goes without.
-    let score =
-        postern_core::passwords::score(&cx, &password.into(), &[&email, &username]).await.ok();
+    let score = passwords::score(&cx, &password.into(), &[&email, &username]).await.ok();
     Ok(score.map(|score| Rating { score, is_enough: score >= cx.core.policy.password_score }))
 }
 

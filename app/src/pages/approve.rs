@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::oauth::authorize::{Approval, Destination};
+use postern_core::protocols::oauth::authorize::{Approval, Destination};
 
 use crate::Site;
 use crate::components::{

@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::federation::providers::Config;
+use postern_core::directory::providers::Config;
 
 use crate::Site;
 use crate::components::{Alert, Button, ButtonLink, CardPage, Form, Hidden, Tone};
@@ -14,7 +14,8 @@ pub fn view(
 ) -> AnyView {
     let site = Site::current();
     let text = &site.text().providers;
-    let (route, home) = (format!("/sso/{}/confirm", provider.slug), site.link("/"));
+    let route = format!("/sso/{}/confirm", provider.slug);
+    let home = site.link("/");
     let carried = carried
         .into_iter()
         .map(|(name, value)| view! { <Hidden name value=Some(value) /> })
@@ -37,7 +38,8 @@ pub fn view(
 
 pub fn done() -> AnyView {
     let site = Site::current();
-    let (message, settings) = (&site.text().providers.linked, site.link("/settings"));
+    let message = &site.text().providers.linked;
+    let settings = site.link("/settings");
     view! {
         <CardPage title=message.title lead=Some(message.advice.to_owned())>
             <ButtonLink label=site.text().settings.title href=settings />

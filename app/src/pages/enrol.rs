@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::factors::RecoveryCodes;
-use postern_core::factors::passkeys::Ceremony;
-use postern_core::factors::totp::Enrolment;
+use postern_core::directory::factors::RecoveryCodes;
+use postern_core::directory::factors::passkeys::Ceremony;
+use postern_core::directory::factors::totp::Enrolment;
 
 use super::login::BackToSignIn;
 use super::settings::Cancel;
@@ -39,20 +39,22 @@ pub fn view(Enrol { route, challenge, is_required, totp, passkey, mistake }: Enr
         (false, Some(_)) => (words.totp_title, None),
         (false, None) => (words.passkey_title, Some(words.passkey_lead)),
     };
-    let (has_both, needs_script) = (totp.is_some() && passkey.is_some(), totp.is_none());
+    let has_both = totp.is_some() && passkey.is_some();
+    let needs_script = totp.is_none();
     let is_signing_in = challenge.is_some();
     let carried = || view! { <Hidden name="challenge" value=challenge.clone() /> };
-    let (with_totp, with_passkey) = (carried(), carried());
+    let with_totp = carried();
+    let with_passkey = carried();
     let said =
         move |about: Mistake, words: &str| (mistake == Some(about)).then(|| words.to_owned());
     view! {
         <CardPage title lead=lead.map(Into::into)>
             {said(Mistake::Passkey, words.passkey_failed).map(|message| view! { <Alert tone=Tone::Bad message /> })}
-            {totp.map(|(enrolment, slip)| view! {
+            {totp.map(|(enrolment, form_state)| view! {
                 <SetupKey enrolment />
                 <Form route>
                     {with_totp}
-                    <Hidden name="totp" value=Some(slip) />
+                    <Hidden name="totp" value=Some(form_state) />
                     <Field
                         name="otp"
                         label=text().second_step.code
@@ -100,15 +102,15 @@ fn SetupKey(enrolment: Enrolment) -> impl IntoView {
     }
 }
 
-/// `onward` is an absolute URL.
-pub fn recovery_codes(RecoveryCodes(codes): RecoveryCodes, onward: String) -> AnyView {
+/// `destination` is an absolute URL.
+pub fn recovery_codes(RecoveryCodes(codes): RecoveryCodes, destination: String) -> AnyView {
     let words = &text().enrol;
     let codes =
         codes.iter().map(|code| view! { <li>{code.expose().to_owned()}</li> }).collect_view();
     view! {
         <CardPage title=words.codes_title lead=Some(words.codes_lead.to_owned())>
             <ul class="grid gap-2 rounded-lg bg-canvas p-4 text-center font-mono text-sm sm:grid-cols-2">{codes}</ul>
-            <ButtonLink label=words.codes_saved href=onward emphasis=Emphasis::Primary />
+            <ButtonLink label=words.codes_saved href=destination emphasis=Emphasis::Primary />
         </CardPage>
     }
     .into_any()

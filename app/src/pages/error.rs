@@ -1,6 +1,6 @@
 use leptos::prelude::*;
-use postern_core::federation::{Failed, Reason};
-use postern_core::oauth::Denial;
+use postern_core::protocols::federation::{Failed, Reason};
+use postern_core::protocols::oauth::Denial;
 
 use crate::Site;
 use crate::components::{ButtonLink, CardPage};

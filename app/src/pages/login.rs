@@ -1,6 +1,6 @@
 use leptos::prelude::*;
-use postern_core::factors::passkeys::Ceremony;
-use postern_core::signin::Refusal;
+use postern_core::access::gate::Refusal;
+use postern_core::directory::factors::passkeys::Ceremony;
 
 use super::providers::{Choice, ProviderButtons};
 use crate::Site;
@@ -24,8 +24,8 @@ pub struct Login {
     /// They are signed in, and are asked to prove it again.
     pub again: bool,
     pub providers: Vec<Choice>,
-    /// An address alone can lead to a provider.
-    pub has_realms: bool,
+    /// An email address alone can lead to a provider.
+    pub routes_by_domain: bool,
     pub takes_password: bool,
     pub by_mail: bool,
     pub passkey: Option<Ceremony>,
@@ -38,7 +38,7 @@ pub fn view(mut page: Login) -> AnyView {
     let words = &text().login;
     let (title, lead) = match page.again {
         true => (words.again, Some(words.again_lead.to_owned())),
-        false => (words.title, site.destination()),
+        false => (words.title, site.continue_to()),
     };
     let alert = page.remark.and_then(|remark| match remark {
         Remark::SignedOut => Some((Tone::Good, words.signed_out.to_owned())),
@@ -46,8 +46,9 @@ pub fn view(mut page: Login) -> AnyView {
         Remark::Refused(refusal) => Some((Tone::Bad, explain(refusal))),
         Remark::NameMissing => None,
     });
-    let (providers, passkey) = (std::mem::take(&mut page.providers), page.passkey.take());
-    let asks_name = page.takes_password || page.by_mail || page.has_realms;
+    let providers = std::mem::take(&mut page.providers);
+    let passkey = page.passkey.take();
+    let asks_name = page.takes_password || page.by_mail || page.routes_by_domain;
     let has_both = asks_name && !providers.is_empty();
     let signup = (page.signup_open && !page.again).then(|| site.link_within("/signup"));
     view! {
@@ -71,15 +72,16 @@ pub fn view(mut page: Login) -> AnyView {
 }
 
 fn name_form(
-    Login { route, name, has_realms, takes_password, by_mail, remark, .. }: Login,
+    Login { route, name, routes_by_domain, takes_password, by_mail, remark, .. }: Login,
 ) -> impl IntoView {
-    let (words, fields) = (&text().login, &text().fields);
+    let words = &text().login;
+    let fields = &text().fields;
     let has_name = !name.trim().is_empty();
     let error =
         matches!(remark, Some(Remark::NameMissing)).then(|| fields.login_missing.to_owned());
-    let main = match (takes_password, has_realms) {
+    let main = match (takes_password, routes_by_domain) {
         (true, _) => Some(words.submit),
-        (false, has_realms) => has_realms.then_some(text().common.proceed),
+        (false, routes_by_domain) => routes_by_domain.then_some(text().common.proceed),
     };
     let emphasis = if main.is_some() { Emphasis::Secondary } else { Emphasis::Primary };
     view! {
@@ -99,8 +101,8 @@ fn name_form(
                     kind="password"
                     autocomplete="current-password"
                     autofocus=has_name
-                    optional=has_realms
-                    hint=has_realms.then(|| words.password_optional.to_owned())
+                    optional=routes_by_domain
+                    hint=routes_by_domain.then(|| words.password_optional.to_owned())
                 />
             })}
             <div class="flex flex-col gap-3">

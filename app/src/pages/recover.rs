@@ -1,7 +1,7 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::passwords::PasswordProblem;
-use postern_core::signin::recovery::Recovery;
+use postern_core::access::signin::recovery::Recovery;
+use postern_core::directory::passwords::PasswordProblem;
 
 use super::login::BackToSignIn;
 use crate::components::{
@@ -10,7 +10,8 @@ use crate::components::{
 use crate::render::text;
 
 pub fn ask(is_offered: bool, is_name_missing: bool) -> AnyView {
-    let (words, fields) = (&text().recover, &text().fields);
+    let words = &text().recover;
+    let fields = &text().fields;
     let lead = if is_offered { words.lead } else { words.ask_admin };
     let error = is_name_missing.then(|| fields.login_missing.to_owned());
     view! {

@@ -126,10 +126,8 @@ pub fn view(document: &Value) -> AnyView {
             .collect_view();
         view! { <Panel title><div>{own}</div></Panel> }
     };
-    let (sections, href) = (
-        items(document, "/tags").map(section).collect_view(),
-        Site::current().link("/openapi.json"),
-    );
+    let sections = items(document, "/tags").map(section).collect_view();
+    let href = Site::current().link("/openapi.json");
     let lead = format!("Every JSON route, below {}", text_at(document, "/servers/0/url"));
     view! {
         <Document title="API reference".to_owned()>

@@ -15,7 +15,8 @@ pub fn view(
     let text = message(site.text());
     let fields =
         fields.into_iter().map(|(name, value)| view! { <Hidden name value=Some(value.into()) /> });
-    let (fields, script) = (fields.collect_view(), format!("{}/relay.js", site.assets));
+    let fields = fields.collect_view();
+    let script = format!("{}/relay.js", site.assets);
     view! {
         <CardPage title=text.title lead=Some(text.advice.to_owned())>
             <form method="post" action=url>{fields} <Button label=site.text().common.proceed /></form>

@@ -1,8 +1,8 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::factors::Factors;
-use postern_core::factors::passkeys::Ceremony;
-use postern_core::signin::Refusal;
+use postern_core::access::gate::Refusal;
+use postern_core::directory::factors::Factors;
+use postern_core::directory::factors::passkeys::Ceremony;
 
 use super::login::{BackToSignIn, explain};
 use crate::components::{
@@ -34,7 +34,9 @@ pub fn view(
     let (code_error, recovery_error) =
         if tried_recovery_code { (None, error) } else { (error, None) };
     let carried = || view! { <Hidden name="challenge" value=Some(challenge.clone()) /> };
-    let (with_code, with_passkey, with_recovery_code) = (carried(), carried(), carried());
+    let with_code = carried();
+    let with_passkey = carried();
+    let with_recovery_code = carried();
     view! {
         <CardPage title lead=Some(lead.to_owned())>
             {alert.map(|message| view! { <Alert tone=Tone::Bad message /> })}

@@ -1,7 +1,7 @@
 use leptos::prelude::*;
 use postern_core::Secret;
-use postern_core::accounts::Problems;
-use postern_core::accounts::names::NameProblem;
+use postern_core::directory::accounts::Problems;
+use postern_core::platform::names::NameProblem;
 
 use super::login::BackToSignIn;
 use crate::Site;
@@ -25,13 +25,14 @@ pub struct Asks {
     pub password: bool,
 }
 
-/// Without a password, it asks only for the address to send a link to.
+/// Without a password, it asks only for the email address to send a link to.
 pub fn view(typed: Typed, asks: Asks) -> AnyView {
-    let (site, words) = (Site::current(), &text().signup);
+    let site = Site::current();
+    let words = &text().signup;
     let label = if asks.password { words.submit } else { text().common.proceed };
     let login = site.link_within("/login");
     view! {
-        <CardPage title=words.title lead=site.destination()>
+        <CardPage title=words.title lead=site.continue_to()>
             <Form route="/signup">
                 <AccountFields typed asks />
                 <Button label />
@@ -42,14 +43,14 @@ pub fn view(typed: Typed, asks: Asks) -> AnyView {
     .into_any()
 }
 
-pub fn sent(address: &str) -> AnyView {
-    let lead = Some((text().signup.sent)(address.trim()));
+pub fn sent(email: &str) -> AnyView {
+    let lead = Some((text().signup.sent)(email.trim()));
     view! { <CardPage title=text().by_mail.check lead><BackToSignIn /></CardPage> }.into_any()
 }
 
 pub fn finish(token: Secret, typed: Typed, asks: Asks) -> AnyView {
     view! {
-        <CardPage title=text().signup.finish lead=Site::current().destination()>
+        <CardPage title=text().signup.finish lead=Site::current().continue_to()>
             <Form route="/signup/finish">
                 <Hidden name="token" value=Some(token) />
                 <AccountFields typed asks />

@@ -73,10 +73,10 @@ section! { Profile {
         "Cualquiera podrá encontrar tu nombre y tu nombre de usuario.",
     ],
     email_public: [
-        "Show my address",
-        "Meine Adresse zeigen",
-        "Afficher mon adresse",
-        "Mostrar mi dirección",
+        "Show my email address",
+        "Meine E-Mail-Adresse zeigen",
+        "Afficher mon adresse e-mail",
+        "Mostrar mi correo electrónico",
     ],
     affiliation_public: [
         "Show where I work",
@@ -92,7 +92,7 @@ section! { Profile {
     ],
 }}
 
-section! { Address {
+section! { Email {
     title: [
         "Your email address",
         "Ihre E-Mail-Adresse",
@@ -112,16 +112,16 @@ section! { Address {
         "Tu organización gestiona esta dirección. Consulta a tu administrador.",
     ],
     confirm_title: [
-        "Confirm your address",
-        "Adresse bestätigen",
-        "Confirmez votre adresse",
-        "Confirma tu dirección",
+        "Confirm your email address",
+        "E-Mail-Adresse bestätigen",
+        "Confirmez votre adresse e-mail",
+        "Confirma tu correo electrónico",
     ],
-    confirm_lead(address): [
-        "{address} will be the address of your account.",
-        "{address} wird die Adresse Ihres Kontos.",
-        "{address} sera l’adresse de votre compte.",
-        "{address} será la dirección de tu cuenta.",
+    confirm_lead(email): [
+        "{email} will be the address of your account.",
+        "{email} wird die Adresse Ihres Kontos.",
+        "{email} sera l’adresse de votre compte.",
+        "{email} será la dirección de tu cuenta.",
     ],
     confirm: ["Confirm", "Bestätigen", "Confirmer", "Confirmar"],
 }}
@@ -284,11 +284,11 @@ section! { Activity {
         "Mot de passe modifié",
         "Contraseña cambiada",
     ],
-    address: [
-        "Address changed or verified",
-        "Adresse geändert oder bestätigt",
-        "Adresse modifiée ou vérifiée",
-        "Dirección cambiada o verificada",
+    email: [
+        "Email address changed or verified",
+        "E-Mail-Adresse geändert oder bestätigt",
+        "Adresse e-mail modifiée ou vérifiée",
+        "Correo electrónico cambiado o verificado",
     ],
     profile: ["Profile changed", "Profil geändert", "Profil modifié", "Perfil cambiado"],
     factor_added: [

@@ -40,10 +40,10 @@ section! { Approve {
         "Ver los datos y las claves SSH de tu cuenta",
     ],
     scope_account_write: [
-        "Change your profile, address and SSH keys",
-        "Profil, Adresse und SSH-Schlüssel ändern",
-        "Modifier votre profil, votre adresse et vos clés SSH",
-        "Cambiar tu perfil, tu dirección y tus claves SSH",
+        "Change your profile, email address and SSH keys",
+        "Profil, E-Mail-Adresse und SSH-Schlüssel ändern",
+        "Modifier votre profil, votre adresse e-mail et vos clés SSH",
+        "Cambiar tu perfil, tu correo electrónico y tus claves SSH",
     ],
     scope_account_admin: [
         "Manage other people’s accounts, if you are an admin",

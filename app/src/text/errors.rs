@@ -4,10 +4,10 @@ section! { Errors {
     not_found: {
         ["Page not found", "Seite nicht gefunden", "Page introuvable", "Página no encontrada"],
         [
-            "There is nothing at this address. Check it for a typing mistake.",
-            "Unter dieser Adresse gibt es nichts. Prüfen Sie sie auf Tippfehler.",
-            "Il n’y a rien à cette adresse. Vérifiez qu’elle est bien écrite.",
-            "No hay nada en esta dirección. Comprueba que esté bien escrita.",
+            "There is no such page. Check the link for a typing mistake.",
+            "Diese Seite gibt es nicht. Prüfen Sie den Link auf Tippfehler.",
+            "Cette page n’existe pas. Vérifiez que le lien est bien écrit.",
+            "Esta página no existe. Comprueba que el enlace esté bien escrito.",
         ]
     },
     bad_request: {

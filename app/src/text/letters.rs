@@ -77,12 +77,12 @@ section! { Letters {
             "Usa este enlace antes de una semana para crear tu cuenta.",
         ]
     },
-    confirm_address: {
+    confirm_email: {
         [
-            "Confirm your address",
-            "Bestätigen Sie Ihre Adresse",
-            "Confirmez votre adresse",
-            "Confirma tu dirección",
+            "Confirm your email address",
+            "Bestätigen Sie Ihre E-Mail-Adresse",
+            "Confirmez votre adresse e-mail",
+            "Confirma tu correo electrónico",
         ],
         [
             "Use this link within an hour to make this the address of your account.",
@@ -103,11 +103,11 @@ section! { Letters {
         "Votre mot de passe a été modifié",
         "Tu contraseña ha cambiado",
     ],
-    address_changed: [
-        "Your account’s address was changed",
-        "Die Adresse Ihres Kontos wurde geändert",
-        "L’adresse de votre compte a été modifiée",
-        "La dirección de tu cuenta ha cambiado",
+    email_changed: [
+        "Your account’s email address was changed",
+        "Die E-Mail-Adresse Ihres Kontos wurde geändert",
+        "L’adresse e-mail de votre compte a été modifiée",
+        "El correo electrónico de tu cuenta ha cambiado",
     ],
     factor_added: [
         "A second step was added to your account",

@@ -117,7 +117,7 @@ catalogue! {
     common: Common, fields: Fields, strength: Strength, login: Login, by_mail: ByMail,
     second_step: SecondStep, enrol: Enrol, recover: Recover, signup: Signup, setup: Setup,
     approve: Approve, device: Device, logout: Logout, relay: Relay, providers: Providers,
-    settings: Settings, profile: Profile, address: Address, security: Security, sessions: Sessions,
+    settings: Settings, profile: Profile, email: Email, security: Security, sessions: Sessions,
     applications: Applications, keys: Keys, activity: Activity, data: Data,
     errors: Errors, letters: Letters,
 }

@@ -502,11 +502,11 @@ section! { Signup {
         "Nous vous enverrons un lien pour la confirmer.",
         "Te enviaremos un enlace para confirmarlo.",
     ],
-    sent(address): [
-        "We have sent a link to {address}. Open it within an hour to go on.",
-        "Wir haben einen Link an {address} gesendet. Öffnen Sie ihn innerhalb einer Stunde.",
-        "Nous avons envoyé un lien à {address}. Ouvrez-le dans l’heure pour continuer.",
-        "Hemos enviado un enlace a {address}. Ábrelo antes de una hora para continuar.",
+    sent(email): [
+        "We have sent a link to {email}. Open it within an hour to go on.",
+        "Wir haben einen Link an {email} gesendet. Öffnen Sie ihn innerhalb einer Stunde.",
+        "Nous avons envoyé un lien à {email}. Ouvrez-le dans l’heure pour continuer.",
+        "Hemos enviado un enlace a {email}. Ábrelo antes de una hora para continuar.",
     ],
     finish: [
         "Finish your account",

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use postern_core::tenants::Description;
-use postern_core::tenants::branding::{self, Logo};
+use postern_core::management::tenants::Description;
+use postern_core::platform::tenant::branding::{self, Logo};
 use serde::Deserialize;
 
 use super::reader::{Parsed, Reader, Text, as_is};

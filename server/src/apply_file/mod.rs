@@ -2,6 +2,7 @@
 
 mod branding;
 mod client;
+mod open_clients;
 mod provider;
 mod reader;
 mod write;
@@ -9,17 +10,17 @@ mod write;
 use std::path::Path;
 
 use anyhow::Result;
-use postern_core::accounts::names;
-use postern_core::apply::TenantDraft;
-use postern_core::groups::GroupDraft;
-use postern_core::tenants::{DEFAULT_SLUG, Description, Method, Slug};
+use postern_core::management::apply::TenantDraft;
+use postern_core::management::apply::groups::GroupDraft;
+use postern_core::management::tenants::Description;
+use postern_core::platform::names;
+use postern_core::platform::tenant::{DEFAULT_SLUG, Method, Slug};
 use serde::Deserialize;
 use toml::Spanned;
 
 use self::branding::BrandingEntry;
-use self::client::{ClientEntry, OpenClientsEntry};
-use self::provider::ProviderEntry;
-use self::reader::{Reader, Text, as_is, display_name};
+use self::open_clients::OpenClientsEntry;
+use self::reader::{Entry, Reader, Text, as_is, display_name, text_in};
 pub use self::write::write;
 use crate::settings::Variables;
 use crate::text;
@@ -28,11 +29,11 @@ use crate::text;
 #[serde(deny_unknown_fields)]
 struct File {
     #[serde(default)]
-    clients: Vec<ClientEntry>,
+    clients: Vec<Entry>,
     #[serde(default)]
     groups: Vec<GroupEntry>,
     #[serde(default)]
-    providers: Vec<ProviderEntry>,
+    providers: Vec<Entry>,
     #[serde(default)]
     tenants: Vec<TenantEntry>,
 }
@@ -52,11 +53,11 @@ struct TenantEntry {
     #[serde(default)]
     branding: BrandingEntry,
     #[serde(default)]
-    clients: Vec<ClientEntry>,
+    clients: Vec<Entry>,
     #[serde(default)]
     groups: Vec<GroupEntry>,
     #[serde(default)]
-    providers: Vec<ProviderEntry>,
+    providers: Vec<Entry>,
 }
 
 #[derive(Deserialize)]
@@ -137,20 +138,19 @@ impl TenantEntry {
     }
 
     fn read(&self, reader: &Reader<'_>) -> Result<TenantDraft> {
-        reader.distinct("client", self.clients.iter().map(|client| &client.id), str::to_owned)?;
+        let texts = |entries: &[Entry], key| -> Vec<Text> {
+            entries.iter().filter_map(|entry| text_in(entry, key)).collect()
+        };
+        reader.distinct("client", texts(&self.clients, "id").iter(), str::to_owned)?;
         reader.distinct("group", self.groups.iter().map(|group| &group.name), names::fold)?;
         let group = |entry: &GroupEntry| {
             let members =
                 entry.members.as_deref().map(|texts| reader.parse_all(texts, as_is)).transpose()?;
             Ok(GroupDraft { name: reader.parse(&entry.name, display_name)?, members })
         };
-        let slug = |entry: &ProviderEntry| {
-            let slug = entry.get_ref().get("slug")?;
-            Some(Spanned::new(slug.span(), slug.get_ref().as_str()?.to_owned()))
-        };
         reader.distinct(
             "provider",
-            self.providers.iter().filter_map(slug).collect::<Vec<_>>().iter(),
+            texts(&self.providers, "slug").iter(),
             str::to_ascii_lowercase,
         )?;
         Ok(TenantDraft {
@@ -165,7 +165,7 @@ impl TenantEntry {
             clients: self
                 .clients
                 .iter()
-                .map(|client| client.read(reader))
+                .map(|entry| client::read(entry, reader))
                 .collect::<Result<_>>()?,
         })
     }

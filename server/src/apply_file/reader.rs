@@ -1,18 +1,22 @@
 //! Turns the file's texts into values, with errors that give the line.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
-use postern_core::accounts::names;
+use postern_core::platform::names;
+use serde_json::{Map, Value};
 use toml::Spanned;
+use toml::de::DeValue;
 
 use crate::settings::{self, Variables};
 use crate::text;
 
 pub type Text = Spanned<String>;
+/// A table whose keys are checked by the core.
+pub type Entry = Spanned<BTreeMap<String, Spanned<toml::Value>>>;
 pub type Parsed<T> = Result<T, &'static str>;
 
 pub struct Reader<'a> {
@@ -29,6 +33,11 @@ pub fn display_name(text: &str) -> Parsed<String> {
     names::for_display(text).map_err(|_| "a name is 1 to 255 characters on one line")
 }
 
+pub fn text_in(entry: &Entry, key: &str) -> Option<Text> {
+    let value = entry.get_ref().get(key)?;
+    Some(Spanned::new(value.span(), value.get_ref().as_str()?.to_owned()))
+}
+
 impl Reader<'_> {
     pub fn error(&self, at: Range<usize>, problem: impl std::fmt::Display) -> anyhow::Error {
         anyhow!("{}: {problem}", self.place(at))
@@ -38,9 +47,17 @@ impl Reader<'_> {
         format!("{}, line {}", self.path.display(), text::line_at(self.content, at.start))
     }
 
+    /// Where one item of the array at `array` stands.
+    pub fn item_of(&self, array: &Range<usize>, index: usize) -> Option<Range<usize>> {
+        let items = DeValue::parse(self.content.get(array.clone())?).ok()?;
+        let within = items.get_ref().as_array()?.get(index)?.span();
+        Some(array.start + within.start..array.start + within.end)
+    }
+
     /// At most `most` bytes of a file that is named from this file's folder.
     pub fn file_beside(&self, name: &str, most: u64, at: &Range<usize>) -> Result<Vec<u8>> {
-        let (path, mut content) = (self.path.with_file_name("").join(name), Vec::new());
+        let path = self.path.with_file_name("").join(name);
+        let mut content = Vec::new();
         let read =
             std::fs::File::open(&path).and_then(|file| file.take(most).read_to_end(&mut content));
         read.map(|_| content)
@@ -49,7 +66,8 @@ impl Reader<'_> {
 
     /// Replaces each `${NAME}`. That happens after parsing, so a value may hold any character.
     pub fn expand(&self, text: &str, at: &Range<usize>) -> Result<String> {
-        let (mut expanded, mut rest) = (String::new(), text);
+        let mut expanded = String::new();
+        let mut rest = text;
         while let Some((before, after)) = rest.split_once("${") {
             if let Some(before) = before.strip_suffix('$') {
                 expanded.extend([before, "${"]);
@@ -71,6 +89,29 @@ impl Reader<'_> {
             rest = after;
         }
         Ok(expanded + rest)
+    }
+
+    /// With the variables put in.
+    pub fn as_json(&self, value: &toml::Value, at: &Range<usize>) -> Result<Value> {
+        Ok(match value {
+            toml::Value::String(text) => self.expand(text, at)?.into(),
+            toml::Value::Array(items) => {
+                let item = |(index, item)| {
+                    // Finding an item's place reads the array again, so only an error does that.
+                    self.as_json(item, at).or_else(|_| {
+                        self.as_json(item, &self.item_of(at, index).unwrap_or(at.clone()))
+                    })
+                };
+                items.iter().enumerate().map(item).collect::<Result<_>>()?
+            }
+            toml::Value::Table(members) => members
+                .iter()
+                .map(|(name, value)| Ok((name.clone(), self.as_json(value, at)?)))
+                .collect::<Result<Map<_, _>>>()?
+                .into(),
+            toml::Value::Datetime(time) => time.to_string().into(),
+            plain => serde_json::to_value(plain)?,
+        })
     }
 
     pub fn parse<T>(&self, text: &Text, parse: impl Fn(&str) -> Parsed<T>) -> Result<T> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write as _;
 
-use postern_core::configuration::{Fields, TenantConfiguration};
+use postern_core::management::configuration::{Fields, TenantConfiguration};
 use serde_json::Value;
 
 const PREAMBLE: &str = "# `postern apply` reads this. A secret is \"***\", which keeps the stored one; for another\n\

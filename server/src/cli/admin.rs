@@ -3,15 +3,15 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use postern_core::accounts::rescue;
-use postern_core::tenants::Slug;
-use postern_core::{AdminError, Operator, Secret};
+use postern_core::management::accounts::rescue;
+use postern_core::platform::tenant::Slug;
+use postern_core::{AdminError, Operator, Secret, change_secret_key};
 
 use super::commands::AdminTask;
 use super::say;
 use crate::settings::Settings;
 use crate::startup::as_operator;
-use crate::{data_dir, database, startup};
+use crate::startup::{self, data_dir, database};
 
 pub async fn run(settings: Settings, task: AdminTask) -> Result<()> {
     let core = database::open_existing(&settings).await?;
@@ -78,14 +78,11 @@ async fn rotate_key(
     };
     ensure!(!new.matches(&old), "the new key is the same as the old one");
 
-    // On disk before the database needs it, so that a crash in between loses nothing.
+    // The key is written to disk before the database needs it, so that a crash in between loses
+    // nothing.
     let staged = is_in_folder.then(|| data_dir::stage_key(&settings.data_dir, &new)).transpose()?;
-    postern_core::change_secret_key(
-        as_operator(core, &Slug::default_tenant()).await?.context(),
-        &old,
-        &new,
-    )
-    .await?;
+    change_secret_key(as_operator(core, &Slug::default_tenant()).await?.context(), &old, &new)
+        .await?;
     if let Some(staged) = staged {
         let file = data_dir::key_file(&settings.data_dir);
         let install = || {

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use anyhow::Result;
-use postern_core::apply::{Change, Kind, Outcome};
+use postern_core::management::apply::{Change, Kind};
+use postern_core::management::configuration::Outcome;
 
 use super::say;
-use crate::database::{self, Opened};
 use crate::settings::Settings;
+use crate::startup::database::{self, Opened};
 use crate::{apply_file, startup};
 
 pub async fn run(settings: Settings, file: &Path, is_dry_run: bool) -> Result<()> {

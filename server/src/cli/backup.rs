@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result, anyhow};
-use postern_core::backup::{self, BackupError};
-use postern_core::clock::{Clock, SystemClock};
+use postern_core::management::backup::{self, BackupError};
+use postern_core::platform::clock::{Clock, SystemClock};
 
 use super::{say, write_privately};
-use crate::database;
 use crate::settings::Settings;
+use crate::startup::database;
 
 pub async fn take(settings: Settings, file: &Path) -> Result<()> {
     let (store, _) = database::connect_existing(&settings).await?;
@@ -25,10 +25,8 @@ pub async fn take(settings: Settings, file: &Path) -> Result<()> {
 }
 
 pub async fn restore(settings: Settings, file: &Path) -> Result<()> {
-    let (source, cure) = (
-        database::key_source(&settings),
-        "Set POSTERN_SECRET_KEY to the key of the server that it was taken from",
-    );
+    let source = database::key_source(&settings);
+    let cure = "Set POSTERN_SECRET_KEY to the key of the server that it was taken from";
     let from =
         std::fs::File::open(file).with_context(|| format!("cannot read {}", file.display()))?;
     let key = database::existing_key(&settings)?;

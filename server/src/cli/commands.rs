@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Arg, Args, Subcommand, ValueEnum};
-use postern_core::tenants::{DEFAULT_SLUG, Slug};
+use postern_core::platform::tenant::{DEFAULT_SLUG, Slug};
 
 use crate::settings::catalogue;
 
@@ -116,7 +116,7 @@ pub enum AdminTask {
     },
     /// Unlock an account, and print a link that sets its password
     Recover {
-        /// Its user name or address
+        /// Its user name or email address
         name: String,
         #[arg(long, default_value = DEFAULT_SLUG)]
         tenant: Slug,

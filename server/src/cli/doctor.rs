@@ -3,14 +3,15 @@
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, bail};
-use postern_core::checkup::{self, Finding, Level};
-use postern_core::clock::{Clock, DAY, SystemClock};
-use postern_core::store::Store;
+use postern_core::management::checkup::{self, Finding, Level};
+use postern_core::platform::clock::{Clock, DAY, SystemClock};
+use postern_core::platform::store::Store;
 
 use super::say;
+use crate::apply_file;
 use crate::http::tls;
 use crate::settings::Settings;
-use crate::{apply_file, database};
+use crate::startup::database;
 
 #[derive(Default)]
 struct Doctor {

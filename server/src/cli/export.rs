@@ -3,14 +3,16 @@
 use std::io::{BufWriter, Write};
 
 use anyhow::Result;
-use postern_core::tenants::Slug;
-use postern_core::{Operator, configuration, import};
+use postern_core::Operator;
+use postern_core::management::{configuration, import};
+use postern_core::platform::tenant::Slug;
 
 use super::commands::{Export, Exported};
 use super::{remark, write_privately};
+use crate::apply_file;
 use crate::settings::Settings;
 use crate::startup::as_operator;
-use crate::{apply_file, database};
+use crate::startup::database;
 
 pub async fn run(settings: Settings, asked: Export) -> Result<()> {
     let core = database::open_existing(&settings).await?;

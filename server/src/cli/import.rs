@@ -5,16 +5,18 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context as _, Result, anyhow};
-use postern_core::import::{self, AuthnKey, Options, Report, RowReport, Source, Verdict};
-use postern_core::store::Location;
+use postern_core::management::import::{
+    self, AuthnKey, Options, Report, RowReport, Source, Verdict,
+};
+use postern_core::platform::store::Location;
 use postern_core::{AdminError, Secret};
 use tempfile::NamedTempFile;
 
 use super::commands::Import;
 use super::{remark, say};
-use crate::database::{self, Opened};
 use crate::settings::{self, Settings};
 use crate::startup::as_operator;
+use crate::startup::database::{self, Opened};
 
 const HAS_INVALID_ROWS: u8 = 3;
 
@@ -43,7 +45,8 @@ fn source(path: &Path) -> Result<(Source, Option<NamedTempFile>)> {
     })
 }
 
-/// Postern's own key is the same one wherever it has taken over AuthN's environment.
+/// The default is Postern's own secret key, which is AuthN's wherever it has taken over AuthN's
+/// environment.
 fn authn_key(settings: &Settings) -> Result<Option<AuthnKey>> {
     let variable = |name| settings::variable(&settings.environment, name);
     let base =
@@ -101,7 +104,8 @@ fn print_row(
 }
 
 fn show_progress(&Report { written, new, existing, invalid, .. }: &Report) {
-    let (rows, verb) = (new + existing + invalid, if written { "wrote" } else { "checked" });
+    let rows = new + existing + invalid;
+    let verb = if written { "wrote" } else { "checked" };
     match stderr().is_terminal() {
         // The next line takes its place.
         true if rows.is_multiple_of(500) => remark(format_args!("\x1b[K{verb} {rows} rows\x1b[F")),

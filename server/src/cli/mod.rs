@@ -99,7 +99,7 @@ async fn write_privately<T>(
     let file = file.into_inner().map_err(|error| failed(error.into_error()))?;
     file.as_file().sync_all().map_err(failed)?;
     file.persist_noclobber(path).map_err(|error| failed(error.error))?;
-    crate::data_dir::sync_folder(folder).map_err(failed)?;
+    crate::startup::data_dir::sync_folder(folder).map_err(failed)?;
     Ok(written)
 }
 

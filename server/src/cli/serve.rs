@@ -4,12 +4,12 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 
 use anyhow::Result;
-use postern_core::clock::SystemClock;
+use postern_core::platform::clock::SystemClock;
 
 use super::say;
 use crate::Server;
-use crate::demo::{self, Demo};
 use crate::settings::Settings;
+use crate::startup::demo::{self, Demo};
 
 pub async fn run(settings: Settings) -> Result<()> {
     let server = Server::start(settings, Arc::new(SystemClock)).await?;
@@ -37,8 +37,8 @@ async fn serve(server: Server, notes: Vec<String>, heeds_hangup: bool) -> Result
 fn stop_signal(heeds_hangup: bool) -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
 
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
     let mut hangup = heeds_hangup.then(|| signal(SignalKind::hangup())).transpose()?;
     Ok(async move {
         tokio::select! {

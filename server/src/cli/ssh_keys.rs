@@ -1,13 +1,13 @@
 //! `postern ssh-keys LOGIN`, for OpenSSH's `AuthorizedKeysCommand`.
 
 use anyhow::Result;
-use postern_core::ssh_keys;
-use postern_core::tenants::{SignupMode, Slug};
+use postern_core::management::ssh_keys;
+use postern_core::platform::tenant::{SignupMode, Slug};
 
 use super::{remark, say};
-use crate::database;
 use crate::settings::Settings;
 use crate::startup::as_operator;
+use crate::startup::database;
 
 pub async fn run(
     settings: Settings,

@@ -1,6 +1,8 @@
 //! The admin behind a request to a JSON route: a person's bearer token, or an API key.
 
-use postern_core::{Admin, Context, Fault, KeyRefusal, Permission, PersonRefusal, api_keys};
+use postern_core::Rejection;
+use postern_core::access::admin::api_keys;
+use postern_core::{Admin, Context, KeyRefusal, Permission, PersonRefusal};
 
 use super::credentials;
 use super::visit::{Bearer, Visit};
@@ -15,13 +17,13 @@ pub enum Lacking {
 }
 
 /// Of the route's own tenant.
-pub async fn admin(visit: &Visit, needed: Permission) -> Result<Result<Admin, Lacking>, Fault> {
+pub async fn admin(visit: &Visit, needed: Permission) -> Result<Admin, Rejection<Lacking>> {
     authorise(visit, needed, |cx| cx.tenant.id == visit.cx.tenant.id).await
 }
 
 /// For the doors whose admin routes are all about providers. At the root, they follow a token into
 /// its own tenant.
-pub async fn over_providers(visit: &Visit) -> Result<Result<Admin, Lacking>, Fault> {
+pub async fn over_providers(visit: &Visit) -> Result<Admin, Rejection<Lacking>> {
     let is_reading = visit.head.method.is_safe();
     authorise(
         visit,
@@ -35,23 +37,23 @@ async fn authorise(
     visit: &Visit,
     needed: Permission,
     takes: impl Fn(&Context) -> bool,
-) -> Result<Result<Admin, Lacking>, Fault> {
+) -> Result<Admin, Rejection<Lacking>> {
     if let Some(key) = credentials::bearer(&visit.head.headers).filter(api_keys::is_api_key) {
-        return Ok(Admin::from_api_key(&visit.cx, &key, needed).await?.map_err(|refusal| {
-            match refusal {
-                KeyRefusal::Unknown => Lacking::ValidToken,
-                KeyRefusal::OutOfScope => Lacking::Scope,
-            }
-        }));
+        let lacking = |refusal| match refusal {
+            KeyRefusal::Unknown => Rejection::Refused(Lacking::ValidToken),
+            KeyRefusal::OutOfScope => Rejection::Refused(Lacking::Scope),
+        };
+        return Admin::from_api_key(&visit.cx, &key, needed).await.map_err(Rejection::map(lacking));
     }
-    Ok(match visit.bearer().await? {
+    match visit.bearer().await? {
         Bearer::Person(cx, person) if takes(&cx) => {
-            Admin::from_person(&cx, &person, needed).await?.map_err(|refusal| match refusal {
-                PersonRefusal::Role => Lacking::Role,
-                PersonRefusal::SecondFactor => Lacking::SecondFactor,
-            })
+            let lacking = |refusal| match refusal {
+                PersonRefusal::Role => Rejection::Refused(Lacking::Role),
+                PersonRefusal::SecondFactor => Rejection::Refused(Lacking::SecondFactor),
+            };
+            Admin::from_person(&cx, &person, needed).await.map_err(Rejection::map(lacking))
         }
-        Bearer::Person(..) | Bearer::Invalid => Err(Lacking::ValidToken),
-        Bearer::Missing => Err(Lacking::Token),
-    })
+        Bearer::Person(..) | Bearer::Invalid => Err(Rejection::Refused(Lacking::ValidToken)),
+        Bearer::Missing => Err(Rejection::Refused(Lacking::Token)),
+    }
 }

@@ -20,7 +20,8 @@ const MOST_FOR_ONE: usize = 8 << 20;
 /// Too short to weigh much more than is free.
 const UNMETERED_BYTES: u64 = 512;
 
-/// About what it takes in memory if it is JSON, where each object and each value is allocated.
+/// Estimates the memory that these bytes take once parsed as JSON, where each object and each value
+/// is allocated.
 fn weight(chunk: &[u8]) -> usize {
     let of = |byte: &u8| match byte {
         b'{' => 640,
@@ -59,13 +60,16 @@ impl Budget {
             used: 0.into(),
             was_refused: false.into(),
         });
-        let (charged, mut arrived, mut weighed) = (share.clone(), 0, 0);
+        let charged = share.clone();
+        let mut arrived = 0;
+        let mut weighed = 0;
         let chunks = std::mem::take(request.body_mut()).into_data_stream();
         let chunks = chunks.map(Some).chain(stream::iter([None])).map(move |chunk| {
             let is_whole = chunk.is_none();
             let chunk = chunk.transpose()?.unwrap_or_default();
             (arrived, weighed) = (arrived + chunk.len(), weighed + weight(&chunk));
-            // It swells only when it is whole. Charged sooner, a few stalled bytes could hold it all.
+            // The parsed size is charged only when the body is whole. Otherwise a few stalled bytes
+            // could hold the whole budget.
             let held = if is_whole { weighed + doors_copy(arrived) } else { arrived };
             let owed = held.saturating_sub(FREE_BYTES).min(MOST_FOR_ONE);
             charged
@@ -122,7 +126,8 @@ mod tests {
 
     #[tokio::test]
     async fn large_bodies_share_a_bound_that_small_ones_do_not_feel() {
-        let (budget, mut under_way) = (Budget::default(), Vec::new());
+        let budget = Budget::default();
+        let mut under_way = Vec::new();
         for _ in 0..6 {
             let (is_read, share) = send(&budget, MAX_BODY_BYTES).await;
             assert!(is_read && share.as_ref().unwrap().refusal().is_none());

@@ -5,7 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 use axum::http::{HeaderMap, header};
 use ipnet::IpNet;
 use postern_core::Caller;
-use postern_core::ids::RequestId;
+use postern_core::platform::ids::RequestId;
 
 const MAX_USER_AGENT: usize = 255;
 
@@ -14,7 +14,7 @@ pub fn identify(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet], id: Reques
         String::from_utf8_lossy(value.as_bytes()).chars().take(MAX_USER_AGENT).collect()
     });
     Caller {
-        address: Some(client_address(peer, headers, proxies)),
+        ip: Some(client_ip(peer, headers, proxies)),
         user_agent,
         request_id: Some(id),
         ..Caller::default()
@@ -22,17 +22,17 @@ pub fn identify(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet], id: Reques
 }
 
 /// Walks back through the proxies that we trust. What lies beyond them, the caller wrote.
-fn client_address(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
+fn client_ip(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
     let lines = headers.get_all("x-forwarded-for").into_iter().rev();
     let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','));
-    let mut address = peer.to_canonical();
-    while proxies.iter().any(|proxy| proxy.contains(&address)) {
+    let mut ip = peer.to_canonical();
+    while proxies.iter().any(|proxy| proxy.contains(&ip)) {
         match hops.next().and_then(parse_hop) {
-            Some(hop) => address = hop.to_canonical(),
+            Some(hop) => ip = hop.to_canonical(),
             None => break,
         }
     }
-    address
+    ip
 }
 
 fn parse_hop(hop: &[u8]) -> Option<IpAddr> {
@@ -61,10 +61,7 @@ mod tests {
             for line in forwarded {
                 headers.append("x-forwarded-for", line.parse().unwrap());
             }
-            assert_eq!(
-                client_address(peer.parse().unwrap(), &headers, &proxies).to_string(),
-                expected
-            );
+            assert_eq!(client_ip(peer.parse().unwrap(), &headers, &proxies).to_string(), expected);
         }
     }
 }

@@ -6,8 +6,8 @@ use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use postern_core::Secret;
-use postern_core::oauth::access_token::Presented;
-use postern_core::oauth::dpop::Proof;
+use postern_core::protocols::oauth::access_token::Presented;
+use postern_core::protocols::oauth::dpop::Proof;
 
 const ANY_PADDING: GeneralPurpose = GeneralPurpose::new(
     &STANDARD,

@@ -10,7 +10,7 @@ use futures_util::TryStreamExt;
 use mime::Mime;
 use percent_encoding::percent_decode;
 use postern_core::Secret;
-use postern_core::oauth::Parameters;
+use postern_core::protocols::oauth::Parameters;
 use serde_json::{Map, Value};
 
 use crate::text;
@@ -68,7 +68,8 @@ impl Fields {
         let malformed =
             |_| InputError::Malformed("The form is not well-formed multipart.".to_owned());
         let whole = Body::from(read_body(body).await?).into_data_stream();
-        let (mut parts, mut fields) = (multer::Multipart::new(whole, boundary), Vec::new());
+        let mut parts = multer::Multipart::new(whole, boundary);
+        let mut fields = Vec::new();
         while let Some(part) = parts.next_field().await.map_err(malformed)? {
             if fields.len() == MAX_FIELDS {
                 return Err(InputError::TooLarge);
@@ -191,7 +192,8 @@ pub async fn read_body(body: Body) -> Result<Bytes, InputError> {
 
 /// Copies each chunk and lets it go. A chunk of one byte can keep a whole read buffer alive.
 async fn gather(body: Body) -> Result<Bytes, InputError> {
-    let (mut chunks, mut whole) = (body.into_data_stream(), Vec::new());
+    let mut chunks = body.into_data_stream();
+    let mut whole = Vec::new();
     // If it is the budget that cut it short, the budget also answers.
     let broken = |_| InputError::Malformed("The body is cut short or wrongly chunked.".to_owned());
     while let Some(chunk) = chunks.try_next().await.map_err(broken)? {
@@ -228,7 +230,10 @@ pub async fn read_json_object(body: Body) -> Result<Map<String, Value>, InputErr
 
 /// Before parsing, since a megabyte of tiny objects would become a hundred in memory.
 fn check_shape(json: &str) -> Result<(), InputError> {
-    let (mut depth, mut containers, mut is_in_text, mut bytes) = (0_usize, 0, false, json.bytes());
+    let mut depth = 0_usize;
+    let mut containers = 0;
+    let mut is_in_text = false;
+    let mut bytes = json.bytes();
     while let Some(byte) = bytes.next() {
         match (is_in_text, byte) {
             (true, b'\\') => drop(bytes.next()),

@@ -1,24 +1,19 @@
 //! Finds the tenant in the path, so that every route is written once for all of them.
 
-use axum::Extension;
-use axum::extract::{Request, State};
+use axum::extract::Request;
 use axum::http::Uri;
-use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
-use postern_app::pages::error::Problem;
-use postern_core::Caller;
-use postern_core::tenants::{self, DEFAULT_SLUG, Slug};
+use postern_core::platform::tenant::{DEFAULT_SLUG, Slug};
 
-use super::{App, language};
-use crate::pages::{self, PageError};
+use super::App;
 
 /// `None` if the path names something that cannot be a tenant.
 #[derive(Clone)]
-pub struct Located(Option<Slug>);
+pub struct Located(pub Option<Slug>);
 
 /// Leaves only the route in the request's path.
 pub fn locate(app: &App, request: &mut Request) {
-    let (path, public_path) = (request.uri().path(), app.core.public_url.path());
+    let path = request.uri().path();
+    let public_path = app.core.public_url.path();
     let (slug, route) =
         split_well_known(path, public_path).unwrap_or_else(|| split(path, public_path));
     if route != path {
@@ -55,32 +50,4 @@ fn split<'a>(path: &'a str, public_path: &str) -> (Option<Slug>, &'a str) {
         }
     };
     (slug, if route.is_empty() { "/" } else { route })
-}
-
-/// Gives handlers their context, and draws the error page for those that end in one.
-pub async fn enter(
-    State(app): State<App>,
-    Extension(Located(slug)): Extension<Located>,
-    Extension(mut caller): Extension<Caller>,
-    mut request: Request,
-    next: Next,
-) -> Response {
-    let route = request.extensions().get().cloned();
-    let choice = language::Choice::of(request.uri(), request.headers());
-    caller.language = choice.language.map(|language| language.tag().to_owned());
-    let entered = match slug {
-        Some(slug) => tenants::enter(&app.core, &slug, caller.clone()).await,
-        None => Ok(None),
-    };
-    let (tenant, response) = match entered {
-        Ok(Some(cx)) => {
-            request.extensions_mut().insert(cx.clone());
-            let mut response = next.run(request).await;
-            choice.remember(&cx, response.headers_mut());
-            (Some(cx.tenant), response)
-        }
-        Ok(None) => (None, PageError::from(Problem::NotFound).into_response()),
-        Err(fault) => (None, PageError::from(fault).into_response()),
-    };
-    super::with_route(route, pages::draw_error(&app.core, tenant.as_deref(), &caller, response))
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use anyhow::{Context as _, Result, anyhow, ensure};
 use openssl::asn1::Asn1Time;
 use openssl::x509::X509;
-use postern_core::clock::Timestamp;
+use postern_core::platform::clock::Timestamp;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::crypto::aws_lc_rs::default_provider;

@@ -15,7 +15,7 @@ use axum::http::{HeaderValue, Version, header};
 use axum::response::Response;
 use hyper::body::{Frame, Incoming, SizeHint};
 
-pub struct Arrival {
+pub struct BodyProgress {
     is_whole: Arc<AtomicBool>,
     version: Version,
 }
@@ -26,17 +26,17 @@ struct Watched {
     is_whole: Option<Arc<AtomicBool>>,
 }
 
-pub fn watch(request: Request<Incoming>) -> (Request, Arrival) {
+pub fn watch(request: Request<Incoming>) -> (Request, BodyProgress) {
     let is_whole = Arc::new(AtomicBool::new(request.body().is_end_stream()));
-    let arrival = Arrival { is_whole: is_whole.clone(), version: request.version() };
-    (request.map(|body| Body::new(Watched { body, is_whole: Some(is_whole) })), arrival)
+    let progress = BodyProgress { is_whole: is_whole.clone(), version: request.version() };
+    (request.map(|body| Body::new(Watched { body, is_whole: Some(is_whole) })), progress)
 }
 
-impl Arrival {
+impl BodyProgress {
     pub fn close_unless_whole(&self, mut response: Response) -> Response {
         if !self.is_whole.load(Relaxed) {
             response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
-            // Or hyper adds `keep-alive` for an HTTP/1.0 caller that asked for it.
+            // Otherwise hyper adds `keep-alive` for an HTTP/1.0 caller that asked for it.
             *response.version_mut() = self.version;
         }
         response

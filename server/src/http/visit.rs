@@ -5,10 +5,10 @@ use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Method, header};
 use axum::response::{IntoResponse, Redirect, Response};
-use postern_core::federation::SsoError;
-use postern_core::federation::flow::{Answer, Callback, Door, Presented};
-use postern_core::sessions::{SignedIn, bearer};
-use postern_core::{Context, Fault, Secret};
+use postern_core::access::sessions::{SignedIn, bearer};
+use postern_core::protocols::federation::SsoError;
+use postern_core::protocols::federation::flow::{Answer, Callback, EntryPoint, Presented};
+use postern_core::{Context, Fault, PublicUrl, Secret};
 use serde_json::{Map, Value};
 use url::Url;
 
@@ -33,7 +33,7 @@ pub enum Bearer {
     Person(Context, Box<SignedIn>),
 }
 
-pub enum Arrival {
+pub enum Returned {
     Ready(Box<Callback>, Answer),
     /// A post from the provider's site, which carries no cookies. The redirect will.
     Posted(Response),
@@ -99,9 +99,9 @@ impl Visit {
 
     pub async fn arrive<E: From<InputError> + From<SsoError>>(
         &self,
-        door: Door,
+        door: EntryPoint,
         slug: &str,
-    ) -> Result<Arrival, E> {
+    ) -> Result<Returned, E> {
         let fields = self.fields().await?;
         self.arrive_with(&fields, door, slug).await
     }
@@ -119,19 +119,19 @@ impl Visit {
     pub async fn arrive_with<E: From<SsoError>>(
         &self,
         fields: &Fields,
-        door: Door,
+        door: EntryPoint,
         slug: &str,
-    ) -> Result<Arrival, E> {
-        let (state, answer) =
-            (fields.secret("state"), Answer::from_fields(|name| fields.get(name)));
+    ) -> Result<Returned, E> {
+        let state = fields.secret("state");
+        let answer = Answer::from_fields(|name| fields.get(name));
         let mut callback = Callback::load(&self.cx, door, slug, state).await?;
         if self.head.method != Method::POST || callback.only_answers_json() {
-            return Ok(Arrival::Ready(Box::new(callback), answer));
+            return Ok(Returned::Ready(Box::new(callback), answer));
         }
         let parked = callback.park(answer).await.map_err(SsoError::from)?;
         let query = self.head.uri.query().map(|query| format!("&{query}")).unwrap_or_default();
         let again = format!("{}?{parked}{query}", self.head.uri.path());
-        Ok(Arrival::Posted(Redirect::to(&self.cx.tenant.url.join(&again)).into_response()))
+        Ok(Returned::Posted(Redirect::to(&self.cx.tenant.url.join(&again)).into_response()))
     }
 }
 
@@ -162,8 +162,8 @@ impl Binding {
     }
 
     pub fn set(&self, response: impl IntoResponse) -> Response {
-        let (mut response, mut cookie) =
-            (response.into_response(), cookies::new(&self.cx, BINDING_COOKIE, &self.value));
+        let mut response = response.into_response();
+        let mut cookie = cookies::new(&self.cx, BINDING_COOKIE, &self.value);
         // Some callbacks are at the root whatever the tenant.
         cookie.set_path(cookies::path_of(&self.cx.core.public_url));
         cookies::set(response.headers_mut(), &cookie);
@@ -172,6 +172,6 @@ impl Binding {
 }
 
 /// One of our own routes as a callback URL.
-pub fn own_url(base: &postern_core::PublicUrl, route: &str) -> Result<Url, Fault> {
+pub fn own_url(base: &PublicUrl, route: &str) -> Result<Url, Fault> {
     base.join(route).parse().map_err(Fault::while_trying("build a callback URL"))
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use postern_core::BackendCredentials;
-use postern_core::tenants::{Application, Webhooks};
+use postern_core::platform::tenant::{Application, Webhooks};
 
 use super::sources::Sources;
 use super::{SECOND, catalogue as named, parse};

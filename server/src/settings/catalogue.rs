@@ -39,7 +39,7 @@ impl Setting {
 }
 
 const DURATION: &str = "seconds, or a time such as 90m, 12h or 30d, up to ten years";
-const NETWORKS: &str = "comma-separated addresses or CIDRs, such as 10.0.0.0/8,::1";
+const NETWORKS: &str = "comma-separated IP addresses or CIDRs, such as 10.0.0.0/8,::1";
 const SWITCH: &str = "on or off";
 const WEBHOOK: &str = "an http or https URL";
 const ID_AND_SECRET: &str = "the client id and the secret as id:secret";
@@ -92,7 +92,7 @@ catalogue! {
         .in_authn("SECRET_KEY_BASE");
     ADMIN_EMAIL = Setting::new(
         "admin_email",
-        "Address of the owner to create if there is none",
+        "Email address of the owner to create if there is none",
         "an address such as owner@example.com",
     );
     ADMIN_PASSWORD = Setting::new("admin_password", "That owner's password", "a strong password").secret();
@@ -113,35 +113,35 @@ catalogue! {
     RATE_LIMITS = Setting::new("rate_limits", "Turn off only for load tests", SWITCH).or("on");
     FAILURES_PER_ACCOUNT = Setting::new(
         "failures_per_account",
-        "Wrong passwords allowed for one name from one address in a window",
+        "Wrong passwords allowed for one name from one IP address in a window",
         COUNT,
     ).or("10");
     FAILURES_PER_ADDRESS = Setting::new(
         "failures_per_address",
-        "Wrong passwords allowed from one address in a window",
+        "Wrong passwords allowed from one IP address in a window",
         COUNT,
     ).or("100");
     FAILURE_WINDOW = Setting::new("failure_window", "How long wrong guesses are counted", DURATION).or("15m");
     REQUESTS_PER_MINUTE = Setting::new(
         "requests_per_minute",
-        "Calls to public routes from one address",
+        "Calls to public routes from one IP address",
         COUNT,
     ).or("600");
     SIGNUPS_PER_MINUTE = Setting::new(
         "signups_per_minute",
-        "Signups from one address",
+        "Signups from one IP address",
         COUNT,
     ).or("60");
     LINK_REQUESTS_PER_MINUTE = Setting::new(
         "link_requests_per_minute",
-        "Requests for a reset or passwordless link from one address",
+        "Requests for a reset or passwordless link from one IP address",
         COUNT,
     ).or("30");
     DIAGNOSES_PER_MINUTE = Setting::new(
-        "diagnoses_per_minute", "Refused client requests from one address that leave a trace", COUNT,
+        "diagnoses_per_minute", "Refused client requests from one IP address that leave a trace", COUNT,
     ).or("30");
     REGISTRATIONS_PER_MINUTE = Setting::new(
-        "registrations_per_minute", "Clients that one address may register or have fetched", COUNT,
+        "registrations_per_minute", "Clients that one IP address may register or have fetched", COUNT,
     ).or("10");
     LINKS_PER_ACCOUNT = Setting::new(
         "links_per_account",
@@ -196,7 +196,7 @@ catalogue! {
     ).or("on").in_authn("ENABLE_SIGNUP");
     USERNAME_IS_EMAIL = Setting::new(
         "username_is_email",
-        "User names must be addresses",
+        "User names must be email addresses",
         SWITCH,
     ).or("off").in_authn("USERNAME_IS_EMAIL");
     EMAIL_USERNAME_DOMAINS = Setting::new(
@@ -287,13 +287,13 @@ catalogue! {
 
     PROVIDER_TIMEOUT = Setting::new("provider_timeout", "Time that a provider has for all its answers", DURATION)
         .or("8s");
-    SSO_LOGINS_PER_MINUTE = Setting::new("sso_logins_per_minute", "Sign-ins begun from one address", COUNT)
+    SSO_LOGINS_PER_MINUTE = Setting::new("sso_logins_per_minute", "Sign-ins begun from one IP address", COUNT)
         .or("10");
-    SSO_CALLBACKS_PER_MINUTE = Setting::new("sso_callbacks_per_minute", "Callbacks from one address", COUNT)
+    SSO_CALLBACKS_PER_MINUTE = Setting::new("sso_callbacks_per_minute", "Callbacks from one IP address", COUNT)
         .or("20");
-    SSO_LINKS_PER_MINUTE = Setting::new("sso_links_per_minute", "Links begun from one address", COUNT)
+    SSO_LINKS_PER_MINUTE = Setting::new("sso_links_per_minute", "Links begun from one IP address", COUNT)
         .or("5");
-    SSO_UNLINKS_PER_MINUTE = Setting::new("sso_unlinks_per_minute", "Unlinks from one address", COUNT)
+    SSO_UNLINKS_PER_MINUTE = Setting::new("sso_unlinks_per_minute", "Unlinks from one IP address", COUNT)
         .or("10");
     GOOGLE_OAUTH_CREDENTIALS = Setting::new("google_oauth_credentials", "Sets up Google", ID_AND_SECRET)
         .secret().in_authn("GOOGLE_OAUTH_CREDENTIALS");

@@ -14,13 +14,14 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ipnet::IpNet;
-use postern_core::accounts::Registration;
-use postern_core::clock::DAY;
-use postern_core::limits::Limit;
-use postern_core::mail::{Relay, Sender};
-use postern_core::policy::{ActivityPolicy, FailureLimits, HashCost, Policy, RequestLimits};
-use postern_core::store::Location;
-use postern_core::tenants::Application;
+use postern_core::directory::accounts::Registration;
+use postern_core::platform::clock::DAY;
+use postern_core::platform::mail::{Relay, Sender};
+use postern_core::platform::policy::{
+    ActivityPolicy, FailureLimits, HashCost, Limit, Policy, RequestLimits,
+};
+use postern_core::platform::store::Location;
+use postern_core::platform::tenant::Application;
 use postern_core::{PublicUrl, Secret};
 use tracing::Level;
 
@@ -136,7 +137,7 @@ impl Settings {
 }
 
 fn owner(from: &Sources) -> Result<Option<Registration>> {
-    let email = from.optional(named::ADMIN_EMAIL, parse::address)?;
+    let email = from.optional(named::ADMIN_EMAIL, parse::email)?;
     let password = from.optional(named::ADMIN_PASSWORD, parse::any)?;
     match (email, password) {
         (None, None) => Ok(None),
@@ -152,9 +153,8 @@ fn owner(from: &Sources) -> Result<Option<Registration>> {
 
 fn policy(from: &Sources) -> Result<Policy> {
     let failure_limits = FailureLimits {
-        per_account_and_address: from
-            .get(named::FAILURES_PER_ACCOUNT, parse::number(1..=u32::MAX))?,
-        per_address: from.get(named::FAILURES_PER_ADDRESS, parse::number(1..=u32::MAX))?,
+        per_account_and_ip: from.get(named::FAILURES_PER_ACCOUNT, parse::number(1..=u32::MAX))?,
+        per_ip: from.get(named::FAILURES_PER_ADDRESS, parse::number(1..=u32::MAX))?,
         window: from.get(named::FAILURE_WINDOW, parse::duration(SECOND))?,
     };
     let rate = |setting| from.get(setting, parse::number(NonZeroU32::MIN..=NonZeroU32::MAX));

@@ -76,8 +76,8 @@ mod tests {
     #[test]
     fn proxied_trusts_private_addresses_only() {
         let networks = trusted_proxies(&sources(&[("PROXIED", "yes")])).unwrap();
-        let trusts = |address: &str| {
-            networks.iter().any(|it| it.contains(&address.parse::<std::net::IpAddr>().unwrap()))
+        let trusts = |ip: &str| {
+            networks.iter().any(|it| it.contains(&ip.parse::<std::net::IpAddr>().unwrap()))
         };
         assert!(trusts("10.1.2.3") && trusts("::1") && !trusts("192.0.2.1"));
     }

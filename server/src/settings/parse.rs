@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use cookie::SameSite;
 use ipnet::IpNet;
-use postern_core::accounts::names;
-use postern_core::policy::TimeZone;
-use postern_core::store::Location;
-use postern_core::{Secret, keys};
+use postern_core::Secret;
+use postern_core::access::keys;
+use postern_core::platform::names;
+use postern_core::platform::policy::TimeZone;
+use postern_core::platform::store::Location;
 
 pub type Parsed<T> = Result<T, &'static str>;
 
@@ -53,7 +54,7 @@ pub fn list<T>(item: impl Fn(&str) -> Parsed<T>) -> impl Fn(&str) -> Parsed<Vec<
 
 pub fn network(text: &str) -> Parsed<IpNet> {
     let single = || text.parse::<IpAddr>().map(IpNet::from);
-    text.parse().or_else(|_| single()).map_err(|_| "an entry is neither an address nor a CIDR")
+    text.parse().or_else(|_| single()).map_err(|_| "an entry is neither an IP address nor a CIDR")
 }
 
 pub fn socket(text: &str) -> Parsed<SocketAddr> {
@@ -61,8 +62,8 @@ pub fn socket(text: &str) -> Parsed<SocketAddr> {
     found.min_by_key(SocketAddr::is_ipv6).ok_or("it names no address")
 }
 
-pub fn address(text: &str) -> Parsed<String> {
-    names::address(text).map(str::to_owned).map_err(|_| "it is not an email address")
+pub fn email(text: &str) -> Parsed<String> {
+    names::email(text).map(str::to_owned).map_err(|_| "it is not an email address")
 }
 
 pub fn secret_key(text: &str) -> Parsed<Secret> {

@@ -1,7 +1,7 @@
 //! AuthN's `*_OAUTH_CREDENTIALS`: `id:secret`, then optional `name=value` parts.
 
 use anyhow::Result;
-use postern_core::federation::providers::{Patch, Preset};
+use postern_core::directory::providers::{Patch, Preset};
 use serde_json::json;
 
 use super::catalogue::{self as named, Setting};

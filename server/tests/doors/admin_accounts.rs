@@ -156,7 +156,7 @@ async fn address_from_an_admin_is_verified_and_the_old_one_is_told() {
     );
     assert_eq!(
         inbox.drain(&postern).await,
-        [format!("{EMAIL}: Your account’s address was changed")]
+        [format!("{EMAIL}: Your account’s email address was changed")]
     );
 }
 
@@ -213,4 +213,36 @@ async fn invited_person_who_signs_up_instead_gets_the_invited_role() {
     api.create_entry("/invitations", json!({ "email": EMAIL, "role": "admin" })).await;
     inbox.drain(&postern).await;
     postern.verified(EMAIL, &mut inbox).await.get("/admin").await.assert_status(200);
+}
+
+#[tokio::test]
+async fn archiving_empties_every_table_that_names_the_account() {
+    let sso = Sso::with_provider(json!({ "group_mapping": { "theirs": "Staff" } })).await;
+    sso.upstream.says(json!({ "groups": ["theirs"] }));
+    let id = sso.directory().await.provision(upstream::THEIR_EMAIL).await;
+    let browser = sso.browser();
+    for way in [sso::Way::Daptin, sso::Way::Page] {
+        sso.round_trip(way, &browser).await;
+    }
+    browser.tokens(&[]).await;
+    browser.fill("/settings/keys/new", &[("key", include_str!("support/ssh/ed25519.pub"))]).await;
+    browser.add_totp(&sso).await;
+    browser.add_passkey(&sso).await;
+    let api = sso.api().await;
+    api.post_json(&format!("/accounts/{id}/recovery_link"), json!({})).await.assert_status(200);
+
+    let tables = sso.db.tables_with("account_id").await;
+    let with_rows = async || {
+        let mut found = Vec::new();
+        for table in &tables {
+            if sso.db.count(&format!("{table} WHERE account_id = '{id}'")).await > 0 {
+                found.push(table.clone());
+            }
+        }
+        found
+    };
+    assert_eq!(with_rows().await, tables, "give the account a row in each new table");
+    api.post_json(&format!("/accounts/{id}/archive"), json!({})).await.assert_status(200);
+    // A link stays until it expires, so that its holder can be told that the account is gone.
+    assert_eq!(with_rows().await, ["audit_events", "tickets"]);
 }

@@ -79,6 +79,10 @@ async fn mistake_names_its_line_and_nothing_is_applied() {
             "line 9: `http://b.example/cb`: it must use https",
         ),
         ("id = 'b'\nredirect_uri = 'https://b.example'", "line 9: unknown field `redirect_uri`"),
+        ("id = 'b'\nredirect_uris = [\n'https://b.example',\n'b']", "line 11: `b`: "),
+        ("id = 'b'\nresources = [\n'a:b',\n'${UNSET}']", "line 11: the environment variable"),
+        ("id = 'b'\nrequire_dpop = 'yes'", "line 9: invalid type: string"),
+        ("name = 'b'", "a client needs an `id`"),
         ("id = 'b'\ngrant_types = ['magic']", "line 9: `magic`: the grant types are"),
         (
             "id = 'b'\ngrant_types = ['client_credentials']",

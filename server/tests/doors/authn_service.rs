@@ -1,6 +1,7 @@
 use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::signature::{KeyPair, RsaKeyPair};
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
+use postern_core::management::sweep;
 use reqwest::Method;
 
 use crate::support::process::Running;
@@ -91,7 +92,7 @@ async fn stats_reach_back_365_days_104_weeks_and_60_months() {
         postern.advance((day - today) * DAY);
         today = day;
         assert!(app.has_session().await);
-        postern_core::sweep::sweep(&postern.core).await.unwrap();
+        sweep::sweep(&postern.core).await.unwrap();
     }
     let actives = actives(&postern).await;
     for (series, length, first) in

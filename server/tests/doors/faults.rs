@@ -1,6 +1,6 @@
 //! Faults that are quick to cause. The slow ones are in `end2end/bench/faults.spec.ts`.
 
-use postern_core::sweep::sweep;
+use postern_core::management::sweep::sweep;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::process::Command;

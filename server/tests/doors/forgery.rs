@@ -61,8 +61,8 @@ async fn every_page_that_takes_a_post_wants_the_token() {
     let postern = Postern::start().await;
     let member = postern.member().await;
     let source = concat!(
-        include_str!("../../src/pages/mod.rs"),
-        include_str!("../../src/pages/settings/mod.rs")
+        include_str!("../../src/doors/pages/mod.rs"),
+        include_str!("../../src/doors/pages/settings/mod.rs")
     );
     let posts = source.split(".route(").filter(|route| route.contains("post("));
     let routes: Vec<_> = posts.filter_map(|route| route.split('"').nth(1)).collect();

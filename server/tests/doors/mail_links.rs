@@ -227,7 +227,7 @@ async fn address_that_an_application_set_gets_no_link_and_the_old_one_is_told() 
     postern.browser().fill("/recover", &[("login", EMAIL)]).await;
     assert_eq!(
         inbox.drain(&postern).await,
-        [format!("{EMAIL}: Your account’s address was changed")]
+        [format!("{EMAIL}: Your account’s email address was changed")]
     );
 }
 

@@ -66,7 +66,7 @@ mod passkeys;
 mod provider_owners;
 mod provider_pages;
 mod provider_sessions;
-mod realms;
+mod required_sso;
 mod saml_attributes;
 mod saml_flow;
 mod saml_logout;

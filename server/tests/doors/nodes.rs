@@ -1,6 +1,6 @@
 //! Several nodes on one database.
 
-use postern_core::sweep::sweep;
+use postern_core::management::sweep::sweep;
 
 use crate::support::receiver::Receiver;
 use crate::support::sso::*;

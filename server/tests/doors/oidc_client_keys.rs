@@ -1,6 +1,6 @@
 //! Pushed requests and `private_key_jwt`.
 
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 
 use crate::support::holder::Holder;
 use crate::support::oauth::{AUTHORIZE, CALLBACK, Pairs, SECRET, changed, client};

@@ -1,6 +1,6 @@
 use crate::support::holder::Holder;
 use crate::support::*;
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 
 const TOKEN: &str = "POST /oidc/token";
 const SPA: oauth::Pairs = &[("client_id", "spa"), ("client_secret", "")];

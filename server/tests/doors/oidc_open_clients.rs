@@ -1,6 +1,6 @@
 //! Dynamic registration and client ID metadata documents.
 
-use postern_core::sweep::sweep;
+use postern_core::management::sweep::sweep;
 
 use crate::support::oauth::{CALLBACK, NOTES_API};
 use crate::support::sso::*;

@@ -1,5 +1,6 @@
 use crate::support::oauth::*;
 use crate::support::*;
+use postern_core::management::sweep;
 
 async fn revoke(browser: &Browser, token: &str, changes: Pairs<'_>) -> Reply {
     browser
@@ -60,7 +61,7 @@ async fn access_token_is_revoked_alone_and_a_refresh_token_with_its_grant_on_eve
     let first = browser.tokens(&[]).await;
     assert!(other_node.browser().is_active(&first.access).await);
     revoke(&browser, &first.access, &[]).await.assert_empty(200);
-    postern_core::sweep::sweep(&postern.core).await.unwrap();
+    sweep::sweep(&postern.core).await.unwrap();
     assert!(!other_node.browser().is_active(&first.access).await);
     browser.userinfo(&first.access).await.assert_status(401);
 

@@ -1,4 +1,5 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use postern_core::management::sweep;
 use reqwest::Method;
 
 use crate::support::oauth::*;
@@ -143,7 +144,7 @@ async fn code_access_token_and_refresh_token_each_expire() {
     browser.userinfo(&tokens.access).await.assert_error(401, "invalid_token");
 
     postern.advance(29 * DAY);
-    postern_core::sweep::sweep(&postern.core).await.unwrap();
+    sweep::sweep(&postern.core).await.unwrap();
     let renewed = browser.refresh(&tokens.refresh, &[]).await.tokens();
     postern.advance(30 * DAY);
     browser.refresh(&renewed.refresh, &[]).await.assert_error(400, "invalid_grant");

@@ -5,7 +5,7 @@ use crate::support::*;
 /// Pages and files, a preflight, a 404, and two described routes with a slash at their end.
 const UNDESCRIBED: &str = "/api/accounts/ /assets/{version}/{*name} /oauth/approve /oauth/approve_page \
     /oauth/authorize /oauth/login /oauth/login_page /oauth/validate/ /oauth/{provider} \
-    /oidc/authorize /oidc/logout /oidc/logout/confirm /scim/v2/{*unknown}";
+    /oidc/authorize /oidc/logout /oidc/logout/confirm /openapi /openapi.json /scim/v2/{*unknown}";
 
 fn routes_outside_a_door(folder: &Path, found: &mut Vec<String>) {
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {

@@ -1,7 +1,7 @@
 //! What an operator relies on: the doctor, rescue, the key, TLS, secrets in files and clean-up.
 
-use postern_core::clock::{Clock, SystemClock};
-use postern_core::sweep::sweep;
+use postern_core::management::sweep::sweep;
+use postern_core::platform::clock::{Clock, SystemClock};
 
 use crate::support::authn::NEW_PASSWORD;
 use crate::support::lived_in::KEY;

@@ -8,6 +8,32 @@ use crate::support::*;
 
 const SSH_KEY: &str = include_str!("support/ssh/ed25519.pub");
 
+/// The described routes that take credentials and are not among `walked`. The admin API and SCIM
+/// have walks of their own.
+async fn not_walked(sso: &Sso, walked: &str) -> Vec<String> {
+    let fits = |pattern: &str, line: &str| {
+        let line = line.replace(&sso.url, "");
+        let parts: Vec<_> = line.split('?').next().unwrap().split('/').collect();
+        let wanted: Vec<_> = pattern.split('/').collect();
+        wanted.len() == parts.len()
+            && wanted.iter().zip(parts).all(|(one, other)| one.starts_with('{') || *one == other)
+    };
+    let document = sso.browser().get("/openapi.json").await.json();
+    let mut missing = Vec::new();
+    for (path, methods) in document["paths"].as_object().unwrap() {
+        for (method, operation) in methods.as_object().unwrap() {
+            let pattern = format!("{} {path}", method.to_uppercase());
+            if operation["security"].as_array().is_some_and(|ways| !ways.is_empty())
+                && ![admin::ADMIN, "/scim/"].iter().any(|it| path.starts_with(it))
+                && !walked.split(", ").any(|line| fits(&pattern, line))
+            {
+                missing.push(pattern);
+            }
+        }
+    }
+    missing
+}
+
 #[tokio::test]
 async fn owner_of_another_tenant_reads_and_changes_nothing() {
     let sso = Sso::bare(&[]).await;
@@ -56,8 +82,14 @@ async fn owner_of_another_tenant_reads_and_changes_nothing() {
          GET /settings/keys, GET /settings/applications, POST /settings/data, POST /sso/corp/link, POST /sso/corp/unlink, \
          GET /settings/password, GET /settings/totp, GET /settings/passkeys/new, \
          GET /settings/keys/new, GET /settings/data, GET /settings/delete, GET /enrol, \
-         DELETE /session, POST /logout, GET /auth/sso/t/{tenant}/corp/logout, POST /api/v1/auth/logout"
+         PUT /accounts/1, PUT /accounts/1/expire_password, PUT /accounts/1/lock, PUT /accounts/1/unlock, \
+         POST /action/oauth_connect/oauth_login_begin, GET /api/keys, DELETE /api/keys, \
+         PUT /api/oauth_connect/{provider}, PUT /api/oauth_token/{token}, POST /oauth/token, POST /oidc/token, \
+         POST /oidc/device_authorization, POST /oidc/introspect, POST /oidc/par, POST /oidc/revoke, POST /oidc/userinfo, \
+         GET /api/v1/auth/sso/t/{tenant}/corp/logout, POST /api/v1/auth/sso/t/{tenant}/corp/logout, \
+         POST /auth/sso/t/{tenant}/corp/logout, DELETE /session, POST /logout, GET /auth/sso/t/{tenant}/corp/logout, POST /api/v1/auth/logout"
     );
+    assert_eq!(not_walked(&sso, &routes).await, [""; 0]);
     let attributes = json!({ "name": "Taken", "access_token": "x", "oauth_connect_id": provider });
     let body = sso.upstream.oidc(json!({
         "tenant_id": tenant, "organization_id": tenant, "slug": "taken", "name": "Taken", "first_name": "Taken",

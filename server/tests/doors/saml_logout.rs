@@ -1,5 +1,5 @@
 use base64::prelude::*;
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 
 use crate::support::saml::*;
 use crate::support::xml_security::*;

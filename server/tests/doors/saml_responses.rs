@@ -1,6 +1,8 @@
 //! Which responses are believed.
 
 use base64::prelude::*;
+use postern_core::management::sweep;
+use postern_core::platform::clock::Clock;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::strategy::ValueTree;
@@ -187,7 +189,7 @@ async fn assertion_for_another_tenant_of_the_same_provider_is_refused() {
     let saml = Saml::start(json!({ "allow_idp_initiated": true })).await;
     let route = saml.add(settings(json!({ "tenant_id": saml.tenant_id("acme").await }))).await;
     let acme = Sp::of(&saml.owner().await.get(&route).await);
-    let now = postern_core::clock::Clock::now(&*saml.clock);
+    let now = Clock::now(&*saml.clock);
     let theirs =
         Draft::new(acme.clone(), None, now).signed().replacen(&acme.acs_url, &saml.sp.acs_url, 1);
     let browser = saml.browser();
@@ -253,7 +255,7 @@ async fn response_works_once_across_nodes() {
     assert_eq!(count_status(&replies.await, 303), 1);
 
     saml.advance(7 * MINUTE);
-    postern_core::sweep::sweep(&saml.core).await.unwrap();
+    sweep::sweep(&saml.core).await.unwrap();
     saml.browser().follow(saml.post(&unsolicited, "").await).await.assert_status(400);
     assert_eq!(saml.db.count("sign_in_attempts WHERE trace LIKE '%used before%'").await, 6);
 }

@@ -1,6 +1,6 @@
 //! Connecting a SAML provider, and keeping it connected.
 
-use postern_core::federation::saml::refresh_metadata;
+use postern_core::protocols::federation::saml::refresh_metadata;
 use reqwest::Method;
 
 use crate::support::saml::*;

@@ -1,4 +1,4 @@
-use postern_core::clock::{Clock, SystemClock};
+use postern_core::platform::clock::{Clock, SystemClock};
 
 use crate::support::process::Running;
 use crate::support::sso::*;

@@ -65,7 +65,7 @@ async fn address_changes_only_when_its_own_account_confirms_the_link() {
         .assert_says(200, "new@example.comVerified");
     assert_eq!(
         inbox.drain(&postern).await,
-        [format!("{EMAIL}: Your account’s address was changed")]
+        [format!("{EMAIL}: Your account’s email address was changed")]
     );
     postern.browser().sign_in(EMAIL, PASSWORD).await.assert_status(422);
     member.get(&letter.link()).await.assert_status(403);

@@ -1,3 +1,4 @@
+use postern_core::management::sweep;
 use reqwest::Method;
 
 use crate::support::*;
@@ -97,13 +98,13 @@ async fn session_expires_and_is_swept() {
     let browser = postern.member().await;
     browser.tokens(&[]).await;
     postern.advance(14 * DAY - SECOND);
-    postern_core::sweep::sweep(&postern.core).await.unwrap();
+    sweep::sweep(&postern.core).await.unwrap();
     assert!(browser.is_signed_in().await);
     postern.advance(SECOND);
     assert!(!browser.is_signed_in().await);
 
     postern.advance(30 * DAY);
-    postern_core::sweep::sweep(&postern.core).await.unwrap();
+    sweep::sweep(&postern.core).await.unwrap();
     for table in [
         "sessions",
         "browser_states",

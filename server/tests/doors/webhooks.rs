@@ -1,5 +1,5 @@
 use aws_lc_rs::hmac;
-use postern_core::clock::{Clock, SystemClock};
+use postern_core::platform::clock::{Clock, SystemClock};
 
 use crate::support::authn::{NEW_PASSWORD, ORIGIN};
 use crate::support::process::Running;

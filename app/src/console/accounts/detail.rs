@@ -1,13 +1,14 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::accounts::Account;
-use postern_core::accounts::administer::{self, Amendment, Measure};
-use postern_core::accounts::search::{self, Detail};
-use postern_core::federation::providers::{self, Provider};
-use postern_core::groups::Group;
-use postern_core::ids::AccountId;
-use postern_core::paging::Page;
-use postern_core::{Admin, AdminError, Source, audit};
+use postern_core::directory::accounts::Account;
+use postern_core::directory::groups::Group;
+use postern_core::directory::providers::Provider;
+use postern_core::management::accounts::administer::{self, Amendment, Measure};
+use postern_core::management::accounts::search::{self, Detail};
+use postern_core::management::{audit_log, providers};
+use postern_core::platform::ids::AccountId;
+use postern_core::platform::paging::Page;
+use postern_core::{Admin, AdminError, Source};
 
 use super::{name, role, roles, route, state};
 use crate::components::Tone;
@@ -17,10 +18,13 @@ use crate::describe;
 
 pub async fn page(console: &Console) -> Loaded {
     let detail = search::detail(&console.admin, console.id()?).await?;
-    let about =
-        audit::Filter { account: detail.account.id.to_string(), ..audit::Filter::default() };
-    let history = audit::search(&console.admin, &about, Page { number: 1, size: 10 }).await?.items;
-    let providers = providers::manage::list(&console.admin).await?;
+    let about = audit_log::Filter {
+        account: detail.account.id.to_string(),
+        ..audit_log::Filter::default()
+    };
+    let history =
+        audit_log::search(&console.admin, &about, Page { number: 1, size: 10 }).await?.items;
+    let providers = providers::list(&console.admin).await?;
     drawing(move |console| {
         let account = &detail.account;
         let may_act = !account.archived && console.admin.may_act_on(account).is_ok();
@@ -88,7 +92,7 @@ fn summary(detail: &Detail, providers: &[Provider]) -> AnyView {
         ("State", kit::row(vec![state(account), by(&account.locked_by, providers)])),
         ("Role", kit::plain(role(account))),
         (
-            "Address",
+            "Email",
             or_none(
                 account
                     .email
@@ -178,7 +182,7 @@ fn identities(console: &Console, detail: &Detail, may_act: bool) -> AnyView {
     });
     let table = kit::table(
         "Identities",
-        &["Provider", "Subject", "Address", "Last used", "Action"],
+        &["Provider", "Subject", "Email", "Last used", "Action"],
         rows,
         "No provider is linked.",
     );
@@ -190,7 +194,7 @@ fn sessions(detail: &Detail) -> AnyView {
         let device = kit::or_none(describe::device(it.user_agent.as_deref()));
         vec![
             device,
-            kit::or_none(it.address.as_ref()),
+            kit::or_none(it.ip.as_ref()),
             kit::code(&it.methods),
             kit::time(it.last_used_at),
         ]
@@ -200,7 +204,7 @@ fn sessions(detail: &Detail) -> AnyView {
         "",
         vec![kit::table(
             "Sessions",
-            &["Device", "From", "Methods", "Last used"],
+            &["Device", "IP address", "Methods", "Last used"],
             rows,
             "It is not signed in anywhere.",
         )],
@@ -250,14 +254,12 @@ async fn unlock_account(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "amend_account", input = Json)]
 async fn amend_account(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        let (id, changes) = (
-            form.id("id")?,
-            Amendment {
-                username: form.get("username"),
-                email: form.get("email"),
-                role: form.parsed("role")?,
-            },
-        );
+        let id = form.id("id")?;
+        let changes = Amendment {
+            username: form.get("username"),
+            email: form.get("email"),
+            role: form.parsed("role")?,
+        };
         administer::amend(&admin, id, changes).await.map(|()| done(route(id)))
     })
     .await

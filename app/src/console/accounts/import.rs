@@ -1,8 +1,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::import::upload::{self, Summary};
-use postern_core::import::{Options, Report, RowReport, Verdict};
+use postern_core::management::import::upload::{self, Summary};
+use postern_core::management::import::{Options, Report, RowReport, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::components::{Alert, Emphasis, Tone};

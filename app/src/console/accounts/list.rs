@@ -1,5 +1,5 @@
-use postern_core::accounts::Account;
-use postern_core::accounts::search::{self, Filter};
+use postern_core::directory::accounts::Account;
+use postern_core::management::accounts::search::{self, Filter};
 
 use super::{ROLES, name, role, route, state};
 use crate::components::Emphasis;
@@ -11,7 +11,7 @@ const STATES: [(&str, &str); 6] = [
     ("active", "Active"),
     ("locked", "Locked"),
     ("password_expired", "Password expired"),
-    ("unverified", "Address not verified"),
+    ("unverified", "Email not verified"),
     ("archived", "Archived"),
 ];
 
@@ -24,12 +24,12 @@ pub async fn page(console: &Console) -> Loaded {
         let roles: Vec<_> = [("", "Any")].into_iter().chain(ROLES).collect();
         let filter = console
             .filter()
-            .input("search", "q", "Name or address", "", "")
+            .input("search", "q", "Name or email address", "", "")
             .select("role", "Role", "", &roles)
             .select("state", "State", "", &STATES);
         let row = |account: &Account| {
-            let other_address = account.email.clone().filter(|email| *email != account.username);
-            let more = kit::quiet(describe::joined([account.profile.full_name(), other_address]));
+            let other_email = account.email.clone().filter(|email| *email != account.username);
+            let more = kit::quiet(describe::joined([account.profile.full_name(), other_email]));
             let who = kit::stack(vec![kit::link(name(account), route(account.id)), more]);
             vec![who, kit::plain(role(account)), state(account), kit::time(account.last_login_at)]
         };

@@ -5,8 +5,8 @@ pub mod new;
 
 use leptos::prelude::AnyView;
 use postern_core::Permission;
-use postern_core::accounts::Account;
-use postern_core::ids::AccountId;
+use postern_core::directory::accounts::Account;
+use postern_core::platform::ids::AccountId;
 
 use super::{Console, kit};
 use crate::components::Tone;

@@ -1,8 +1,10 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::accounts::administer::{self, Creation};
-use postern_core::accounts::{Role, invitations};
-use postern_core::{AdminError, mail};
+use postern_core::AdminError;
+use postern_core::directory::accounts::Role;
+use postern_core::management::accounts::administer::{self, Creation};
+use postern_core::management::accounts::invitations;
+use postern_core::platform::mail;
 
 use super::{roles, route};
 use crate::console::action::{Outcome, done, reveal, run};
@@ -19,7 +21,7 @@ pub async fn page(console: &Console) -> Loaded {
         };
         let invite = console
             .form("invite")
-            .input("email", "invitee", "Address to invite", "", "")
+            .input("email", "invitee", "Email address to invite", "", "")
             .select("role", "Role of the invited", "member", &roles(console));
         let create = console
             .form("create_account")
@@ -40,7 +42,7 @@ pub async fn page(console: &Console) -> Loaded {
         });
         let table = kit::table(
             "Invitations",
-            &["Address", "Role", "Expires", "Action"],
+            &["Email", "Role", "Expires", "Action"],
             rows,
             "No invitation is waiting.",
         );

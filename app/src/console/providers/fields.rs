@@ -1,6 +1,6 @@
 //! A provider's form. The fields have the names of its settings.
 
-use postern_core::federation::providers::{Config, Preset, Protocol};
+use postern_core::directory::providers::{Config, Kind, OAuthConfig, Preset, Protocol, SamlConfig};
 use serde_json::json;
 
 use crate::console::form::Form;
@@ -8,10 +8,9 @@ use crate::console::form::Form;
 pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool) -> Form<'a> {
     let form =
         form.text("name", "Name", &it.name, "The sign-in button says “Continue with” and this.");
-    let form = if protocol == Protocol::Saml {
-        metadata(form, it)
-    } else {
-        credentials(form, it, protocol, is_stored)
+    let form = match &it.kind {
+        Kind::OAuth(own) => credentials(form, it, own, protocol, is_stored),
+        Kind::Saml(own) => metadata(form, own),
     };
     let links = [
         ("", "Ask me"),
@@ -33,7 +32,7 @@ pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool)
     )
     .check(
         "trust_email_verified",
-        "Trust its addresses",
+        "Trust its email addresses",
         it.trust_email_verified,
         "They count as verified, and open the account that has verified the same one.",
     )
@@ -67,7 +66,7 @@ pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool)
     .folded("Claims and groups", |form| mappings(form, it))
     .folded("Advanced", |form| {
         let form =
-            if protocol == Protocol::Saml { saml(form, it) } else { oauth(form, it, protocol) };
+            match &it.kind { Kind::OAuth(own) => oauth(form, it, own, protocol), Kind::Saml(own) => saml(form, own) };
         form.maybe(
             "clock_leeway_seconds",
             "Clock leeway in seconds",
@@ -91,18 +90,24 @@ pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool)
     })
 }
 
-fn endpoints<'a>(form: Form<'a>, it: &Config) -> Form<'a> {
+fn endpoints<'a>(form: Form<'a>, it: &OAuthConfig) -> Form<'a> {
     form.maybe("authorization_endpoint", "Authorization endpoint", &it.authorization_endpoint, "")
         .maybe("token_endpoint", "Token endpoint", &it.token_endpoint, "")
         .maybe("userinfo_endpoint", "Profile endpoint", &it.userinfo_endpoint, "")
         .text("scopes", "Scopes", it.scopes.join(" "), "Leave them empty for the usual ones.")
 }
 
-fn is_plain_oauth(it: &Config, protocol: Protocol) -> bool {
+fn is_plain_oauth(it: &OAuthConfig, protocol: Protocol) -> bool {
     protocol == Protocol::Oauth2 && it.preset.is_none()
 }
 
-fn credentials<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool) -> Form<'a> {
+fn credentials<'a>(
+    form: Form<'a>,
+    config: &Config,
+    it: &OAuthConfig,
+    protocol: Protocol,
+    is_stored: bool,
+) -> Form<'a> {
     let is_apple = it.preset == Some(Preset::Apple);
     let secret_hint = match (is_stored, is_apple) {
         (true, _) => "It is never shown. Leave this empty to keep it.",
@@ -127,7 +132,7 @@ fn credentials<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: b
             form.maybe(
                 "hosted_domain",
                 "Workspace domain",
-                &it.hosted_domain,
+                &config.hosted_domain,
                 "Only its accounts get in.",
             )
         })
@@ -135,13 +140,13 @@ fn credentials<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: b
             form.text(
                 "allowed_tenants",
                 "Allowed Entra tenants",
-                it.allowed_tenants.join(", "),
+                config.allowed_tenants.join(", "),
                 "Their ids. Empty allows every Microsoft account.",
             )
         })
 }
 
-fn oauth<'a>(form: Form<'a>, it: &Config, protocol: Protocol) -> Form<'a> {
+fn oauth<'a>(form: Form<'a>, config: &Config, it: &OAuthConfig, protocol: Protocol) -> Form<'a> {
     let ways = [
         ("", "Try both"),
         ("client_secret_basic", "In a header"),
@@ -166,10 +171,15 @@ fn oauth<'a>(form: Form<'a>, it: &Config, protocol: Protocol) -> Form<'a> {
     .check(
         "connect_only",
         "Only fetch tokens",
-        it.connect_only,
+        config.connect_only,
         "For the Daptin API. Nobody signs in through it.",
     )
-    .maybe("connect_redirect_uri", "Return page for the Daptin API", &it.connect_redirect_uri, "")
+    .maybe(
+        "connect_redirect_uri",
+        "Return page for the Daptin API",
+        &config.connect_redirect_uri,
+        "",
+    )
     .text("trusted_audiences", "Other trusted audiences", it.trusted_audiences.join(" "), "")
     .lines(
         "authorization_params",
@@ -179,8 +189,7 @@ fn oauth<'a>(form: Form<'a>, it: &Config, protocol: Protocol) -> Form<'a> {
     )
 }
 
-fn metadata<'a>(form: Form<'a>, it: &Config) -> Form<'a> {
-    let saml = &it.saml;
+fn metadata<'a>(form: Form<'a>, saml: &SamlConfig) -> Form<'a> {
     form.maybe(
         "idp_metadata_url",
         "Metadata URL",
@@ -196,8 +205,7 @@ fn metadata<'a>(form: Form<'a>, it: &Config) -> Form<'a> {
     })
 }
 
-fn saml<'a>(form: Form<'a>, it: &Config) -> Form<'a> {
-    let saml = &it.saml;
+fn saml<'a>(form: Form<'a>, saml: &SamlConfig) -> Form<'a> {
     form.check("sign_requests", "Sign requests", saml.sign_requests, "")
         .check(
             "want_assertions_signed",

@@ -3,14 +3,12 @@ mod patch;
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use postern_core::AdminError;
-use postern_core::Permission;
-use postern_core::federation::flow::{page_callback, rehearsal};
-use postern_core::federation::identities;
-use postern_core::federation::providers::{self, Config, Preset, Protocol, manage};
-use postern_core::federation::saml::Sp;
-use postern_core::ids::ProviderId;
-use postern_core::tenants::Method;
+use postern_core::directory::providers::{self, Config, Kind, Preset, Protocol};
+use postern_core::platform::ids::ProviderId;
+use postern_core::platform::tenant::Method;
+use postern_core::protocols::federation::flow::{page_callback, rehearsal};
+use postern_core::protocols::federation::saml::Sp;
+use postern_core::{Admin, AdminError, Permission, management};
 
 use super::action::{Outcome, done, run};
 use super::{Console, Loaded, Values, drawing, kit};
@@ -38,7 +36,7 @@ fn state(config: &Config) -> AnyView {
 }
 
 pub async fn list(console: &Console) -> Loaded {
-    let all = manage::list(&console.admin).await?;
+    let all = management::providers::list(&console.admin).await?;
     drawing(move |console| {
         let rows = all.iter().map(|it| {
             let domains = Some(it.config.domains.join(", ")).filter(|text| !text.is_empty());
@@ -92,14 +90,15 @@ pub async fn list(console: &Console) -> Loaded {
 fn to_copy(
     console: &Console,
     config: &Config,
-    protocol: Protocol,
     is_stored: bool,
 ) -> Result<Vec<(&'static str, String)>, AdminError> {
     let cx = console.admin.context();
-    if protocol != Protocol::Saml {
-        return Ok(vec![("Redirect URI", page_callback(cx, &config.slug)?.into())]);
-    }
-    let Sp { entity_id, acs_url, slo_url, metadata_url, .. } = Sp::of(cx, config);
+    let Sp { entity_id, acs_url, slo_url, metadata_url, .. } = match &config.kind {
+        Kind::OAuth(_) => {
+            return Ok(vec![("Redirect URI", page_callback(cx, &config.slug)?.into())]);
+        }
+        Kind::Saml(saml) => Sp::of(cx, &config.slug, saml),
+    };
     let values = [
         ("Entity ID (audience)", entity_id),
         ("ACS (reply) URL", acs_url),
@@ -119,13 +118,14 @@ fn copy_panel(title: &str, values: Vec<(&'static str, String)>) -> AnyView {
 }
 
 pub async fn new(console: &Console) -> Loaded {
-    let (chosen, typed) = (console.query.text("kind"), console.query.text("name"));
+    let chosen = console.query.text("kind");
+    let typed = console.query.text("name");
     let preset = chosen.parse::<Preset>().ok();
-    let protocol = match chosen.as_str() {
-        "saml" => Protocol::Saml,
-        "oauth2" => Protocol::Oauth2,
-        _ => Protocol::Oidc,
-    };
+    let protocol = chosen.parse().unwrap_or(Protocol::Oidc);
+    let mut kind = Kind::from(protocol);
+    if let Kind::OAuth(oauth) = &mut kind {
+        oauth.preset = preset;
+    }
     let name = preset
         .map(|preset| preset.facts().name)
         .or(Some(typed.trim()).filter(|name| !name.is_empty()))
@@ -134,12 +134,12 @@ pub async fn new(console: &Console) -> Loaded {
     let config = Config {
         name: name.to_owned(),
         slug,
-        preset,
+        kind,
         allow_signup: true,
         max_session_seconds: Some(PROPOSED_SESSION_SECONDS),
         ..Config::default()
     };
-    let values = to_copy(console, &config, protocol, false)?;
+    let values = to_copy(console, &config, false)?;
     drawing(move |console| {
         let form = console
             .form("create_provider")
@@ -161,11 +161,12 @@ pub async fn new(console: &Console) -> Loaded {
 }
 
 pub async fn detail(console: &Console) -> Loaded {
-    let provider = manage::get(&console.admin, console.id()?).await?;
-    let (linked, stranded) = identities::dependants(&console.admin, provider.id).await?;
-    let values = to_copy(console, &provider.config, provider.config.protocol(), true)?;
+    let provider = management::providers::get(&console.admin, console.id()?).await?;
+    let (linked, stranded) = management::providers::dependants(&console.admin, provider.id).await?;
+    let values = to_copy(console, &provider.config, true)?;
     drawing(move |console| {
-        let (config, protocol) = (&provider.config, provider.config.protocol());
+        let config = &provider.config;
+        let protocol = provider.config.protocol();
         let form = |action| console.form(action).hidden("id", provider.id);
         let affected = format!(
             "Linked accounts: {linked}. People who would lose their only way to sign in: {stranded}."
@@ -225,11 +226,16 @@ pub async fn detail(console: &Console) -> Loaded {
 
 #[server(prefix = "/_fn/admin", endpoint = "create_provider", input = Json)]
 async fn create_provider(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move { Ok(done(route(manage::create(&admin, &patch::of(&form)?).await?.id))) }).await
+    run(|admin| async move {
+        Ok(done(route(management::providers::create(&admin, &patch::of(&form)?).await?.id)))
+    })
+    .await
 }
 
-async fn update(admin: postern_core::Admin, form: Values) -> Result<Outcome, AdminError> {
-    Ok(done(route(manage::update(&admin, form.id("id")?, &patch::of(&form)?).await?.id)))
+async fn update(admin: Admin, form: Values) -> Result<Outcome, AdminError> {
+    Ok(done(route(
+        management::providers::update(&admin, form.id("id")?, &patch::of(&form)?).await?.id,
+    )))
 }
 
 #[server(prefix = "/_fn/admin", endpoint = "update_provider", input = Json)]
@@ -240,7 +246,9 @@ async fn update_provider(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "switch_provider", input = Json)]
 async fn switch_provider(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        Ok(done(route(manage::switch(&admin, form.id("id")?, form.is_on("enabled")).await?.id)))
+        Ok(done(route(
+            management::providers::switch(&admin, form.id("id")?, form.is_on("enabled")).await?.id,
+        )))
     })
     .await
 }
@@ -258,7 +266,9 @@ async fn test_provider(form: Values) -> Result<Outcome, ServerFnError> {
 #[server(prefix = "/_fn/admin", endpoint = "delete_provider", input = Json)]
 async fn delete_provider(form: Values) -> Result<Outcome, ServerFnError> {
     run(|admin| async move {
-        Ok(manage::delete(&admin, form.id("id")?).await.map(|_| done("/admin/providers"))?)
+        Ok(management::providers::delete(&admin, form.id("id")?)
+            .await
+            .map(|_| done("/admin/providers"))?)
     })
     .await
 }

@@ -1,10 +1,10 @@
 //! Who can use the account right now: devices and applications.
 
 use leptos::prelude::*;
-use postern_core::ids::SessionId;
-use postern_core::oauth::approvals::Approved;
-use postern_core::paging::Paged;
-use postern_core::sessions::Listed;
+use postern_core::access::sessions::Listed;
+use postern_core::platform::ids::SessionId;
+use postern_core::platform::paging::Paged;
+use postern_core::protocols::oauth::approvals::Approved;
 
 use super::{Frame, Section};
 use crate::components::{Action, Badge, Empty, Item, Items, Pager, Panel};
@@ -13,7 +13,8 @@ use crate::pages::approve;
 use crate::render::text;
 
 pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> AnyView {
-    let (words, route) = (&text().sessions, "/settings/sessions");
+    let words = &text().sessions;
+    let route = "/settings/sessions";
     let Paged { items, page, has_more } = sessions;
     let has_others = items.iter().any(|session| session.id != current);
     let row = move |session: Listed| {
@@ -24,7 +25,7 @@ pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> An
             true => view! { <Badge label=words.this_device good=true /> }.into_any(),
             false => view! { <Action route="/settings/sessions/end" id=session.id.to_string() label=words.end /> }.into_any(),
         };
-        view! { <Item title note=describe::joined([session.address, Some(used)])>{control}</Item> }
+        view! { <Item title note=describe::joined([session.ip, Some(used)])>{control}</Item> }
     };
     view! {
         <Section frame route title=text().settings.sessions lead=words.lead>
@@ -37,7 +38,8 @@ pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> An
 }
 
 pub fn applications(frame: Frame, applications: Paged<Approved>) -> AnyView {
-    let (words, route) = (&text().applications, "/settings/applications");
+    let words = &text().applications;
+    let route = "/settings/applications";
     let Paged { items, page, has_more } = applications;
     let row = move |Approved { client_id, name, scopes }| {
         let note = describe::joined(scopes.iter().map(|scope| Some(approve::describe(scope))));

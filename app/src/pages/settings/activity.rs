@@ -1,6 +1,7 @@
 use leptos::prelude::*;
-use postern_core::audit::Entry;
-use postern_core::paging::Paged;
+use postern_core::management::audit_log::Entry;
+use postern_core::platform::audit::Action;
+use postern_core::platform::paging::Paged;
 
 use super::{Frame, Section};
 use crate::components::{Item, Items, Pager, Panel};
@@ -10,25 +11,27 @@ use crate::render::text;
 fn headline(entry: &Entry) -> &'static str {
     let words = &text().activity;
     let is_own = entry.account.is_some_and(|id| entry.actor == format!("account:{id}"));
-    match entry.action.as_str() {
-        "signin" | "authorize" if entry.outcome != "success" => words.refused,
+    match entry.action.parse() {
+        Ok(Action::Signin | Action::Authorize) if entry.outcome != "success" => words.refused,
         _ if entry.outcome != "success" => words.other,
-        "signin" => words.signed_in,
-        "signout" | "signout.others" => words.signed_out,
-        "account.create" => words.created,
-        "account.download" => words.downloaded,
-        "password.change" => words.password,
-        "email.change" | "email.verify" => words.address,
-        "profile.update" => words.profile,
-        "totp.enrol" | "passkey.add" => words.factor_added,
-        "totp.remove" | "passkey.remove" | "factors.reset" => words.factor_removed,
-        "recovery_code.use" => words.code_used,
-        "recovery_code.replace" => words.codes_replaced,
-        "identity.link" | "identity.unlink" => words.linked,
-        "ssh_key.add" | "ssh_key.remove" => words.keys,
-        "authorize" | "consent.grant" => words.application,
-        "consent.revoke" => words.revoked,
-        "link.send" => words.link_sent,
+        Ok(Action::Signin) => words.signed_in,
+        Ok(Action::Signout | Action::SignoutOthers) => words.signed_out,
+        Ok(Action::AccountCreate) => words.created,
+        Ok(Action::AccountDownload) => words.downloaded,
+        Ok(Action::PasswordChange) => words.password,
+        Ok(Action::EmailChange | Action::EmailVerify) => words.email,
+        Ok(Action::ProfileUpdate) => words.profile,
+        Ok(Action::TotpEnrol | Action::PasskeyAdd) => words.factor_added,
+        Ok(Action::TotpRemove | Action::PasskeyRemove | Action::FactorsReset) => {
+            words.factor_removed
+        }
+        Ok(Action::RecoveryCodeUse) => words.code_used,
+        Ok(Action::RecoveryCodeReplace) => words.codes_replaced,
+        Ok(Action::IdentityLink | Action::IdentityUnlink) => words.linked,
+        Ok(Action::SshKeyAdd | Action::SshKeyRemove) => words.keys,
+        Ok(Action::Authorize | Action::ConsentGrant) => words.application,
+        Ok(Action::ConsentRevoke) => words.revoked,
+        Ok(Action::LinkSend) => words.link_sent,
         _ if is_own || entry.actor.starts_with("client:") => words.other,
         _ => words.by_admin,
     }
@@ -37,8 +40,9 @@ fn headline(entry: &Entry) -> &'static str {
 pub fn view(frame: Frame, Paged { items, page, has_more }: Paged<Entry>) -> AnyView {
     let route = "/settings/activity";
     let row = |entry: Entry| {
-        let (title, device) = (headline(&entry), describe::device(entry.user_agent.as_deref()));
-        view! { <Item title note=describe::joined([Some(describe::moment(entry.at)), device, entry.address]) /> }
+        let title = headline(&entry);
+        let device = describe::device(entry.user_agent.as_deref());
+        view! { <Item title note=describe::joined([Some(describe::moment(entry.at)), device, entry.ip]) /> }
     };
     view! {
         <Section frame route title=text().settings.activity lead=text().activity.lead>

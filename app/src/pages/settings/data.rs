@@ -6,7 +6,8 @@ use crate::components::{Action, Button, ButtonLink, CardPage, Emphasis, Field, F
 use crate::render::text;
 
 pub fn view(frame: Frame) -> AnyView {
-    let (words, href) = (&text().data, Site::current().link("/settings/delete"));
+    let words = &text().data;
+    let href = Site::current().link("/settings/delete");
     view! {
         <Section frame route="/settings/data" title=text().settings.data>
             <Panel title=words.download_title lead=words.download_lead>

@@ -1,6 +1,6 @@
 use leptos::prelude::*;
-use postern_core::directory::DirectoryError;
-use postern_core::ssh_keys::{PRIVATE_KEY, SshKey};
+use postern_core::directory::ssh_keys::{PRIVATE_KEY, SshKey};
+use postern_core::management::profiles::DirectoryError;
 
 use super::{Cancel, Frame, Section};
 use crate::components::{
@@ -13,10 +13,8 @@ pub fn view(frame: Frame, keys: Vec<SshKey>) -> AnyView {
     let words = &text().keys;
     let row = |key: SshKey| {
         let added = (text().settings.added)(&describe::date(key.created_at));
-        let (note, id) = (
-            describe::joined([Some(key.openssh_fingerprint()), Some(added)]),
-            key.fingerprint.clone(),
-        );
+        let note = describe::joined([Some(key.openssh_fingerprint()), Some(added)]);
+        let id = key.fingerprint.clone();
         let kind = key.line.split(' ').next().unwrap_or_default().to_owned();
         let title = if key.description.is_empty() { kind } else { key.description };
         view! { <Item title note><Action route="/settings/keys/remove" id label=text().common.remove /></Item> }

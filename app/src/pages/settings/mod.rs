@@ -2,14 +2,14 @@
 
 pub mod access;
 pub mod activity;
-pub mod address;
 pub mod data;
+pub mod email;
 pub mod keys;
 pub mod profile;
 pub mod security;
 
 use leptos::prelude::*;
-use postern_core::accounts::{Account, Role};
+use postern_core::directory::accounts::{Account, Role};
 
 use crate::Site;
 use crate::components::{Alert, Aside, Heading, Link, SectionPage, Tab, Tone};

@@ -1,6 +1,6 @@
 use leptos::prelude::*;
-use postern_core::accounts::{Account, Role};
-use postern_core::directory::{Changes, Text};
+use postern_core::directory::accounts::{Account, Role};
+use postern_core::management::profiles::{Changes, Text};
 
 use super::{Frame, Section};
 use crate::components::{
@@ -20,7 +20,8 @@ pub struct Profile {
 }
 
 fn shown(account: &Account) -> Shown {
-    let (mut shown, stored) = (Shown::default(), Changes::present(account));
+    let mut shown = Shown::default();
+    let stored = Changes::present(account);
     for (field, value) in stored.texts {
         shown.note(field.into(), &value);
     }
@@ -35,7 +36,8 @@ fn shown(account: &Account) -> Shown {
 }
 
 pub fn view(Profile { frame, can_mail, can_be_listed, values, unfit }: Profile) -> AnyView {
-    let (words, account) = (&text().profile, frame.account.clone());
+    let words = &text().profile;
+    let account = frame.account.clone();
     let Changes { texts, listed, email_is_public, affiliation_is_public, .. } = values;
     let field = move |(field, value): (Text, String)| {
         let (label, autocomplete) = match field {

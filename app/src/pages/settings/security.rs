@@ -1,8 +1,8 @@
 use leptos::prelude::*;
-use postern_core::accounts::Account;
-use postern_core::factors::Factors;
-use postern_core::factors::passkeys::Passkey;
-use postern_core::passwords::PasswordProblem;
+use postern_core::directory::accounts::Account;
+use postern_core::directory::factors::Factors;
+use postern_core::directory::factors::passkeys::Passkey;
+use postern_core::directory::passwords::PasswordProblem;
 
 use super::{Cancel, Frame, Section};
 use crate::components::{Action, Button, ButtonLink, CardPage, Checkbox, Form, Item, Items, Panel};

@@ -20,8 +20,7 @@ use tokio::sync::{Semaphore, watch};
 use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 
-use super::bursts::Bursts;
-use super::crowd::Crowd;
+use super::connection_limits::ConnectionLimits;
 use super::short_reads::ShortReads;
 use super::unread;
 
@@ -58,7 +57,7 @@ pub async fn serve<F: Future<Output = Response> + Send + 'static>(
     mut listener: TcpListener,
     answer: impl Fn(SocketAddr, Request) -> F + Clone + Send + 'static,
     tls: Option<TlsAcceptor>,
-    crowd: Crowd,
+    connection_limits: ConnectionLimits,
     mut stopping: watch::Receiver<()>,
 ) {
     let places = Arc::new(Semaphore::new(MAX_CONNECTIONS as usize));
@@ -70,9 +69,12 @@ pub async fn serve<F: Future<Output = Response> + Send + 'static>(
             accepted = next => accepted,
             _ = stopping.changed() => break,
         };
-        let Some(place) = crowd.admit(peer.ip()).map(|own| (own, place)) else { continue };
+        let Some(place) = connection_limits.admit(peer.ip()).map(|own| (own, place)) else {
+            continue;
+        };
         stream.set_nodelay(true).ok();
-        let (answer, stopping) = (answer.clone(), stopping.clone());
+        let answer = answer.clone();
+        let stopping = stopping.clone();
         let answer = move |request| answer(peer, request);
         // Two kinds of task, so that a plain connection does not carry room for TLS.
         match tls.clone() {
@@ -101,15 +103,15 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
     stream.set_timeout(Some(TIME_FOR_READING));
     let mut stream = pin!(stream);
     let service = service_fn(move |request| {
-        let (request, arrival) = unread::watch(request);
-        answer(request).map(move |it| Ok::<_, Infallible>(arrival.close_unless_whole(it)))
+        let (request, progress) = unread::watch(request);
+        answer(request).map(move |it| Ok::<_, Infallible>(progress.close_unless_whole(it)))
     });
     let mut connection = http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(TIME_FOR_HEADERS)
         .max_header_size(MAX_HEADER_BYTES)
         .max_buf_size(MAX_HEADER_BYTES)
-        .serve_connection(TokioIo::new(Bursts::new(&mut stream)), service);
+        .serve_connection(TokioIo::new(&mut stream), service);
     // hyper-util's watcher would take the stream for good, and lingering needs it back.
     let end = tokio::select! {
         end = &mut connection => end,

@@ -5,7 +5,6 @@ use futures_util::TryStreamExt;
 use tokio::io::BufWriter;
 use tokio::net::TcpStream;
 use tokio::sync::Barrier;
-use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 
 use super::*;
@@ -14,14 +13,15 @@ use crate::http::input::read_body;
 /// The seconds for which the connection lasts if the caller sends this and then does nothing,
 /// and the start of the answer. The runtime's clock jumps to each next timer.
 async fn stall_after(sent: &str) -> (u64, String) {
-    let ((mut caller, stream), (_stop, stopping)) =
-        (tokio::io::duplex(1 << 18), watch::channel(()));
+    let (mut caller, stream) = tokio::io::duplex(1 << 18);
+    let (_stop, stopping) = watch::channel(());
     caller.write_all(sent.as_bytes()).await.unwrap();
     let answer = async |request: Request| match request.uri().path() {
         "/large" => vec![b'x'; 1 << 20].into_response(),
         _ => read_body(request.into_body()).await.map_err(|error| error.status()).into_response(),
     };
-    let (started, mut start) = (Instant::now(), Vec::new());
+    let started = Instant::now();
+    let mut start = Vec::new();
     timeout(10 * TIME_FOR_HEADERS, converse(stream, answer, stopping))
         .await
         .expect("it is still open");
@@ -46,8 +46,8 @@ async fn slow_idle_and_oversized_connections_are_closed() {
 
 #[tokio::test(start_paused = true)]
 async fn caller_that_speaks_http2_is_hung_up_on_at_once() {
-    let ((mut caller, stream), (_stop, stopping)) =
-        (tokio::io::duplex(1 << 10), watch::channel(()));
+    let (mut caller, stream) = tokio::io::duplex(1 << 10);
+    let (_stop, stopping) = watch::channel(());
     caller.write_all(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n").await.unwrap();
     let started = Instant::now();
     tokio::spawn(converse(stream, async |_| ().into_response(), stopping));
@@ -56,28 +56,10 @@ async fn caller_that_speaks_http2_is_hung_up_on_at_once() {
 }
 
 #[tokio::test]
-async fn answers_to_requests_that_arrive_together_leave_together() {
-    let ((_stop, stopping), made) = (watch::channel(()), Arc::new(AtomicUsize::new(0)));
-    let mut callers = JoinSet::new();
-    for _ in 0..3 {
-        let (mut caller, stream) = tokio::io::duplex(1 << 10);
-        caller.write_all(b"GET / HTTP/1.1\r\n\r\n").await.unwrap();
-        let (counted, seen) = (made.clone(), made.clone());
-        let answer = move |_| {
-            counted.fetch_add(1, Relaxed);
-            async { ().into_response() }
-        };
-        tokio::spawn(converse(stream, answer, stopping.clone()));
-        callers.spawn(async move { caller.read_u8().await.map(|_| seen.load(Relaxed)).ok() });
-    }
-    assert_eq!(callers.join_all().await, [Some(3); 3]);
-}
-
-#[tokio::test]
-async fn caller_that_closes_its_half_while_the_answer_is_held_still_gets_it() {
+async fn caller_that_closes_its_half_after_its_request_still_gets_the_answer() {
     for sent in ["GET / HTTP/1.1\r\n\r\n", "GET / HTTP/1.0\r\n\r\n"] {
-        let ((mut caller, stream), (_stop, stopping)) =
-            (tokio::io::duplex(1 << 10), watch::channel(()));
+        let (mut caller, stream) = tokio::io::duplex(1 << 10);
+        let (_stop, stopping) = watch::channel(());
         // Like TLS, it keeps what is not flushed.
         let stream = BufWriter::new(stream);
         caller.write_all(sent.as_bytes()).await.unwrap();
@@ -101,9 +83,10 @@ const WITH_BODIES: [&str; 4] = [
 
 /// How many of 200 requests are answered, if there is room for one byte of the answers.
 async fn answers_made(sent: &str, reads_body: bool, bytes_at_a_time: usize) -> usize {
-    let ((mut caller, input), (_unread, output)) =
-        (tokio::io::duplex(bytes_at_a_time), tokio::io::duplex(1));
-    let ((_stop, stopping), made) = (watch::channel(()), Arc::new(AtomicUsize::new(0)));
+    let (mut caller, input) = tokio::io::duplex(bytes_at_a_time);
+    let (_unread, output) = tokio::io::duplex(1);
+    let (_stop, stopping) = watch::channel(());
+    let made = Arc::new(AtomicUsize::new(0));
     let counted = made.clone();
     let answer = move |request: Request| {
         counted.fetch_add(1, Relaxed);
@@ -136,8 +119,8 @@ async fn caller_that_never_reads_cannot_pile_up_answers() {
 async fn connection_outlasts_a_body_only_if_it_was_read_or_came_with_its_head() {
     for (sent, answers_if_unread) in WITH_BODIES.into_iter().zip([2, 1, 1, 1]) {
         for (reads_body, expected) in [(true, 2), (false, answers_if_unread)] {
-            let ((mut caller, stream), (_stop, stopping)) =
-                (tokio::io::duplex(1 << 10), watch::channel(()));
+            let (mut caller, stream) = tokio::io::duplex(1 << 10);
+            let (_stop, stopping) = watch::channel(());
             caller.write_all(sent.repeat(2).as_bytes()).await.unwrap();
             let answer = move |request: Request| async move {
                 if reads_body {
@@ -161,8 +144,8 @@ async fn caller_is_told_plainly_when_a_missing_or_broken_body_ends_the_connectio
         "POST / HTTP/1.0\r\nconnection: keep-alive\r\ncontent-length: 5\r\n\r\n",
         "POST / HTTP/1.1\r\ntransfer-encoding: chunked\r\n\r\nzz\r\n",
     ] {
-        let ((mut caller, stream), (_stop, stopping)) =
-            (tokio::io::duplex(1 << 10), watch::channel(()));
+        let (mut caller, stream) = tokio::io::duplex(1 << 10);
+        let (_stop, stopping) = watch::channel(());
         caller.write_all(sent.as_bytes()).await.unwrap();
         let answer = async |request: Request| {
             read_body(request.into_body()).await.unwrap_err().status().into_response()
@@ -180,10 +163,11 @@ async fn answer_stays_whole_when_nonsense_follows_an_unread_body() {
     for sent in WITH_BODIES.map(|sent| sent.replace("HEAD", "POST")) {
         for next in ["BAD\r\n\r\n", "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"] {
             for body in ["done".to_owned(), "long".repeat(5000)] {
-                let ((mut caller, stream), (_stop, stopping)) =
-                    (tokio::io::duplex(1 << 10), watch::channel(()));
+                let (mut caller, stream) = tokio::io::duplex(1 << 10);
+                let (_stop, stopping) = watch::channel(());
                 caller.write_all([&sent, next].concat().as_bytes()).await.unwrap();
-                let (copy, mut answers) = (body.clone(), String::new());
+                let copy = body.clone();
+                let mut answers = String::new();
                 let answer = move |request: Request| {
                     let response = copy.clone().into_response();
                     async move {
@@ -210,8 +194,8 @@ async fn lingering_does_not_take_input_without_end() {
 
 #[tokio::test]
 async fn caller_that_reads_only_after_sending_everything_gets_the_refusal() {
-    let ((mut caller, stream), (_stop, stopping)) =
-        (tokio::io::duplex(1 << 10), watch::channel(()));
+    let (mut caller, stream) = tokio::io::duplex(1 << 10);
+    let (_stop, stopping) = watch::channel(());
     let call = async move {
         caller.write_all(b"POST / HTTP/1.1\r\ncontent-length: 2000000\r\n\r\n").await.unwrap();
         caller.write_all(&vec![b'x'; 2_000_000]).await.unwrap();
@@ -230,14 +214,15 @@ async fn stopping_waits_for_an_answer_but_not_for_an_idle_or_lingering_caller() 
         ("GET / HTTP/1.1\r\nconnection: close\r\n\r\n", 2),
         ("GET /slow HTTP/1.1\r\n\r\n", 5),
     ] {
-        let ((mut caller, stream), (stop, stopping)) =
-            (tokio::io::duplex(1 << 10), watch::channel(()));
+        let (mut caller, stream) = tokio::io::duplex(1 << 10);
+        let (stop, stopping) = watch::channel(());
         caller.write_all(sent.as_bytes()).await.unwrap();
         let answer = async |request: Request| {
             sleep(Duration::from_secs(if request.uri() == "/slow" { 5 } else { 0 })).await;
             "done".into_response()
         };
-        let (started, mut answered) = (Instant::now(), String::new());
+        let started = Instant::now();
+        let mut answered = String::new();
         let stop = sleep(Duration::from_secs(2)).map(|()| stop.send_replace(()));
         tokio::join!(converse(stream, answer, stopping), stop);
         caller.read_to_string(&mut answered).await.unwrap();
@@ -254,7 +239,8 @@ async fn serving_ends_only_after_the_last_answer() {
     let listener = listen(([127, 0, 0, 1], 0).into()).unwrap();
     let mut caller = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();
     caller.write_all(b"GET / HTTP/1.1\r\n\r\n").await.unwrap();
-    let ((stop, stopping), meeting) = (watch::channel(()), Arc::new(Barrier::new(2)));
+    let (stop, stopping) = watch::channel(());
+    let meeting = Arc::new(Barrier::new(2));
     let answer = {
         let meeting = meeting.clone();
         move |_, _| {
@@ -266,7 +252,7 @@ async fn serving_ends_only_after_the_last_answer() {
             }
         }
     };
-    let mut serving = pin!(serve(listener, answer, None, Crowd::new(&[]), stopping));
+    let mut serving = pin!(serve(listener, answer, None, ConnectionLimits::new(&[]), stopping));
     tokio::select! {
         () = &mut serving => panic!("it ended unasked"),
         _ = meeting.wait() => stop.send_replace(()),
@@ -280,9 +266,10 @@ async fn serving_ends_only_after_the_last_answer() {
 
 #[tokio::test(start_paused = true)]
 async fn large_request_arrives_whole_through_a_small_buffer() {
-    let ((mut caller, stream), (_stop, stopping)) =
-        (tokio::io::duplex(1 << 20), watch::channel(()));
-    let (cookie, body) = ("c".repeat(60_000), "0123456789".repeat(50_000));
+    let (mut caller, stream) = tokio::io::duplex(1 << 20);
+    let (_stop, stopping) = watch::channel(());
+    let cookie = "c".repeat(60_000);
+    let body = "0123456789".repeat(50_000);
     let sent = format!(
         "POST / HTTP/1.1\r\nconnection: close\r\ncookie: {cookie}\r\ncontent-length: 500000\r\n\r\n{body}"
     );

@@ -1,6 +1,6 @@
 //! A server beside its model, and everything that the server has handed out.
 
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 use totp_rs::Totp;
 
 use super::rules::{Access, Issued, Model, PEOPLE, PROVIDERS, Provider, SignIn};

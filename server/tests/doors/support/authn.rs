@@ -1,7 +1,7 @@
 //! The steps of an application written for AuthN.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 use reqwest::Method;
 use serde_json::Value;
 use totp_rs::Totp;

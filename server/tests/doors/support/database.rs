@@ -63,6 +63,20 @@ impl Database {
         self.rows(&format!("SELECT 1 FROM {table}")).await.len()
     }
 
+    pub async fn tables_with(&self, column: &str) -> Vec<String> {
+        let sql = match self.is_postgres() {
+            true => {
+                "SELECT table_name::text FROM information_schema.columns WHERE table_schema = 'public' AND column_name"
+            }
+            false => {
+                "SELECT t.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table' AND c.name"
+            }
+        };
+        let mut tables = self.column(&format!("{sql} = '{column}'")).await;
+        tables.sort();
+        tables
+    }
+
     /// Every row of every table, each on one line. PostgreSQL's bytes are in hexadecimal.
     pub async fn dump(&self) -> String {
         let tables = match self.is_postgres() {

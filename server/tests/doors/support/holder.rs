@@ -7,7 +7,7 @@ use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};
 use base64::prelude::*;
 use jsonwebtoken::jwk::{Jwk, ThumbprintHash};
 use jsonwebtoken::{Algorithm, EncodingKey};
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 
 use super::upstream::merged;
 use super::{Postern, Value, json};

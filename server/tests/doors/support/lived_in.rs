@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use postern_core::clock::{Clock, Timestamp};
+use postern_core::platform::clock::{Clock, Timestamp};
 use totp_rs::Totp;
 
 use super::admin::{ADMIN, Furnished};

@@ -24,8 +24,8 @@ use std::time::Duration;
 use postern::Server;
 use postern::settings::{Settings, Variables};
 use postern_core::Core;
-use postern_core::clock::{Clock, Timestamp};
-pub use postern_core::clock::{DAY, HOUR, MINUTE};
+use postern_core::platform::clock::{Clock, Timestamp};
+pub use postern_core::platform::clock::{DAY, HOUR, MINUTE};
 pub use serde_json::{Value, json};
 
 pub use self::browser::{Browser, Reply};

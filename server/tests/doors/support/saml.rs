@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use base64::prelude::*;
 use openssl::x509::X509;
-use postern_core::clock::{Clock, Timestamp};
+use postern_core::platform::clock::{Clock, Timestamp};
 
 use super::sso::{Sso, Way};
 use super::upstream::{THEIR_EMAIL, merged, query_of};

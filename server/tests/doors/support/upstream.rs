@@ -10,7 +10,7 @@ use axum::http::{HeaderMap, StatusCode, Uri};
 use base64::prelude::*;
 use jsonwebtoken::jwk::Jwk;
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
-use postern_core::clock::Clock;
+use postern_core::platform::clock::Clock;
 use url::Url;
 
 use super::{TestClock, Value, json};

@@ -1,0 +1,87 @@
+//! An account's links to providers.
+
+use super::{ChangeError, Permit};
+use crate::access::gate::ways_in;
+use crate::access::sessions;
+use crate::directory::accounts::{EmailTrust, store};
+use crate::directory::identities::{self, Asserted, Identity};
+use crate::directory::providers::Provider;
+use crate::directory::{groups, ssh_keys};
+use crate::platform::audit::Action;
+use crate::platform::outbox::Notice;
+use crate::platform::store::Tx;
+use crate::{Fault, Source};
+
+/// Links, or brings an existing link up to date. Nobody is mailed about the link that an account
+/// `is_new` with.
+pub(crate) async fn link(
+    permit: &Permit,
+    tx: &mut Tx,
+    (provider, asserted): (&Provider, &Asserted),
+    is_new: bool,
+) -> Result<(), Fault> {
+    let Permit { cx, account, .. } = permit;
+    if !identities::save(cx, tx, provider.id, asserted, account.id).await? {
+        return Ok(());
+    }
+    // The provider that verified the email address has gone, and this one takes its place.
+    if account.lost_verification() && asserted.verifies(&provider.config, account.email.as_deref())
+    {
+        store::set_email_trust(tx, account.id, EmailTrust::Verified(Source::Provider(provider.id)))
+            .await?;
+    }
+    permit.event(Action::IdentityLink).detail(provider.describe()).record(cx, tx).await?;
+    if is_new { Ok(()) } else { permit.tell(tx, Notice::IdentityLinked).await }
+}
+
+/// An admin may remove the last way in too, since it may be the one that an intruder has.
+pub(crate) async fn unlink(permit: &Permit, tx: &mut Tx, slug: &str) -> Result<(), ChangeError> {
+    let linked = ways_in::linked(&permit.cx, tx, &permit.account).await?;
+    let identity = linked.identities.iter().find(|it| it.provider_slug.eq_ignore_ascii_case(slug));
+    let identity = identity.ok_or(ChangeError::NotFound)?;
+    if permit.is_holders() && !linked.can_spare(identity) {
+        return Err(ChangeError::LastMethod);
+    }
+    Ok(remove(permit, tx, identity).await?)
+}
+
+/// Removes the link, and ends the sessions, grants and memberships that came through it.
+async fn remove(permit: &Permit, tx: &mut Tx, identity: &Identity) -> Result<(), Fault> {
+    let cx = &permit.cx;
+    let id = permit.account.id;
+    identities::delete(tx, id, Some(identity.provider)).await?;
+    groups::leave_by(tx, id, Source::Provider(identity.provider)).await?;
+    sessions::end_from_identity(cx, tx, id, identity.provider).await?;
+    permit.event(Action::IdentityUnlink).detail(&identity.provider_slug).record(cx, tx).await?;
+    permit.tell(tx, Notice::IdentityUnlinked).await
+}
+
+/// After a recovery or a reset. Someone else may have made an account whose email address was never
+/// verified, so its other ways in go, except a provider that vouches for that very address.
+pub(crate) async fn reclaim(
+    permit: &Permit,
+    tx: &mut Tx,
+    proves_mailbox: bool,
+) -> Result<(), Fault> {
+    let Permit { cx, account, .. } = permit;
+    if let Some(email) = account.unproved_email(proves_mailbox) {
+        for identity in ways_in::linked(cx, tx, account).await?.identities {
+            if !identity.verifies(email) {
+                remove(permit, tx, &identity).await?;
+            }
+        }
+        ssh_keys::remove_all(tx, account.id).await?;
+        // An email address other than the proved one may belong to whoever made the account, who
+        // could recover the account through it.
+        if !account.has_email(email) {
+            store::set_email_trust(tx, account.id, EmailTrust::Distrusted).await?;
+        }
+    }
+    if proves_mailbox {
+        store::set_email_trust(tx, account.id, EmailTrust::Verified(Source::Person)).await?;
+        if !account.email_verified {
+            permit.event(Action::EmailVerify).detail("by recovery").record(cx, tx).await?;
+        }
+    }
+    Ok(())
+}

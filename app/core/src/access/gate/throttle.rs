@@ -1,0 +1,182 @@
+//! Counts wrong guesses in the store, where every node sees them.
+//!
+//! Each password counter includes the caller's IP address, so nobody can lock out a person who is
+//! somewhere else. It goes by the name as typed, so it behaves alike for names that do not exist.
+
+use std::time::Duration;
+
+use super::Refusal;
+use super::SignInError;
+use crate::platform::audit::{Action, Actor, Event};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::AccountId;
+use crate::platform::names;
+use crate::platform::policy::FailureLimits;
+use crate::platform::store::{Db, Tx};
+use crate::{Context, Fault, Secret};
+
+const UNGUESSABLE_BYTES: usize = 32;
+
+struct Counter {
+    /// A fingerprint, because people do type passwords into the name field.
+    key: Vec<u8>,
+    limit: u32,
+    forgiven_on_success: bool,
+}
+
+pub(super) struct Throttle {
+    counters: Vec<Counter>,
+    /// What all the counters have in common.
+    subject: String,
+    window: Duration,
+    now: Timestamp,
+}
+
+impl Throttle {
+    pub fn on_ip(cx: &Context) -> Self {
+        // A success does not reset this counter, or a guesser could reset it by signing in to their
+        // own account.
+        Self::new(cx, network(cx)).counting(cx, &[], |limits| limits.per_ip, false)
+    }
+
+    pub fn on_password(cx: &Context, name: &str) -> Self {
+        Self::on_ip(cx).counting(
+            cx,
+            &[&names::fold(name)],
+            |limits| limits.per_account_and_ip,
+            true,
+        )
+    }
+
+    /// From any IP address, since a code is short. Only someone with the first factor gets this
+    /// far.
+    pub fn on_second_factor(cx: &Context, account: AccountId) -> Self {
+        Self::new(cx, account.to_string()).counting(
+            cx,
+            &[],
+            |limits| limits.per_account_and_ip,
+            true,
+        )
+    }
+
+    /// For the code of one request to sign in by mail, from any IP address.
+    pub fn on_attempt(cx: &Context, attempt: &Secret) -> Self {
+        let subject = format!("attempt {}", hex::encode(attempt.digest()));
+        Self::new(cx, subject).counting(cx, &[], |limits| limits.per_account_and_ip, false)
+    }
+
+    fn new(cx: &Context, subject: String) -> Self {
+        let window = cx.core.policy.failure_limits.map(|limits| limits.window).unwrap_or_default();
+        Self { counters: Vec::new(), subject, window, now: cx.now() }
+    }
+
+    fn counting(
+        mut self,
+        cx: &Context,
+        detail: &[&str],
+        limit: fn(FailureLimits) -> u32,
+        forgiven_on_success: bool,
+    ) -> Self {
+        if let Some(limits) = cx.core.policy.failure_limits {
+            let key = cx.fingerprint("failures", &[&[self.subject.as_str()], detail].concat());
+            self.counters.push(Counter { key, limit: limit(limits), forgiven_on_success });
+        }
+        self
+    }
+
+    pub async fn check(&self, db: &mut Db) -> Result<(), SignInError> {
+        let mut blocked_until = None;
+        for counter in &self.counters {
+            let query = db.lookup(
+                "SELECT expires_at FROM signin_failures
+                 WHERE tenant_id = $1 AND counter = $2 AND failures >= $3 AND expires_at > $4",
+            );
+            let query = query.bind(&counter.key).bind(&i64::from(counter.limit)).bind(&self.now);
+            blocked_until = blocked_until.max(query.value::<Timestamp>("expires_at").await?);
+        }
+        match blocked_until {
+            Some(until) => Err(Refusal::Throttled { retry_after: until.since(self.now) }.into()),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks, and keeps the counts from changing until the transaction ends.
+    pub async fn hold(&self, tx: &mut Tx) -> Result<(), SignInError> {
+        if !self.counters.is_empty() {
+            tx.exclude_others(&self.subject).await?;
+        }
+        self.check(tx).await
+    }
+
+    /// The window runs from the first failure; later ones do not extend it.
+    pub async fn count_failure(&self, tx: &mut Tx) -> Result<(), Fault> {
+        for counter in &self.counters {
+            let query = tx.query(
+                "INSERT INTO signin_failures AS old (tenant_id, counter, failures, expires_at)
+                 VALUES ($1, $2, 1, $4)
+                 ON CONFLICT (tenant_id, counter) DO UPDATE SET
+                     failures = CASE WHEN old.expires_at > $3 THEN old.failures + 1 ELSE 1 END,
+                     expires_at = CASE WHEN old.expires_at > $3 THEN old.expires_at ELSE $4 END",
+            );
+            query
+                .bind(&counter.key)
+                .bind(&self.now)
+                .bind(&(self.now + self.window))
+                .execute()
+                .await?;
+        }
+        Ok(())
+    }
+
+    pub async fn forgive(&self, tx: &mut Tx) -> Result<(), Fault> {
+        for counter in self.counters.iter().filter(|counter| counter.forgiven_on_success) {
+            let query =
+                tx.query("DELETE FROM signin_failures WHERE tenant_id = $1 AND counter = $2");
+            query.bind(&counter.key).execute().await?;
+        }
+        Ok(())
+    }
+}
+
+/// Limits guesses at a secret that a server sends with every call. It has a counter of its own,
+/// so that people's typing at the same IP address cannot shut the server out.
+pub(crate) async fn on_shared_secret(
+    cx: &Context,
+    name: &str,
+    given: &str,
+    is_right: bool,
+) -> Result<(), Fault> {
+    // A secret this long cannot be guessed, so other failures from the same IP address need not
+    // block it.
+    if is_right && given.len() >= UNGUESSABLE_BYTES {
+        return Ok(());
+    }
+    let throttle = Throttle::new(cx, network(cx)).counting(
+        cx,
+        &[name, "secret"],
+        |limits| limits.per_ip,
+        false,
+    );
+    match throttle.check(&mut cx.read()).await {
+        Err(SignInError::Refused(Refusal::Throttled { retry_after })) => {
+            return Err(Fault::RateLimited { retry_after });
+        }
+        Err(SignInError::Fault(fault)) => return Err(fault),
+        Ok(()) | Err(SignInError::Refused(_)) => {}
+    }
+    if !is_right {
+        let mut tx = cx.write().await?;
+        throttle.count_failure(&mut tx).await?;
+        Event::new(Action::Authenticate, Actor::Stranger)
+            .failed("wrong_credentials")
+            .detail(name)
+            .record(cx, &mut tx)
+            .await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+fn network(cx: &Context) -> String {
+    cx.caller.network().map(|network| network.to_string()).unwrap_or_default()
+}

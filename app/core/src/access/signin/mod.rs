@@ -1,0 +1,12 @@
+//! The ways to sign in. Each puts a proof before the gate, and starts a session if that admits it.
+
+pub mod by_mail;
+pub mod links;
+pub mod passkey;
+mod password;
+pub mod progress;
+pub mod recovery;
+pub mod replace_password;
+
+pub use self::password::{first_step, with_password};
+pub use self::progress::Progress;

@@ -1,0 +1,198 @@
+//! The stored applications that may ask for tokens.
+
+mod algorithm;
+mod kind;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+pub use self::algorithm::Algorithm;
+pub use self::kind::{Authentication, Kind};
+use crate::platform::clock::Timestamp;
+use crate::platform::scopes::Scopes;
+use crate::platform::store::{Db, Json, Row};
+use crate::platform::tenant::OpenClients;
+use crate::{Context, Fault, Secret};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub enum Registration {
+    /// It posted its metadata.
+    Dynamic,
+    /// Its id is the URL of its metadata.
+    Document,
+}
+
+crate::platform::store::stored_as_text!(Registration);
+
+impl OpenClients {
+    /// The client as it stands under today's rules, unless they shut it out.
+    pub(super) fn govern(&self, mut client: Client) -> Option<Client> {
+        let is_on = match client.registration {
+            None => return Some(client),
+            Some(Registration::Dynamic) => self.registration,
+            Some(Registration::Document) => self.metadata_documents,
+        };
+        client.definition.scopes = self.scopes.clone();
+        client.definition.resources = self.resources.clone();
+        is_on.then_some(client)
+    }
+}
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case", ascii_case_insensitive)]
+pub enum GrantType {
+    AuthorizationCode,
+    RefreshToken,
+    Implicit,
+    Password,
+    ClientCredentials,
+    #[strum(to_string = "device_code", serialize = "urn:ietf:params:oauth:grant-type:device_code")]
+    DeviceCode,
+    #[strum(
+        to_string = "token_exchange",
+        serialize = "urn:ietf:params:oauth:grant-type:token-exchange"
+    )]
+    TokenExchange,
+}
+
+/// What a client may do. Stored as JSON, so the default of a new field must suit old clients.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Definition {
+    pub name: String,
+    pub redirect_uris: Vec<Url>,
+    pub grant_types: Vec<GrantType>,
+    pub scopes: Scopes,
+    /// Granted without asking the person.
+    pub preapproved_scopes: Scopes,
+    pub blocked_scopes: Scopes,
+    pub signing_algorithm: Algorithm,
+    /// If there are any, only their members may use the client.
+    pub allowed_groups: Vec<String>,
+    pub require_second_factor: bool,
+    /// The client is sent only verified email addresses, including in the user name.
+    pub verified_email_only: bool,
+    /// Its tokens end this long after the sign-in, however often they are refreshed.
+    pub max_session_seconds: Option<u32>,
+    pub post_logout_redirect_uris: Vec<Url>,
+    pub backchannel_logout_uri: Option<Url>,
+    /// For CORS, beyond the origins of the redirect URIs.
+    pub allowed_origins: Vec<Url>,
+    pub implicit_in_query: bool,
+    /// For a client that cannot keep up with rotation.
+    pub reuse_refresh_tokens: bool,
+    /// The APIs that it may ask tokens for.
+    pub resources: Vec<String>,
+    /// With `jwks` or `jwks_uri`, the client authenticates by a signature, and its secret is not
+    /// accepted.
+    pub jwks: Option<String>,
+    pub jwks_uri: Option<Url>,
+    pub require_pushed_requests: bool,
+    pub require_dpop: bool,
+    #[serde(flatten)]
+    pub kind: Kind,
+}
+
+impl Definition {
+    pub(crate) fn max_session(&self) -> Option<Duration> {
+        self.max_session_seconds.map(|seconds| Duration::from_secs(seconds.into()))
+    }
+
+    /// Whether every account can sign in to it.
+    pub(crate) fn admits_everyone(&self) -> bool {
+        use GrantType::{AuthorizationCode, DeviceCode, Implicit, Password};
+        let signs_in =
+            |grant: &GrantType| [AuthorizationCode, Implicit, Password, DeviceCode].contains(grant);
+        let signs_people_in = match self.kind {
+            Kind::OAuth => self.grant_types.iter().any(signs_in),
+            Kind::ForwardAuth { .. } => true,
+        };
+        signs_people_in && self.allowed_groups.is_empty()
+    }
+
+    pub fn has_keys(&self) -> bool {
+        self.jwks.is_some() || self.jwks_uri.is_some()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Client {
+    pub id: String,
+    pub(crate) secret_hash: Option<Vec<u8>>,
+    /// The secret before a rotation, and until when it works.
+    pub(crate) previous_secret: Option<(Vec<u8>, Timestamp)>,
+    pub definition: Definition,
+    /// `None` if an admin registered it.
+    pub registration: Option<Registration>,
+    pub(crate) described_at: Timestamp,
+    /// Tells it from an earlier client that had the same id.
+    pub(crate) instance: Option<String>,
+}
+
+impl Client {
+    pub fn authentication(&self) -> Authentication {
+        match (self.definition.has_keys(), self.has_secret()) {
+            (true, _) => Authentication::Keys,
+            (false, true) => Authentication::Secret,
+            (false, false) => Authentication::None,
+        }
+    }
+
+    pub fn is_public(&self) -> bool {
+        self.authentication() == Authentication::None
+    }
+
+    pub fn has_secret(&self) -> bool {
+        self.secret_hash.is_some()
+    }
+}
+
+impl TryFrom<Row> for Client {
+    type Error = Fault;
+
+    fn try_from(row: Row) -> Result<Self, Fault> {
+        Ok(Self {
+            id: row.get("id")?,
+            secret_hash: row.get("secret_hash")?,
+            previous_secret: row
+                .get::<Option<_>>("previous_secret_hash")?
+                .zip(row.get::<Option<_>>("previous_secret_until")?),
+            definition: row.get::<Json<_>>("definition")?.0,
+            registration: row.get("registration")?,
+            described_at: row.get("created_at")?,
+            instance: row.get("instance")?,
+        })
+    }
+}
+
+pub(crate) async fn find(cx: &Context, id: &str) -> Result<Option<Arc<Client>>, Fault> {
+    let key = (cx.tenant.id, id.to_owned());
+    let now = cx.now();
+    if let Some(client) = cx.core.clients.get(&key, now) {
+        return Ok(Some(client));
+    }
+    let client = load(&mut cx.read(), id)
+        .await?
+        .and_then(|client| cx.tenant.rules.open_clients.govern(client));
+    Ok(client.map(|mut client| {
+        // Filtered on reading, since an app domain may have been added after the client.
+        client.definition.resources.retain(|resource| !cx.tenant.is_app_audience(resource));
+        cx.core.clients.put(key, client, now)
+    }))
+}
+
+pub(crate) async fn load(db: &mut Db, id: &str) -> Result<Option<Client>, Fault> {
+    let query = db.query("SELECT * FROM clients WHERE tenant_id = $1 AND id = $2");
+    query.bind(id).find().await
+}
+
+pub(crate) fn hash_secret(cx: &Context, client_id: &str, secret: &Secret) -> Vec<u8> {
+    cx.fingerprint("client secret", &[client_id, secret.expose()])
+}

@@ -1,0 +1,153 @@
+//! A provider's settings, which every API translates its own fields into.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+use super::kind::KindFields;
+use super::{Invalid, Kind, OAuthConfig, Patch, Preset, Protocol, SamlConfig, patch};
+use crate::platform::domains;
+use crate::platform::redirect_uri::parse_redirect_uri;
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[serde(rename_all = "snake_case")]
+pub enum Attribute {
+    Subject,
+    Email,
+    EmailVerified,
+    Username,
+    Name,
+    FirstName,
+    LastName,
+    Picture,
+    Groups,
+}
+
+/// Stored as JSON, so the default of a new field must suit old providers.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(default)]
+pub struct Config {
+    pub name: String,
+    pub slug: String,
+    pub enabled: bool,
+    /// Only fetches tokens for people who are signed in; nobody signs in through it.
+    pub connect_only: bool,
+    pub allow_signup: bool,
+    pub trust_email_verified: bool,
+    /// Its subject is the `externalId` that SCIM gives for the same person.
+    pub link_by_external_id: bool,
+    /// The provider asks for a second factor itself.
+    pub trust_second_factor: bool,
+    pub domains: Vec<String>,
+    /// Email addresses in `domains` can sign in in no other way, unless they are an owner's.
+    pub require_sso: bool,
+    pub force_authn: bool,
+    /// Google's `hd` claim.
+    pub hosted_domain: Option<String>,
+    /// Microsoft's `tid` claim.
+    pub allowed_tenants: Vec<String>,
+    /// Paths into the claims or the profile. The first that is present wins.
+    pub attribute_mapping: BTreeMap<Attribute, Vec<String>>,
+    /// From the provider's groups to ours.
+    pub group_mapping: BTreeMap<String, String>,
+    pub clock_leeway_seconds: Option<u32>,
+    /// Sessions and tokens end this long after their sign-in, so that the provider is asked again.
+    pub max_session_seconds: Option<u32>,
+    /// The application's own pages that the provider may send people back to.
+    pub redirect_uris: Vec<Url>,
+    /// The same, for the API that has one such page for each provider.
+    pub connect_redirect_uri: Option<Url>,
+
+    // A row names its kind in a column of its own.
+    #[serde(flatten, skip_deserializing)]
+    #[schemars(with = "KindFields", !skip_deserializing)]
+    pub kind: Kind,
+}
+
+impl Config {
+    /// What a new provider starts from.
+    pub(crate) fn asked_for(patch: &Patch) -> Self {
+        Self { kind: Kind::asked_for(patch), ..Self::default() }
+    }
+
+    pub fn protocol(&self) -> Protocol {
+        match &self.kind {
+            Kind::OAuth(oauth) if oauth.is_oidc() => Protocol::Oidc,
+            Kind::OAuth(_) => Protocol::Oauth2,
+            Kind::Saml(_) => Protocol::Saml,
+        }
+    }
+
+    pub fn oauth(&self) -> Option<&OAuthConfig> {
+        let Kind::OAuth(oauth) = &self.kind else { return None };
+        Some(oauth)
+    }
+
+    pub fn saml(&self) -> Option<&SamlConfig> {
+        let Kind::Saml(saml) = &self.kind else { return None };
+        Some(saml)
+    }
+
+    pub fn preset(&self) -> Option<Preset> {
+        self.oauth()?.preset
+    }
+
+    /// Whether it differs from `old` only in settings that cannot change which account a person
+    /// signs in to.
+    pub(crate) fn is_harmless_change_of(&self, old: &Self) -> bool {
+        let Self { name, allow_signup, force_authn, group_mapping, max_session_seconds, .. } =
+            self.clone();
+        // A shorter session would leave an owner no time to do anything, so it is not harmless.
+        let max_session_seconds = if max_session_seconds.is_some_and(|it| it < 3600) {
+            old.max_session_seconds
+        } else {
+            max_session_seconds
+        };
+        // Disabling is harmless. Enabling is not, since someone may have had a reason to disable
+        // it.
+        let enabled = self.enabled && old.enabled;
+        let mut kind = old.kind.clone();
+        if let (Kind::OAuth(oauth), Some(new)) = (&mut kind, self.oauth()) {
+            oauth.scopes.clone_from(&new.scopes);
+        }
+        *self
+            == Self {
+                name,
+                kind,
+                enabled,
+                allow_signup,
+                force_authn,
+                group_mapping,
+                max_session_seconds,
+                ..old.clone()
+            }
+    }
+
+    /// A domain that an earlier release accepted, and that no email address can be in.
+    pub fn mistyped_domain(&self) -> Option<&String> {
+        self.domains.iter().find(|domain| !domains::is_fit(domain))
+    }
+
+    /// How far the provider's clock may be from ours.
+    pub(crate) fn clock_leeway(&self) -> Duration {
+        let usual = match self.kind {
+            Kind::OAuth(_) => 60,
+            Kind::Saml(_) => 180,
+        };
+        Duration::from_secs(self.clock_leeway_seconds.unwrap_or(usual).into())
+    }
+
+    /// The parsed URL, if `redirect_uris` has it.
+    pub fn listed_redirect_uri(&self, presented: &str) -> Option<Url> {
+        parse_redirect_uri(presented).ok().filter(|url| self.redirect_uris.contains(url))
+    }
+
+    pub(crate) fn patched(mut self, patch: &Patch) -> Result<Self, Invalid> {
+        let kind = std::mem::take(&mut self.kind).patched(patch)?;
+        Ok(Self { kind, ..patch::apply(self, patch)? })
+    }
+}

@@ -1,0 +1,195 @@
+//! The providers of a tenant.
+
+mod config;
+pub mod home_realm;
+mod kind;
+mod oauth;
+mod patch;
+mod presets;
+mod saml;
+pub(crate) mod server;
+mod terms;
+pub(crate) mod typed_domains;
+
+use std::sync::Arc;
+
+pub use self::config::{Attribute, Config};
+pub use self::kind::{Kind, Protocol};
+pub use self::oauth::{ClientAuth, OAuthConfig};
+pub use self::patch::Patch;
+pub use self::presets::Preset;
+pub(crate) use self::saml::SamlProvider;
+pub use self::saml::{Binding, SamlConfig};
+pub(crate) use self::terms::{Terms, terms};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::ProviderId;
+use crate::platform::names;
+use crate::platform::store::{Db, Json, Row, Tx};
+use crate::{Context, Fault, Secret};
+
+/// Shown in place of a secret. Sending it back keeps the secret.
+pub const MASK: &str = "***";
+pub(crate) const MAX_CLOCK_LEEWAY: std::time::Duration = std::time::Duration::from_secs(600);
+pub const MAX_PER_TENANT: usize = 200;
+
+#[derive(Clone, Debug)]
+pub struct Provider {
+    pub id: ProviderId,
+    pub config: Config,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    sealed_secret: Option<Vec<u8>>,
+    /// An owner made the last change that could affect whom it signs in. Otherwise an admin could use it to sign in as an owner.
+    pub vouched_by_owner: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("configuration validation failed for '{field}': {problem}")]
+pub struct Invalid {
+    pub field: String,
+    pub problem: String,
+}
+
+impl Invalid {
+    pub fn new(field: &str, problem: impl ToString) -> Self {
+        Self { field: field.to_owned(), problem: problem.to_string() }
+    }
+}
+
+impl TryFrom<Row> for Provider {
+    type Error = Fault;
+
+    fn try_from(row: Row) -> Result<Self, Fault> {
+        Ok(Self {
+            id: row.get("id")?,
+            config: Config { kind: Kind::read(&row)?, ..row.get::<Json<Config>>("config")?.0 },
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+            sealed_secret: row.get("sealed_secret")?,
+            vouched_by_owner: row.get("vouched_by_owner")?,
+        })
+    }
+}
+
+impl Provider {
+    pub fn signs_people_in(&self) -> bool {
+        self.config.enabled && !self.config.connect_only
+    }
+
+    /// Differs after any change, also of the secret.
+    pub fn version(&self) -> String {
+        let whole = format!("{:?}", (&self.config, &self.sealed_secret, self.vouched_by_owner));
+        hex::encode(Secret::from(whole).digest())
+    }
+
+    /// The client secret, or for SAML our private key.
+    pub(crate) fn secret(&self, cx: &Context) -> Result<Option<Secret>, Fault> {
+        let plain = self
+            .sealed_secret
+            .clone()
+            .map(|sealed| cx.core.vault.open(&place(self.id), sealed))
+            .transpose()?;
+        Ok(plain.map(|bytes| String::from_utf8_lossy(&bytes).as_ref().into()))
+    }
+}
+
+pub(crate) fn place(id: ProviderId) -> String {
+    format!("providers/{id}")
+}
+
+/// Oldest first. It may be a few seconds out of date.
+pub async fn all(cx: &Context) -> Result<Arc<Vec<Provider>>, Fault> {
+    let now = cx.now();
+    match cx.core.providers.get(&cx.tenant.id, now) {
+        Some(providers) => Ok(providers),
+        None => Ok(cx.core.providers.put(cx.tenant.id, load_all(&mut cx.read()).await?, now)),
+    }
+}
+
+pub(crate) async fn load_all(db: &mut Db) -> Result<Vec<Provider>, Fault> {
+    let rows = db
+        .query("SELECT * FROM providers WHERE tenant_id = $1 ORDER BY created_at, slug")
+        .all()
+        .await?;
+    rows.into_iter().map(Provider::try_from).collect()
+}
+
+pub async fn by_slug(cx: &Context, slug: &str) -> Result<Option<Provider>, Fault> {
+    let mut db = cx.read();
+    db.query("SELECT * FROM providers WHERE tenant_id = $1 AND slug = $2")
+        .bind(&slug.to_ascii_lowercase())
+        .find()
+        .await
+}
+
+pub async fn by_id(cx: &Context, id: ProviderId) -> Result<Option<Provider>, Fault> {
+    find(&mut cx.read(), id).await
+}
+
+pub(crate) async fn find(db: &mut Db, id: ProviderId) -> Result<Option<Provider>, Fault> {
+    db.query("SELECT * FROM providers WHERE tenant_id = $1 AND id = $2").bind(&id).find().await
+}
+
+/// Keeps it from being deleted while a transaction stores what comes from it. False if it has been.
+pub(crate) async fn keep(tx: &mut Tx, id: ProviderId) -> Result<bool, Fault> {
+    let query = tx.query("SELECT 1 FROM providers WHERE tenant_id = $1 AND id = $2");
+    Ok(query.bind(&id).keeping().optional().await?.is_some())
+}
+
+/// For the API in which a provider has only a name.
+pub fn slug_for(name: &str) -> String {
+    let folded = names::fold(name);
+    let words: Vec<&str> = folded
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
+    words.join("-").chars().take(50).collect()
+}
+
+/// A slug for a provider of this name that no other has and that no route uses.
+pub async fn free_slug(cx: &Context, name: &str) -> Result<String, Fault> {
+    let taken = load_all(&mut cx.read()).await?;
+    let stem: String = Some(slug_for(name))
+        .filter(|slug| !slug.is_empty())
+        .unwrap_or("sso".to_owned())
+        .chars()
+        .take(45)
+        .collect();
+    let is_free = |slug: &String| {
+        !RESERVED_SLUGS.contains(&slug.as_str()) && taken.iter().all(|it| it.config.slug != *slug)
+    };
+    let numbered = (2..=MAX_PER_TENANT + 2).map(|number| format!("{stem}-{number}"));
+    Ok([stem.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default())
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ProviderError {
+    #[error("there is no such provider")]
+    NotFound,
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+impl Provider {
+    /// For the audit log.
+    pub(crate) fn describe(&self) -> String {
+        format!("{} ({}, {})", self.config.slug, <&str>::from(self.config.protocol()), self.id)
+    }
+}
+
+/// These stand where a slug would, in the routes of one API or another.
+pub(crate) const RESERVED_SLUGS: &[&str] = &[
+    "accounts",
+    "approve",
+    "authorize",
+    "linked-accounts",
+    "login",
+    "logout",
+    "providers",
+    "response",
+    "t",
+    "token",
+    "validate",
+];

@@ -1,0 +1,49 @@
+//! Who set a fact that gives or withholds access. A source changes only its own facts, and they go
+//! when it does.
+
+use std::str::FromStr;
+
+use crate::platform::ids::ProviderId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The account's own holder.
+    Person,
+    /// Also an API key, the application's server and the command line.
+    Admin,
+    File,
+    Scim,
+    Provider(ProviderId),
+    /// Imported, or older than the records.
+    Unknown,
+}
+
+impl std::fmt::Display for Source {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Person => "person",
+            Self::Admin => "admin",
+            Self::File => "file",
+            Self::Scim => "scim",
+            Self::Provider(id) => return write!(formatter, "provider:{id}"),
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+impl FromStr for Source {
+    type Err = uuid::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Ok(match text {
+            "person" => Self::Person,
+            "admin" => Self::Admin,
+            "file" => Self::File,
+            "scim" => Self::Scim,
+            "unknown" => Self::Unknown,
+            other => Self::Provider(other.trim_start_matches("provider:").parse()?),
+        })
+    }
+}
+
+crate::platform::store::stored_as_text!(Source);

@@ -1,0 +1,10 @@
+//! How accounts are made, found and administered.
+
+pub mod administer;
+mod import;
+pub mod invitations;
+pub mod rescue;
+pub mod search;
+pub mod signup;
+
+pub use self::import::{Import, import};

@@ -1,0 +1,102 @@
+//! A provider as an applied file declares it: whole, so that what is left out goes back to its default.
+
+use serde_json::{Value, json};
+
+use crate::directory::providers::{Config, Kind, Patch, ProviderError, by_slug, load_all};
+use crate::directory::tenants;
+use crate::management::configuration::{self, Outcome, differences};
+use crate::management::providers::{self, Save};
+use crate::platform::store::Tx;
+use crate::platform::tenant::Slug;
+use crate::protocols::federation::saml;
+use crate::{Admin, Caller, Context, Core, Fault};
+
+/// These keys say how to store the settings, and are not settings themselves.
+const BESIDES: [&str; 5] =
+    ["provider_type", "client_secret", "sp_private_key", "idp_metadata_xml", "existing_links"];
+
+pub struct ProviderDraft {
+    pub slug: Slug,
+    pub fields: Patch,
+}
+
+pub fn field_names() -> Vec<String> {
+    let own = json!(Config::default())
+        .as_object()
+        .into_iter()
+        .flat_map(Patch::keys)
+        .cloned()
+        .collect::<Vec<_>>();
+    own.into_iter().chain(BESIDES.map(String::from)).collect()
+}
+
+pub(crate) async fn prepare(
+    core: &Core,
+    tenant: &Slug,
+    draft: &ProviderDraft,
+) -> Result<Patch, ProviderError> {
+    let own = tenants::enter(core, tenant, Caller::default()).await?;
+    let old = match &own {
+        Some(cx) => by_slug(cx, draft.slug.as_str()).await?,
+        None => None,
+    };
+    let follows_metadata = draft.fields.contains_key("idp_metadata_url");
+    let defaults =
+        field_names().into_iter().filter(|name| !configuration::is_derived(name, follows_metadata));
+    let mut patch: Patch = defaults.map(|name| (name, Value::Null)).collect();
+    patch.insert("enabled".to_owned(), true.into());
+    if draft.fields.keys().any(|name| name.starts_with("idp_")) {
+        patch.insert("provider_type".to_owned(), "saml".into());
+    }
+    patch.extend(draft.fields.clone());
+
+    let old = old.map(|mut old| {
+        // Applying the file counts as an owner's approval, so the metadata is fetched again over
+        // any admin's edits.
+        if let Kind::Saml(saml) = &mut old.config.kind {
+            saml.idp_metadata_url.take_if(|_| !old.vouched_by_owner);
+        }
+        old.config
+    });
+    // A tenant that is yet to be created fetches its metadata like any other.
+    let any = own.or(tenants::enter(core, &Slug::default_tenant(), Caller::default()).await?);
+    saml::setup::prepare(&any.ok_or(Fault::from(sqlx::Error::RowNotFound))?, old.as_ref(), &patch)
+        .await
+}
+
+pub(crate) async fn put(
+    cx: &Context,
+    tx: &mut Tx,
+    draft: &ProviderDraft,
+    patch: &Patch,
+) -> Result<(Outcome, Vec<String>), ProviderError> {
+    tx.exclude_others("providers").await?;
+    let all = load_all(tx).await?;
+    let old = all.iter().find(|it| it.config.slug == draft.slug.as_str());
+    let config = old.map_or_else(|| Config::asked_for(patch), |old| old.config.clone());
+    Ok(
+        match (
+            old,
+            providers::store(&Admin::operator(cx), tx, &all, (old, config), patch, Save::Checked)
+                .await?,
+        ) {
+            (None, _) => (Outcome::Created, Vec::new()),
+            (_, (_, false)) => (Outcome::Unchanged, Vec::new()),
+            (Some(old), (new, true)) => {
+                let mut lines = differences(
+                    &configuration::provider(&old.config),
+                    &configuration::provider(&new.config),
+                );
+                let is_same = old
+                    .secret(cx)?
+                    .unwrap_or_default()
+                    .matches(&new.secret(cx)?.unwrap_or_default());
+                lines.extend((!is_same).then(|| "the secret changes".to_owned()));
+                lines.extend(
+                    (!old.vouched_by_owner).then(|| "it may sign owners in again".to_owned()),
+                );
+                (Outcome::Updated, lines)
+            }
+        },
+    )
+}

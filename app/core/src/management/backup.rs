@@ -1,0 +1,217 @@
+//! A copy of the whole database that either engine can load: JSON Lines under gzip. It follows the
+//! schema that the database has, so a newer binary can copy an older database and restore it.
+
+use std::io::{BufRead, BufReader, Read, Write};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::platform::clock::Timestamp;
+use crate::platform::store::{Arg, Kind, MigrationError, Row, Store, Tx, Unscoped, latest_schema};
+use crate::platform::vault::Vault;
+use crate::{Fault, Secret};
+
+const FORMAT: u32 = 1;
+const ROWS_AT_ONCE: usize = 500;
+const MAX_LINE_BYTES: u64 = 64 << 20;
+/// Other tables refer to these, and each only to those before it.
+const PARENTS: [&str; 9] = [
+    "installation",
+    "tenants",
+    "accounts",
+    "clients",
+    "providers",
+    "sessions",
+    "grants",
+    "account_groups",
+    "webhooks",
+];
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Line {
+    PosternBackup { format: u32, schema: i64, taken_at: String },
+    Table { name: String, columns: Vec<(String, Kind)> },
+    Row(Vec<Value>),
+    End { rows: u64 },
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum BackupError {
+    #[error("this database holds no Postern installation")]
+    NotInstalled,
+    #[error("this database is not empty. Restore into a new one")]
+    NotEmpty,
+    #[error("this is not a file from `postern backup`")]
+    NotABackup,
+    #[error("the backup is damaged or cut short")]
+    Damaged,
+    #[error("the backup is from a newer Postern. Restore it with that version")]
+    Newer,
+    #[error("the secret key is not the one that this backup needs")]
+    WrongKey,
+    #[error(transparent)]
+    Migration(#[from] MigrationError),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+fn cell(row: &Row, (name, kind): &(String, Kind)) -> Result<Value, Fault> {
+    Ok(match kind {
+        Kind::Text => row.get::<Option<String>>(name)?.into(),
+        Kind::Integer => row.get::<Option<i64>>(name)?.into(),
+        Kind::Boolean => row.get::<Option<bool>>(name)?.into(),
+        Kind::Bytes => {
+            row.get::<Option<Vec<u8>>>(name)?.map(|bytes| BASE64_STANDARD.encode(bytes)).into()
+        }
+    })
+}
+
+fn argument(value: Value, kind: Kind) -> Option<Arg> {
+    Some(match kind {
+        Kind::Text => Arg::Text(serde_json::from_value(value).ok()?),
+        Kind::Integer => Arg::Integer(serde_json::from_value(value).ok()?),
+        Kind::Boolean => Arg::Boolean(serde_json::from_value(value).ok()?),
+        Kind::Bytes if value.is_null() => Arg::Bytes(None),
+        Kind::Bytes => Arg::Bytes(Some(BASE64_STANDARD.decode(value.as_str()?).ok()?)),
+    })
+}
+
+/// Of one moment, while others go on writing. Gives the number of rows.
+pub async fn take(
+    store: &Store,
+    now: Timestamp,
+    out: impl Write + Send,
+) -> Result<u64, BackupError> {
+    let mut db = store.snapshot().await?;
+    let schema = db.schema_version().await?.ok_or(BackupError::NotInstalled)?;
+    let mut out = GzEncoder::new(out, Compression::fast());
+    let mut write = |line: Line| {
+        let mut json = serde_json::to_vec(&line).map_err(Fault::while_trying("write a row"))?;
+        json.push(b'\n');
+        out.write_all(&json).map_err(Fault::while_trying("write the backup"))
+    };
+    write(Line::PosternBackup { format: FORMAT, schema, taken_at: now.rfc3339() })?;
+
+    let mut tables = db.tables().await?;
+    let mut rows = 0;
+    tables.sort_by_key(|name| {
+        (PARENTS.iter().position(|it| it == name).unwrap_or(usize::MAX), name.clone())
+    });
+    for name in tables {
+        let columns = db.columns(&name).await?;
+        if !is_backed_up(&name, columns.iter().map(|(column, _)| column)) {
+            continue;
+        }
+        let query = db.unscoped(Unscoped::Upkeep, format!("SELECT * FROM \"{name}\""));
+        write(Line::Table { name, columns: columns.clone() })?;
+        let copy = |row: Row| {
+            rows += 1;
+            write(Line::Row(
+                columns.iter().map(|column| cell(&row, column)).collect::<Result<_, _>>()?,
+            ))
+        };
+        query.each(copy).await?;
+    }
+    write(Line::End { rows })?;
+    out.finish()
+        .and_then(|mut out| out.flush())
+        .map_err(Fault::while_trying("write the backup"))?;
+    Ok(rows)
+}
+
+struct Lines<R>(BufReader<GzDecoder<R>>);
+
+impl<R: Read> Lines<R> {
+    fn next(&mut self) -> Result<Option<Line>, BackupError> {
+        let mut line = Vec::new();
+        match self.0.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line) {
+            Ok(0) => Ok(None),
+            Ok(_) => serde_json::from_slice(&line).map(Some).map_err(|_| BackupError::Damaged),
+            Err(_) => Err(BackupError::Damaged),
+        }
+    }
+}
+
+/// All or nothing. Gives the number of rows, and when the backup was taken.
+pub async fn restore(
+    store: &Store,
+    key: &Secret,
+    from: impl Read + Send,
+) -> Result<(u64, String), BackupError> {
+    let mut lines = Lines(BufReader::new(GzDecoder::new(from)));
+    let Ok(Some(Line::PosternBackup { format, schema, taken_at })) = lines.next() else {
+        return Err(BackupError::NotABackup);
+    };
+    if format > FORMAT || schema > latest_schema() {
+        return Err(BackupError::Newer);
+    }
+    let mut tx = store.write(None).await?;
+    tx.exclude_others("migrations").await?;
+    if tx.schema_version().await?.is_some() {
+        return Err(BackupError::NotEmpty);
+    }
+    tx.migrate_to(Some(schema)).await?;
+    let rows = load(&mut tx, &mut lines, key).await?;
+    tx.migrate().await?;
+    tx.commit().await?;
+    Ok((rows, taken_at))
+}
+
+async fn load(tx: &mut Tx, lines: &mut Lines<impl Read>, key: &Secret) -> Result<u64, BackupError> {
+    let mut into = String::new();
+    let mut kinds = Vec::new();
+    let mut batch = Vec::new();
+    let mut loaded = 0;
+    loop {
+        let line = lines.next()?.ok_or(BackupError::Damaged)?;
+        if batch.len() == ROWS_AT_ONCE || !matches!(line, Line::Row(_)) {
+            tx.insert_all(&into, std::mem::take(&mut batch)).await?;
+        }
+        match line {
+            Line::Row(values) if !kinds.is_empty() && values.len() == kinds.len() => {
+                let row =
+                    values.into_iter().zip(&kinds).map(|(value, kind)| argument(value, *kind));
+                batch.push(row.collect::<Option<_>>().ok_or(BackupError::Damaged)?);
+                loaded += 1;
+            }
+            // The names go into SQL, so they must be the schema's own.
+            Line::Table { name, columns }
+                if !columns.is_empty() && columns == tx.columns(&name).await? =>
+            {
+                if name == "tenants" && Vault::of_installation(tx, key).await?.is_none() {
+                    return Err(BackupError::WrongKey);
+                }
+                let names: Vec<_> = columns.iter().map(|(name, _)| format!("\"{name}\"")).collect();
+                into = format!("\"{name}\" ({})", names.join(", "));
+                kinds = columns.into_iter().map(|(_, kind)| kind).collect();
+            }
+            // Reading to the end checks gzip's checksum.
+            Line::End { rows } if rows == loaded && lines.next()?.is_none() => return Ok(rows),
+            _ => return Err(BackupError::Damaged),
+        }
+    }
+}
+
+fn is_backed_up<'a>(table: &str, mut columns: impl Iterator<Item = &'a String>) -> bool {
+    PARENTS.contains(&table) || columns.any(|column| column == "tenant_id")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_backed_up;
+    use crate::platform::store::migrated_tables;
+
+    #[tokio::test]
+    async fn only_what_a_start_makes_anew_is_left_out() {
+        let mut tables = migrated_tables().await;
+        tables.retain(|name, columns| {
+            !is_backed_up(name, columns.iter()) && !name.starts_with("account_search")
+        });
+        assert_eq!(Vec::from_iter(tables.keys()), ["_sqlx_migrations", "write_probes"]);
+    }
+}

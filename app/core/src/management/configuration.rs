@@ -1,0 +1,164 @@
+//! The stored configuration, in the words of an applied file.
+
+use serde_json::{Map, Value, json};
+
+use crate::directory::clients::Client;
+use crate::directory::providers::{self, Config, MASK};
+use crate::directory::tenants;
+use crate::platform::store::{Db, Json, Row, Unscoped};
+use crate::platform::tenant::{AppDomain, Slug, branding};
+use crate::protocols::oauth::clients::ClientSettings;
+use crate::{Fault, Operator, platform};
+
+pub type Fields = Map<String, Value>;
+
+pub struct TenantConfiguration {
+    /// With a table `branding`.
+    pub tenant: Fields,
+    pub groups: Vec<Fields>,
+    pub clients: Vec<Fields>,
+    pub providers: Vec<Fields>,
+}
+
+fn fields(value: Value) -> Fields {
+    let Value::Object(mut fields) = value else { return Fields::new() };
+    fields.retain(|_, value| !value.is_null());
+    fields
+}
+
+/// As it is stored, without what the server's settings add or override.
+pub(crate) async fn tenant(db: &mut Db) -> Result<Fields, Fault> {
+    let row = db.query("SELECT * FROM tenants WHERE id = $1").one().await?;
+    let Json::<platform::tenant::Rules>(rules) = row.get("rules")?;
+    let Json::<branding::Branding>(look) = row.get("branding")?;
+    let Json::<Vec<AppDomain>>(domains) = row.get("app_domains")?;
+    let branding = json!({
+        "accent": look.accent.map(|it| it.to_string()),
+        "logo": tenants::stored_logo(db).await?.map(|logo| logo.to_data_url()),
+        "terms_url": look.terms_url,
+        "privacy_url": look.privacy_url,
+    });
+    Ok(fields(json!({
+        "slug": row.get::<String>("slug")?,
+        "name": row.get::<String>("name")?,
+        "app_domains": domains.iter().map(ToString::to_string).collect::<Value>(),
+        "public_directory": row.get::<bool>("public_directory")?,
+        "signup": rules.signup(row.get("signup_open")?),
+        "sign_in_methods": rules.methods(),
+        "require_second_factor": rules.require_second_factor,
+        "branding": fields(branding),
+        "open_clients": {
+            "registration": rules.open_clients.registration,
+            "metadata_documents": rules.open_clients.metadata_documents,
+            "scopes": rules.open_clients.scopes.iter().collect::<Value>(),
+            "resources": rules.open_clients.resources,
+        },
+    })))
+}
+
+pub(crate) fn client(client: &Client) -> Fields {
+    let mut all = fields(json!(ClientSettings::from(&client.definition)));
+    all.extend(fields(json!({ "id": client.id, "secret": client.has_secret().then_some(MASK) })));
+    all
+}
+
+pub(crate) fn provider(config: &Config) -> Fields {
+    let mut all = fields(json!(config));
+    all.extend(config.oauth().map(|_| ("client_secret".to_owned(), MASK.into())));
+    all
+}
+
+/// What Postern makes or fetches by itself, and an applied entry therefore leaves alone.
+pub(crate) fn is_derived(field: &str, follows_metadata: bool) -> bool {
+    let is_fetched = field == "sign_requests"
+        || (field.starts_with("idp_")
+            && !["idp_metadata_url", "idp_initiated_url"].contains(&field));
+    field.starts_with("sp_") || (follows_metadata && is_fetched)
+}
+
+/// Each field that differs, as `name: old -> new`.
+pub(crate) fn differences(old: &Fields, new: &Fields) -> Vec<String> {
+    let shown = |value: Option<&Value>| match value.map(Value::to_string) {
+        None => "none".to_owned(),
+        Some(text) if text.len() <= 200 => text,
+        Some(text) => format!("{}…", text.chars().take(40).collect::<String>()),
+    };
+    let names = old.keys().chain(new.keys().filter(|name| !old.contains_key(*name)));
+    let describe = |name: &String| match (old.get(name), new.get(name)) {
+        (old, new) if old == new => Vec::new(),
+        (Some(Value::Object(old)), Some(Value::Object(new))) => {
+            differences(old, new).into_iter().map(|line| format!("{name}.{line}")).collect()
+        }
+        (old, new) => vec![format!("{name}: {} -> {}", shown(old), shown(new))],
+    };
+    names.flat_map(describe).collect()
+}
+
+/// Of every tenant, or of one. No secret is in it.
+pub async fn export(
+    core: &Operator,
+    only: Option<&Slug>,
+) -> Result<Vec<TenantConfiguration>, Fault> {
+    let mut db = core.store.snapshot().await?;
+    let mut all = Vec::new();
+    let query = db.unscoped(
+        Unscoped::Tenants,
+        "SELECT id FROM tenants WHERE slug = COALESCE($1, slug) ORDER BY slug <> 'default', slug",
+    );
+    let usual_client = json!(ClientSettings::from(&Default::default()));
+    let usual_provider = json!(Config::default());
+    for row in query.bind(&only.map(Slug::as_str)).all().await? {
+        db.enter(row.get("id")?);
+        let group = |row: &Row| Ok(fields(json!({ "name": row.get::<String>("name")? })));
+        let groups = db
+            .query("SELECT name FROM account_groups WHERE tenant_id = $1 ORDER BY name_key")
+            .all()
+            .await?;
+        let describe_client = |row| {
+            let mut all = client(&Client::try_from(row)?);
+            all.retain(|name, value| {
+                usual_client.get(name) != Some(value)
+                    || ["grant_types", "scopes"].contains(&name.as_str())
+            });
+            Ok(all)
+        };
+        let clients = db
+            .query(
+                "SELECT * FROM clients WHERE tenant_id = $1 AND registration IS NULL ORDER BY id",
+            )
+            .all()
+            .await?;
+        let describe_provider = |it: providers::Provider| {
+            let mut all = provider(&it.config);
+            let follows_metadata =
+                it.config.saml().is_some_and(|saml| saml.idp_metadata_url.is_some());
+            let is_chosen = |name: &str| {
+                ["idp_entity_id", "sign_requests"].contains(&name)
+                    || !is_derived(name, follows_metadata)
+            };
+            all.retain(|name, value| {
+                name == "enabled" || (usual_provider.get(name) != Some(value) && is_chosen(name))
+            });
+            all
+        };
+        all.push(TenantConfiguration {
+            tenant: tenant(&mut db).await?,
+            groups: groups.iter().map(group).collect::<Result<_, Fault>>()?,
+            clients: clients.into_iter().map(describe_client).collect::<Result<_, Fault>>()?,
+            providers: providers::load_all(&mut db)
+                .await?
+                .into_iter()
+                .map(describe_provider)
+                .collect(),
+        });
+    }
+    Ok(all)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub enum Outcome {
+    Created,
+    Updated,
+    Unchanged,
+}

@@ -1,0 +1,186 @@
+//! Does the outbox's jobs as they fall due.
+
+mod mail_requests;
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+
+use crate::Rejection;
+use crate::directory::tenants;
+use crate::management::webhooks;
+use crate::platform::audit::{Action, Actor, Event};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::JobId;
+use crate::platform::outbound::{self, OutboundError};
+use crate::platform::outbox::{Job, place};
+use crate::platform::store::{Row, Tx, Unscoped};
+use crate::{Caller, Context, Core, Fault};
+
+const ROUND: Duration = Duration::from_secs(1);
+const AT_ONCE: usize = 64;
+/// A job whose node died while doing it falls due again after this long.
+const LEASE: Duration = outbound::TIMEOUT.saturating_mul(2);
+/// The wait after each failed attempt. The last one repeats.
+const BACK_OFF_SECONDS: [u64; 10] = [0, 1, 3, 5, 15, 30, 60, 120, 300, 900];
+
+pub async fn work_forever(core: &Core) {
+    let mut tasks = JoinSet::new();
+    let mut under_way = HashMap::new();
+    loop {
+        let claims = claim_due(core, under_way.values().copied().collect()).await;
+        let claims =
+            claims.inspect_err(|fault| tracing::warn!(%fault, "could not read the outbox"));
+        for claim in claims.unwrap_or_default() {
+            let job = claim.id;
+            under_way.insert(tasks.spawn(attempt(core.clone(), claim)).id(), job);
+        }
+        tokio::select! {
+            Some(ended) = tasks.join_next_with_id() => {
+                under_way.remove(&ended.map_or_else(|error| error.id(), |(task, ())| task));
+            }
+            () = core.outbox.0.job_queued() => {}
+            () = tokio::time::sleep(ROUND) => {}
+        }
+    }
+}
+
+struct Claim {
+    id: JobId,
+    tenant_slug: String,
+    sealed_job: Vec<u8>,
+    attempts: i64,
+    claimed_at: Timestamp,
+    give_up_at: Timestamp,
+}
+
+/// New jobs go first, so that one receiver's backlog does not hold up the others. One that is
+/// `under_way` is left alone, even if a jump of the clock has ended its lease.
+async fn claim_due(core: &Core, under_way: Vec<JobId>) -> Result<Vec<Claim>, Fault> {
+    let now = core.clock.now();
+    let room = AT_ONCE - under_way.len();
+    // Looks first, so that an idle server does not take the write lock every round.
+    let mut db = core.store.read(None);
+    let any_due =
+        db.unscoped(Unscoped::Upkeep, "SELECT 1 FROM outbox WHERE due_at <= $1 LIMIT 1").bind(&now);
+    if room == 0 || any_due.optional().await?.is_none() {
+        return Ok(Vec::new());
+    }
+    let mut tx = core.store.write(None).await?;
+    tx.exclude_others("outbox").await?;
+    let query = tx.unscoped(
+        Unscoped::Upkeep,
+        "SELECT id FROM outbox WHERE due_at <= $1 ORDER BY attempts, due_at LIMIT $2",
+    );
+    let due = query.bind(&now).bind(&(AT_ONCE as i64)).all().await?;
+    let due = due.iter().map(|row| row.get("id")).collect::<Result<Vec<JobId>, _>>()?;
+    let mut rows = Vec::new();
+    for id in due.into_iter().filter(|id| !under_way.contains(id)).take(room) {
+        let query = tx.unscoped(
+            Unscoped::Upkeep,
+            "UPDATE outbox SET due_at = $2, attempts = attempts + 1 WHERE id = $1
+             RETURNING id, sealed_job, attempts, give_up_at,
+                       (SELECT slug FROM tenants WHERE tenants.id = outbox.tenant_id) AS slug",
+        );
+        rows.extend(query.bind(&id).bind(&(now + LEASE)).optional().await?);
+    }
+    tx.commit().await?;
+    let claim = |row: Row| {
+        Ok(Claim {
+            id: row.get("id")?,
+            tenant_slug: row.get("slug")?,
+            sealed_job: row.get("sealed_job")?,
+            attempts: row.get("attempts")?,
+            claimed_at: now,
+            give_up_at: row.get("give_up_at")?,
+        })
+    };
+    rows.into_iter().map(claim).collect()
+}
+
+async fn attempt(core: Core, claim: Claim) {
+    if let Err(fault) = claim.run(&core).await {
+        tracing::warn!(%fault, job = %claim.id, "could not do a job; it will be tried again");
+    }
+}
+
+impl Claim {
+    async fn run(&self, core: &Core) -> Result<(), Fault> {
+        let slug = self.tenant_slug.parse().map_err(Fault::while_trying("read a tenant's slug"))?;
+        let Some(cx) = &tenants::enter(core, &slug, Caller::default()).await? else {
+            return Ok(());
+        };
+        if self.claimed_at >= self.give_up_at {
+            return self.give_up(cx).await;
+        }
+        let json = core.vault.open(&place(self.id), self.sealed_job.clone())?;
+        let (kind, sent) = match serde_json::from_slice(&json).map_err(|_| unreadable())? {
+            Job::LinkRequest(request) => {
+                let mut tx = cx.write().await?;
+                if self.remove(&mut tx).await? {
+                    request.fulfil(cx, &mut tx).await?;
+                }
+                return tx.commit().await;
+            }
+            Job::MailRequest(request) => {
+                let mut tx = cx.write().await?;
+                if self.remove(&mut tx).await? {
+                    request.fulfil(cx, &mut tx).await?;
+                }
+                return tx.commit().await;
+            }
+            Job::Delivery(id) => ("event", webhooks::send(cx, id).await),
+            Job::Mail(mail) => ("mail", mail.send(cx).await.map_err(Rejection::Refused)),
+            Job::LogoutNotice(notice) => ("backchannel_logout", notice.send(cx).await),
+            Job::Webhook(webhook) => {
+                (<&str>::from(webhook.hook), webhook.send(cx).await.map_err(Rejection::Refused))
+            }
+        };
+        let mut tx = cx.write().await?;
+        match sent {
+            Ok(()) => drop(self.remove(&mut tx).await?),
+            Err(Rejection::Fault(fault)) => return Err(fault),
+            Err(Rejection::Refused(error)) => self.postpone(cx, &mut tx, kind, &error).await?,
+        }
+        tx.commit().await
+    }
+
+    async fn remove(&self, tx: &mut Tx) -> Result<bool, Fault> {
+        let query = tx.query("DELETE FROM outbox WHERE tenant_id = $1 AND id = $2");
+        Ok(query.bind(&self.id).execute().await? == 1)
+    }
+
+    async fn postpone(
+        &self,
+        cx: &Context,
+        tx: &mut Tx,
+        kind: &str,
+        error: &OutboundError,
+    ) -> Result<(), Fault> {
+        let wait = BACK_OFF_SECONDS
+            .into_iter()
+            .take(self.attempts as usize)
+            .next_back()
+            .unwrap_or_default();
+        tracing::warn!(job = %self.id, kind, attempt = self.attempts, retry_in = wait, %error, "a delivery failed");
+        let query = tx.query("UPDATE outbox SET due_at = $3 WHERE tenant_id = $1 AND id = $2");
+        query.bind(&self.id).bind(&(cx.now() + Duration::from_secs(wait))).execute().await.map(drop)
+    }
+
+    async fn give_up(&self, cx: &Context) -> Result<(), Fault> {
+        tracing::error!(job = %self.id, "gave up on a job that is now too old to be of use");
+        let mut tx = cx.write().await?;
+        if self.remove(&mut tx).await? {
+            let event = Event::new(Action::OutboxDeliver, Actor::System).failed("expired");
+            // Not announced: a webhook that is down would be sent word of its own failures for ever.
+            event.detail(self.id).store(cx, &mut tx).await?;
+        }
+        tx.commit().await
+    }
+}
+
+/// Without the parser's words, which can quote the job.
+fn unreadable() -> Fault {
+    Fault::Internal("the job is of a kind that this version does not know".to_owned())
+}

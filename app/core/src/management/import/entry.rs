@@ -1,0 +1,293 @@
+//! One account, as it is to be stored.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::fields::{Field, Record, shown};
+use crate::Secret;
+use crate::directory::accounts::{Profile, Role};
+use crate::directory::passwords::{self, Stored};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::AccountId;
+use crate::platform::{names, store};
+
+const MAX_GROUPS: usize = 1000;
+/// Older systems have 80 bits.
+const TOTP_BYTES: std::ops::RangeInclusive<usize> = 10..=128;
+
+pub(super) struct Row {
+    pub row: u64,
+    /// For the report.
+    pub name: String,
+    pub entry: Result<Entry, String>,
+    pub exists: bool,
+    /// What it has that the existing account lacks.
+    pub difference: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Link {
+    /// Its slug.
+    pub provider: String,
+    #[serde(deserialize_with = "text_or_number")]
+    pub subject: String,
+    pub email: Option<String>,
+}
+
+fn text_or_number<'de, D: serde::Deserializer<'de>>(parser: D) -> Result<String, D::Error> {
+    Ok(match Value::deserialize(parser)? {
+        Value::String(text) => text,
+        Value::Number(number) => number.to_string(),
+        _ => String::new(),
+    })
+}
+
+pub(super) struct Entry {
+    pub id: Option<AccountId>,
+    pub number: Option<i64>,
+    /// Empty if it is archived.
+    pub username: String,
+    pub email: Option<String>,
+    pub email_verified: bool,
+    pub email_distrusted: bool,
+    /// Not hashed yet.
+    pub password: Option<Secret>,
+    pub password_hash: Option<Secret>,
+    pub password_expired: bool,
+    pub reset_only: bool,
+    pub profile: Profile,
+    pub role: Role,
+    pub locked: bool,
+    pub archived: bool,
+    pub listed: bool,
+    pub groups: Vec<String>,
+    pub links: Vec<Link>,
+    pub totp_secret: Option<Vec<u8>>,
+    pub created_at: Option<Timestamp>,
+    pub last_login_at: Option<Timestamp>,
+    pub password_changed_at: Option<Timestamp>,
+    pub notes: Vec<String>,
+}
+
+impl Row {
+    pub fn read(row: u64, record: Result<Record, String>) -> Self {
+        let name = |record: &Record| {
+            record
+                .secret(Field::Username)
+                .ok()
+                .flatten()
+                .or(record.secret(Field::Email).ok().flatten())
+        };
+        let name = record.as_ref().ok().and_then(name).map(|name| shown(&name)).unwrap_or_default();
+        Self { row, name, entry: record.and_then(Entry::read), exists: false, difference: None }
+    }
+}
+
+impl Entry {
+    /// The folded names that it answers to.
+    pub fn keys(&self) -> Vec<String> {
+        let mut keys: Vec<_> =
+            [&self.username].into_iter().chain(&self.email).map(|name| names::fold(name)).collect();
+        keys.dedup();
+        keys.retain(|key| !key.is_empty());
+        keys
+    }
+
+    fn read(mut record: Record) -> Result<Self, String> {
+        let is_number = |number: &i64| (1..=store::MAX_ACCOUNT_NUMBER).contains(number);
+        let number = record.parsed(
+            Field::Number,
+            "Give a whole number from 1, of at most 12 digits.",
+            |text| text.parse().ok().filter(is_number),
+        )?;
+        let archived = record.is_marked(Field::Archived)?;
+        if archived {
+            // An archived account keeps only what reserves its number.
+            record = match number {
+                Some(_) => record.only(&[Field::Id, Field::CreatedAt]),
+                None => return Err("It is marked as deleted. Remove the row.".to_owned()),
+            };
+        }
+        let id = record.secret(Field::Id)?.map(|text| text.trim().parse::<AccountId>().ok());
+        if id == Some(None) {
+            let is_auth0 = record.secret(Field::Id)?.is_some_and(|id| id.contains('|'));
+            let cure = if record.value(Field::Username).is_none() && !is_auth0 {
+                ". If it is the user name, call the column so"
+            } else {
+                ""
+            };
+            record.notes.push(format!("An id that is not a UUID is not kept{cure}"));
+        }
+        let (username, email) = read_names(&record)?;
+        let username = username
+            .or(archived.then(String::new))
+            .ok_or("It has neither a user name nor an address.")?;
+        let (password, password_hash) = read_password(&record)?;
+        let links = read_links(&record)?;
+        if password.is_some() {
+            record.notes.push("The password is taken as plain text".to_owned());
+        } else if password_hash.is_none() && links.is_empty() && !archived {
+            record.notes.push(
+                "There is no password and no link, so the person has to recover the account"
+                    .to_owned(),
+            );
+        }
+        let is_off = record.flag(Field::Enabled)? == Some(false)
+            || record.parsed(Field::Status, "Give active or locked.", is_active)? == Some(false);
+        let flag = |field| record.flag(field).map(Option::unwrap_or_default);
+        Ok(Self {
+            id: id.flatten(),
+            number,
+            email_verified: email.is_some() && flag(Field::EmailVerified)?,
+            email_distrusted: flag(Field::EmailDistrusted)?,
+            password_expired: (password.is_some() || password_hash.is_some())
+                && flag(Field::PasswordExpired)?,
+            reset_only: flag(Field::ResetOnly)?,
+            listed: flag(Field::Listed)? && !username.contains('@'),
+            locked: is_off || record.is_marked(Field::Locked)?,
+            profile: read_profile(&record, &username, email.as_deref())?,
+            role: record
+                .parsed(Field::Role, "Give member, admin or owner.", |text| {
+                    names::fold(text).parse().ok()
+                })?
+                .unwrap_or(Role::Member),
+            groups: read_groups(&record)?,
+            links,
+            totp_secret: read_totp(&record)?,
+            created_at: record.time(Field::CreatedAt)?,
+            last_login_at: record.time(Field::LastLoginAt)?,
+            password_changed_at: record.time(Field::PasswordChangedAt)?,
+            username,
+            email,
+            password,
+            password_hash,
+            archived,
+            notes: record.notes,
+        })
+    }
+}
+
+fn is_active(status: &str) -> Option<bool> {
+    match names::fold(status).as_str() {
+        "active" | "enabled" => Some(true),
+        "locked" | "locked_out" | "inactive" | "disabled" | "suspended" | "blocked" | "banned"
+        | "deactivated" | "deprovisioned" => Some(false),
+        _ => None,
+    }
+}
+
+fn read_names(record: &Record) -> Result<(Option<String>, Option<String>), String> {
+    let username =
+        record.parsed(Field::Username, "Use at most 255 characters on one line.", |text| {
+            names::storable(text).ok().map(str::to_owned)
+        })?;
+    let email = record.parsed(Field::Email, "Give an address like name@example.com.", |text| {
+        names::email(text).ok().map(str::to_owned)
+    })?;
+    let email = email.or(username.clone().filter(|name| names::is_email(name)));
+    Ok((username.or(email.clone()), email))
+}
+
+/// The plain password, or the hash.
+fn read_password(record: &Record) -> Result<(Option<Secret>, Option<Secret>), String> {
+    // The marks of Django and Unix for an account that has none.
+    let given = |field| {
+        Ok::<_, String>(record.secret(field)?.filter(|text| {
+            let text = text.trim();
+            !(["!", "!!", "*", "x"].contains(&text) || (text.starts_with('!') && text.len() == 41))
+        }))
+    };
+    let (field, text) = match (given(Field::Password)?, given(Field::PasswordHash)?) {
+        (None, None) => return Ok((None, None)),
+        (Some(_), Some(_)) => return Err("It has both a password and a hash. Give one.".to_owned()),
+        (Some(plain), None) if plain.len() > passwords::MAX_BYTES => {
+            return Err(record.complain(Field::Password, "Use at most 1,024 bytes."));
+        }
+        (Some(plain), None) if Record::is_plain_password(&plain) => {
+            return Ok((Some(plain.into()), None));
+        }
+        (Some(text), None) => (Field::Password, text),
+        (None, Some(text)) => (Field::PasswordHash, text),
+    };
+    Stored::check(&text).map_err(|problem| record.complain(field, &problem.to_string()))?;
+    Ok((None, Some(text.trim().into())))
+}
+
+fn read_profile(record: &Record, username: &str, email: Option<&str>) -> Result<Profile, String> {
+    if let Some(own) = record.value(Field::Profile) {
+        let profile = Profile::deserialize(own).ok().filter(Profile::is_storable);
+        return profile.ok_or_else(|| {
+            record.complain(Field::Profile, "It is not as `postern export` writes it.")
+        });
+    }
+    let mut first_name = record.name(Field::FirstName)?;
+    let mut last_name = record.name(Field::LastName)?;
+    // Auth0 fills the name with the email address.
+    let full_name = record
+        .name(Field::FullName)?
+        .filter(|name| name != username && Some(name.as_str()) != email);
+    if let (Some(full_name), None, None) = (full_name, &first_name, &last_name) {
+        (first_name, last_name) = match full_name.rsplit_once(' ') {
+            Some((first, last)) if !first.contains(',') => {
+                (Some(first.to_owned()), Some(last.to_owned()))
+            }
+            _ => (Some(full_name), None),
+        };
+    }
+    Ok(Profile {
+        first_name,
+        middle_name: record.name(Field::MiddleName)?,
+        last_name,
+        ..Profile::default()
+    })
+}
+
+fn read_groups(record: &Record) -> Result<Vec<String>, String> {
+    let listed: Option<Vec<&str>> = match record.value(Field::Groups) {
+        None => return Ok(Vec::new()),
+        Some(Value::String(text)) if text.trim_start().starts_with('[') => None,
+        Some(Value::String(text)) => {
+            Some(text.split([',', ';', '|', '\n']).filter(|name| !name.trim().is_empty()).collect())
+        }
+        Some(other) => other.as_array().and_then(|items| items.iter().map(Value::as_str).collect()),
+    };
+    // Keycloak gives their paths.
+    let name = |text: &str| names::for_display(text.trim().trim_start_matches('/')).ok();
+    let groups = listed
+        .filter(|all| all.len() <= MAX_GROUPS)
+        .and_then(|all| all.into_iter().map(name).collect::<Option<Vec<_>>>());
+    let mut groups = groups.ok_or_else(|| {
+        record.complain(Field::Groups, "List up to 1,000 names, with commas between them.")
+    })?;
+    groups.sort_by_cached_key(|name| names::fold(name));
+    groups.dedup_by_key(|name| names::fold(name));
+    Ok(groups)
+}
+
+fn read_links(record: &Record) -> Result<Vec<Link>, String> {
+    let is_fit = |link: &Link| {
+        (1..=names::MAX_LENGTH).contains(&link.subject.len())
+            && !link.subject.contains(char::is_control)
+    };
+    let links = match record.value(Field::Identities) {
+        None => Ok(Vec::new()),
+        Some(Value::String(cell)) => serde_json::from_str(cell),
+        Some(list) => Vec::<Link>::deserialize(list),
+    };
+    let links = links.ok().filter(|links| links.iter().all(is_fit));
+    links.ok_or_else(|| {
+        record.complain(Field::Identities, "List objects with a provider and a subject.")
+    })
+}
+
+fn read_totp(record: &Record) -> Result<Option<Vec<u8>>, String> {
+    let decode = |text: String| {
+        let bytes = data_encoding::BASE32_NOPAD_NOCASE
+            .decode(text.trim().replace([' ', '-', '='], "").as_bytes());
+        let bytes = bytes.ok().filter(|bytes| TOTP_BYTES.contains(&bytes.len()));
+        bytes.ok_or_else(|| {
+            record.complain(Field::TotpSecret, "Give at least 16 characters of base32.")
+        })
+    };
+    record.secret(Field::TotpSecret)?.map(decode).transpose()
+}

@@ -1,0 +1,176 @@
+//! Stores the new accounts of one batch, in one transaction.
+
+use std::collections::HashMap;
+
+use super::entry::{Entry, Row};
+use super::judge::Judge;
+use crate::directory::accounts::Role;
+use crate::directory::factors::totp;
+use crate::directory::{groups, tenants};
+use crate::platform::audit::Action;
+use crate::platform::ids::{AccountId, IdentityId};
+use crate::platform::names;
+use crate::platform::store::{Arg, Json, Tx, row};
+use crate::{Admin, Context, Fault, Secret};
+
+const TABLES: [&str; 5] = [
+    "accounts (tenant_id, id, number, username, email, email_verified, email_distrusted, role, listed, password_hash,
+        password_changed_at, password_expired, reset_only, locked, archived_at, last_login_at, created_at, updated_at, profile, search_text)",
+    "account_names (tenant_id, name_key, account_id)",
+    "group_members (tenant_id, account_id, group_id)",
+    "identities (tenant_id, provider_id, subject, id, account_id, email, verified, linked_at)",
+    "totp_factors (tenant_id, account_id, sealed_secret, confirmed, last_step, created_at)",
+];
+
+/// Reserves the source's account numbers, so that nobody who signs up meanwhile gets one of them.
+pub(super) async fn reserve_numbers(admin: &Admin, highest: i64) -> Result<(), Fault> {
+    let mut tx = admin.cx.write().await?;
+    let query = tx.query(
+        "UPDATE tenants SET last_account_number = $2 WHERE id = $1 AND last_account_number < $2",
+    );
+    query.bind(&highest).execute().await?;
+    tx.commit().await
+}
+
+async fn make_room(admin: &Admin, tx: &mut Tx, entries: &[&Entry]) -> Result<(), Fault> {
+    let numbers: Vec<_> = entries.iter().filter_map(|it| it.number).collect();
+    for holder in tx
+        .among(
+            "SELECT id, number FROM accounts WHERE tenant_id = $1 AND number IN ({list})",
+            &numbers,
+        )
+        .await?
+    {
+        let id: AccountId = holder.get("id")?;
+        let old: i64 = holder.get("number")?;
+        let new = tenants::take_account_numbers(tx, 1).await?;
+        tx.query("UPDATE accounts SET number = $3 WHERE tenant_id = $1 AND id = $2")
+            .bind(&id)
+            .bind(&new)
+            .execute()
+            .await?;
+        admin
+            .event(Action::AccountRenumber)
+            .about(id)
+            .detail(format!("{old} to {new}"))
+            .record(&admin.cx, tx)
+            .await?;
+    }
+    Ok(())
+}
+
+fn account(cx: &Context, entry: &Entry, id: AccountId, number: i64) -> Vec<Arg> {
+    let now = cx.now();
+    let search_text =
+        if entry.archived { String::new() } else { entry.profile.search_text(&entry.username) };
+    row![
+        cx.tenant.id,
+        id,
+        number,
+        entry.username,
+        entry.email,
+        entry.email_verified,
+        entry.email_distrusted,
+        entry.role,
+        entry.listed,
+        entry.password_hash.as_ref().map(Secret::expose),
+        entry.password_changed_at.unwrap_or(now),
+        entry.password_expired,
+        entry.reset_only && entry.password_expired,
+        entry.locked,
+        entry.archived.then_some(now),
+        entry.last_login_at,
+        entry.created_at.unwrap_or(now),
+        now,
+        Json(&entry.profile),
+        search_text,
+    ]
+}
+
+pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) -> Result<(), Fault> {
+    let cx = &admin.cx;
+    let mut entries = Vec::new();
+    for entry in rows.iter_mut().filter(|row| !row.exists).filter_map(|row| row.entry.as_mut().ok())
+    {
+        if let (Some(plain), None) = (&entry.password, &entry.password_hash) {
+            entry.password_hash = Some(cx.core.hasher.hash(plain).await?);
+        }
+        entries.push(&*entry);
+    }
+    if entries.is_empty() {
+        return Ok(());
+    }
+
+    let mut tx = cx.write().await?;
+    let tenant = cx.tenant.id;
+    let now = cx.now();
+    let unnumbered = entries.iter().filter(|it| it.number.is_none()).count();
+    let mut numbers = tenants::take_account_numbers(&mut tx, unnumbered as i64).await?..;
+    if judge.options.renumber {
+        make_room(admin, &mut tx, &entries).await?;
+    }
+    let mut tables = TABLES.map(|_| Vec::new());
+    let mut group_ids = HashMap::new();
+    let [accounts, account_names, members, identities, factors] = &mut tables;
+    let neighbour = AccountId::generate(cx.random());
+    for entry in &entries {
+        let id = entry.id.unwrap_or_else(|| neighbour.generate_nearby(cx.random()));
+        accounts.push(account(
+            cx,
+            entry,
+            id,
+            entry.number.or_else(|| numbers.next()).unwrap_or_default(),
+        ));
+        account_names.extend(entry.keys().into_iter().map(|key| row![tenant, key, id]));
+        for name in &entry.groups {
+            if !group_ids.contains_key(name) {
+                group_ids.insert(name, groups::id_for(cx, &mut tx, name).await?);
+            }
+            members.push(row![tenant, id, group_ids.get(name)]);
+        }
+        for link in &entry.links {
+            let email = link.email.as_deref().and_then(|email| names::email(email).ok());
+            let provider = judge.provider(link).map(|it| it.id);
+            identities.push(row![
+                tenant,
+                provider,
+                link.subject,
+                IdentityId::generate(cx.random()),
+                id,
+                email,
+                false,
+                now
+            ]);
+        }
+        if let Some(secret) = &entry.totp_secret {
+            factors.push(row![tenant, id, totp::seal(cx, id, secret)?, true, 0i64, now]);
+        }
+        if entry.role != Role::Member {
+            admin
+                .event(Action::AccountRole)
+                .about(id)
+                .detail(entry.role)
+                .record(cx, &mut tx)
+                .await?;
+        }
+    }
+    for (table, rows) in TABLES.into_iter().zip(tables) {
+        tx.insert_all(table, rows).await?;
+    }
+    let taken: Vec<_> = entries.iter().flat_map(|entry| entry.keys()).collect();
+    if tx
+        .query("SELECT 1 FROM invitations WHERE tenant_id = $1 LIMIT 1")
+        .optional()
+        .await?
+        .is_some()
+    {
+        tx.among("DELETE FROM invitations WHERE tenant_id = $1 AND email_key IN ({list})", &taken)
+            .await?;
+    }
+    admin
+        .event(Action::AccountImport)
+        .detail(format!("{} accounts", entries.len()))
+        .record(cx, &mut tx)
+        .await?;
+    tx.commit().await
+}

@@ -1,0 +1,27 @@
+//! What admins, operators and account holders do. No other floor imports it.
+
+pub mod accounts;
+pub mod api_keys;
+pub mod apply;
+pub mod audit_log;
+pub mod backup;
+pub mod checkup;
+pub mod clients;
+pub mod configuration;
+pub mod delivery;
+pub mod groups;
+pub mod import;
+#[cfg(any(test, feature = "invariants"))]
+pub mod invariants;
+pub mod overview;
+mod owners;
+pub mod profiles;
+pub mod providers;
+pub mod provisioning;
+pub mod reports;
+pub mod self_service;
+pub mod signing_keys;
+pub mod ssh_keys;
+pub mod sweep;
+pub mod tenants;
+pub mod webhooks;

@@ -1,0 +1,126 @@
+//! What an admin should look at: things that are going wrong, and first steps not yet taken.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::directory::providers::Provider;
+use crate::management::{api_keys, clients, providers, webhooks};
+use crate::platform::clock::{DAY, Timestamp};
+use crate::platform::mail;
+use crate::platform::tenant::SignupMode;
+use crate::protocols::federation::saml;
+use crate::{Admin, Context, Fault};
+
+#[derive(Serialize, JsonSchema)]
+pub struct Warning {
+    pub message: String,
+    /// The console's page for it.
+    pub page: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Checklist {
+    pub has_provider: bool,
+    pub has_application: bool,
+    pub owner_has_second_factor: bool,
+    pub has_mail: bool,
+    pub has_branding: bool,
+}
+
+fn expiry(cx: &Context, what: &str, at: Timestamp, within_days: u32) -> Option<String> {
+    let verb = if at <= cx.now() { "expired" } else { "expires" };
+    (at <= cx.now() + DAY * within_days)
+        .then(|| format!("{what} {verb} on {}.", at.utc().date_naive()))
+}
+
+fn about_provider(cx: &Context, provider: &Provider) -> Vec<Warning> {
+    let name = &provider.config.name;
+    let (theirs, ours) = provider.config.saml().map(saml::certificate_ends).unwrap_or_default();
+    let messages = [
+        theirs.and_then(|at| expiry(cx, &format!("The signing certificate of {name}"), at, 30)),
+        ours.and_then(|at| expiry(cx, &format!("Postern's own certificate for {name}"), at, 30)),
+        provider.config.mistyped_domain().map(|domain| {
+            format!("“{domain}” among the domains of {name} is not written like example.com, so it may match nobody.")
+        }),
+    ];
+    let page = format!("/admin/providers/{}", provider.id);
+    messages.into_iter().flatten().map(|message| Warning { message, page: page.clone() }).collect()
+}
+
+/// Warns when anyone can sign up and a client admits everyone. Applications often trust whoever
+/// signs in, and recognise their own admins by name or email address.
+pub async fn about_open_signup(admin: &Admin) -> Result<Option<Warning>, Fault> {
+    const NAMED: usize = 3;
+    let open = match admin.cx.tenant.signup {
+        SignupMode::Open => clients::open_to_everyone(admin).await?,
+        _ => Vec::new(),
+    };
+    let mut names = open.iter().take(NAMED).cloned().collect::<Vec<_>>().join(", ");
+    if let Some(more @ 1..) = open.len().checked_sub(NAMED) {
+        names += &format!(" and {more} more");
+    }
+    Ok((!open.is_empty()).then(|| Warning {
+        message: format!(
+            "Anyone can sign up, and then sign in to {names}. Unless that is meant, close signup or give each application its allowed groups."
+        ),
+        page: "/admin/policy".to_owned(),
+    }))
+}
+
+pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
+    let cx = &admin.cx;
+    let providers = providers::list(admin).await?;
+    let mut all: Vec<_> = providers
+        .iter()
+        .filter(|it| it.config.enabled)
+        .flat_map(|it| about_provider(cx, it))
+        .collect();
+    all.extend(about_open_signup(admin).await?);
+    for hook in webhooks::list(admin).await?.into_iter().filter(|hook| hook.enabled) {
+        all.extend(hook.last_error.map(|error| Warning {
+            message: format!(
+                "The webhook to {} is failing: {error}.",
+                hook.url.host_str().unwrap_or_default()
+            ),
+            page: format!("/admin/webhooks/{}", hook.id),
+        }));
+    }
+    for key in api_keys::list(admin).await? {
+        let message = key
+            .expires_at
+            .filter(|at| cx.now() < *at)
+            .and_then(|at| expiry(cx, &format!("The API key {}", key.name), at, 14));
+        all.extend(message.map(|message| Warning { message, page: "/admin/api-keys".to_owned() }));
+    }
+    let mut db = cx.read();
+    let stuck = db
+        .query("SELECT COUNT(*) AS jobs FROM outbox WHERE tenant_id = $1 AND attempts > 3")
+        .one()
+        .await?;
+    if let jobs @ 1.. = stuck.get::<i64>("jobs")? {
+        let message =
+            format!("Mails or webhooks that keep failing: {jobs}. The server's log says why.");
+        all.push(Warning { message, page: "/admin/webhooks".to_owned() });
+    }
+    Ok(all)
+}
+
+pub async fn checklist(admin: &Admin) -> Result<Checklist, Fault> {
+    let cx = &admin.cx;
+    let mut db = admin.cx.read();
+    let query = db.query(
+        "SELECT EXISTS (SELECT 1 FROM providers WHERE tenant_id = $1 AND enabled) AS provider,
+                EXISTS (SELECT 1 FROM clients WHERE tenant_id = $1) AS client,
+                EXISTS (SELECT 1 FROM accounts WHERE tenant_id = $1 AND role = 'owner'
+                  AND (EXISTS (SELECT 1 FROM passkeys WHERE tenant_id = $1 AND account_id = accounts.id)
+                    OR EXISTS (SELECT 1 FROM totp_factors WHERE tenant_id = $1 AND account_id = accounts.id AND confirmed))) AS factor",
+    );
+    let row = query.one().await?;
+    Ok(Checklist {
+        has_provider: row.get("provider")?,
+        has_application: row.get("client")?,
+        owner_has_second_factor: row.get("factor")?,
+        has_mail: mail::is_available(cx),
+        has_branding: cx.tenant.branding != Default::default(),
+    })
+}

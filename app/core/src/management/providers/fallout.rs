@@ -1,0 +1,66 @@
+//! What ends when a provider is changed or deleted, in the same transaction.
+
+use crate::access::sessions::{self, review};
+use crate::directory::providers::Provider;
+use crate::directory::{accounts, groups};
+use crate::platform::ids::ProviderId;
+use crate::platform::names;
+use crate::platform::store::Tx;
+use crate::{Context, Fault};
+
+/// `old` is `None` for a new provider.
+pub(super) async fn of_change(
+    cx: &Context,
+    tx: &mut Tx,
+    old: Option<&Provider>,
+    new: &Provider,
+) -> Result<(), Fault> {
+    let required = |it: &Provider| it.config.require_sso.then(|| it.config.domains.clone());
+    if old.is_some_and(|old| old.terms() != new.terms()) || old.and_then(required) != required(new)
+    {
+        review::schedule(cx, tx).await?;
+    }
+    let Some(old) = old else { return Ok(()) };
+    // Sessions that the old limit has ended must not come back under a longer one.
+    if let Some(longest) = old.terms().max_session.filter(|it| Some(*it) != new.terms().max_session)
+    {
+        sessions::end_from_provider(cx, tx, old.id, Some(cx.now() - longest)).await?;
+    }
+    for (theirs, ours) in &old.config.group_mapping {
+        // Which of the provider's groups a member came through is not recorded, so all are removed
+        // until their next sign-in.
+        if new.config.group_mapping.get(theirs).map(|it| names::fold(it)) != Some(names::fold(ours))
+        {
+            groups::withdraw(tx, old.id, Some(ours)).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Once its identities have been deleted.
+pub(super) async fn of_dropped_links(
+    cx: &Context,
+    tx: &mut Tx,
+    provider: ProviderId,
+) -> Result<(), Fault> {
+    groups::withdraw(tx, provider, None).await?;
+    sessions::end_from_provider(cx, tx, provider, None).await
+}
+
+/// Once its row has been deleted. `all` are the tenant's providers.
+pub(super) async fn of_deletion(
+    cx: &Context,
+    tx: &mut Tx,
+    gone: &Provider,
+    all: &[Provider],
+) -> Result<(), Fault> {
+    let trusted = all.iter().filter(|it| it.id != gone.id && it.config.trust_email_verified);
+    let heirs: Vec<_> = trusted.map(|it| it.id).collect();
+    accounts::store::withdraw_verifications(tx, gone.id, &heirs).await?;
+    // People who had to use this provider were not asked to replace an expired password. Now they
+    // are.
+    if gone.config.require_sso {
+        review::schedule(cx, tx).await?;
+    }
+    of_dropped_links(cx, tx, gone.id).await
+}

@@ -1,0 +1,60 @@
+//! Guards a provider that is pointed at another server. Its secret and stored tokens must not be
+//! sent there, and that server's subjects must not open the old server's accounts.
+
+use super::fallout;
+use crate::Context;
+use crate::directory::providers::server::server;
+use crate::directory::providers::{
+    Attribute, Config, Invalid, Kind, Patch, Provider, ProviderError,
+};
+use crate::platform::store::Tx;
+
+pub(super) async fn check(
+    cx: &Context,
+    tx: &mut Tx,
+    old: &Provider,
+    new: &Config,
+    patch: &Patch,
+    has_new_secret: bool,
+) -> Result<(), ProviderError> {
+    let has_moved = server(&old.config) != server(new);
+    let sends_secret = match new.kind {
+        Kind::OAuth(_) => true,
+        Kind::Saml(_) => false,
+    };
+    if has_moved && sends_secret && !has_new_secret {
+        return Err(Invalid::new(
+            "client_secret",
+            "give it again, since it would go to another server",
+        )
+        .into());
+    }
+    if has_moved {
+        tx.query("DELETE FROM provider_tokens WHERE tenant_id = $1 AND provider_id = $2")
+            .bind(&old.id)
+            .execute()
+            .await?;
+    }
+    let subject = |config: &Config| config.attribute_mapping.get(&Attribute::Subject).cloned();
+    if !has_moved && subject(&old.config) == subject(new) {
+        return Ok(());
+    }
+    let dropped = match patch.get("existing_links").and_then(|choice| choice.as_str()) {
+        Some("keep") => return Ok(()),
+        Some("drop") => true,
+        _ => false,
+    };
+    let links = tx
+        .query("DELETE FROM identities WHERE tenant_id = $1 AND provider_id = $2")
+        .bind(&old.id)
+        .execute()
+        .await?;
+    // The error rolls the deletion back.
+    let choose = format!(
+        "this changes whose ids its {links} links hold. Send \"keep\" if the ids still name the same people, or else \"drop\""
+    );
+    if links > 0 && !dropped {
+        return Err(Invalid::new("existing_links", choose).into());
+    }
+    Ok(fallout::of_dropped_links(cx, tx, old.id).await?)
+}

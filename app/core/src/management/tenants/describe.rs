@@ -1,0 +1,193 @@
+//! Changes what a tenant is called, how it looks and what it allows.
+
+use url::Url;
+
+use crate::access::sessions::{grants, review};
+use crate::directory::clients::Registration;
+use crate::directory::tenants;
+use crate::platform::store::{Json, Tx};
+use crate::platform::tenant::branding::{Accent, Branding, Logo};
+use crate::platform::tenant::{AppDomain, Method, OpenClients, Rules, SignupMode};
+use crate::{Context, Fault};
+
+/// `None` keeps what is stored, and `Some(None)` removes it.
+#[derive(Clone, Debug, Default)]
+pub struct Description {
+    pub name: Option<String>,
+    pub app_domains: Option<Vec<AppDomain>>,
+    pub public_directory: Option<bool>,
+    pub signup: Option<SignupMode>,
+    pub methods: Option<Vec<Method>>,
+    pub require_second_factor: Option<bool>,
+    pub open_clients: OpenClientsChange,
+    pub accent: Option<Option<Accent>>,
+    pub terms_url: Option<Option<Url>>,
+    pub privacy_url: Option<Option<Url>>,
+    pub logo: Option<Option<Logo>>,
+}
+
+/// For clients that describe themselves. What is left out stays as it is.
+#[derive(
+    Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
+)]
+#[serde(default, deny_unknown_fields)]
+pub struct OpenClientsChange {
+    pub registration: Option<bool>,
+    pub metadata_documents: Option<bool>,
+    pub scopes: Option<Vec<String>>,
+    pub resources: Option<Vec<String>>,
+}
+
+impl From<OpenClients> for OpenClientsChange {
+    fn from(
+        OpenClients { registration, metadata_documents, scopes, resources }: OpenClients,
+    ) -> Self {
+        let scopes = Some(scopes.iter().map(str::to_owned).collect());
+        Self {
+            registration: Some(registration),
+            metadata_documents: Some(metadata_documents),
+            scopes,
+            resources: Some(resources),
+        }
+    }
+}
+
+#[derive(Clone, PartialEq)]
+struct Stored {
+    name: String,
+    app_domains: Vec<AppDomain>,
+    public_directory: bool,
+    signup_open: bool,
+    rules: Rules,
+    branding: Branding,
+}
+
+fn set<T: Clone>(place: &mut T, new: &Option<T>) {
+    if let Some(new) = new {
+        place.clone_from(new);
+    }
+}
+
+impl Description {
+    /// For the audit log: the rules with their values, and the rest by name.
+    pub(super) fn summary(&self) -> String {
+        let named = |name: &str, is_given: bool| is_given.then(|| name.to_owned());
+        let parts = [
+            named("name", self.name.is_some()),
+            named("app_domains", self.app_domains.is_some()),
+            named(
+                "branding",
+                self.accent.is_some()
+                    || self.logo.is_some()
+                    || self.terms_url.is_some()
+                    || self.privacy_url.is_some(),
+            ),
+            (self.open_clients != OpenClientsChange::default())
+                .then(|| format!("open_clients={}", serde_json::json!(self.open_clients))),
+            self.public_directory.map(|flag| format!("public_directory={flag}")),
+            self.signup.map(|mode| format!("signup={mode}")),
+            self.require_second_factor.map(|flag| format!("require_second_factor={flag}")),
+            self.methods
+                .as_ref()
+                .map(|methods| format!("sign_in_methods={}", serde_json::json!(methods))),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    fn over(&self, mut stored: Stored) -> Stored {
+        let rules = &mut stored.rules;
+        let branding = &mut stored.branding;
+        set(&mut stored.name, &self.name);
+        set(&mut stored.app_domains, &self.app_domains);
+        set(&mut stored.public_directory, &self.public_directory);
+        set(&mut rules.require_second_factor, &self.require_second_factor);
+        let open = &mut rules.open_clients;
+        let change = &self.open_clients;
+        set(&mut open.registration, &change.registration);
+        set(&mut open.metadata_documents, &change.metadata_documents);
+        set(&mut open.scopes, &change.scopes.as_ref().map(|all| all.join(" ").into()));
+        set(&mut open.resources, &change.resources);
+        set(&mut branding.accent, &self.accent);
+        set(&mut branding.terms_url, &self.terms_url);
+        set(&mut branding.privacy_url, &self.privacy_url);
+        set(
+            &mut branding.logo_version,
+            &self.logo.as_ref().map(|logo| logo.as_ref().map(Logo::version)),
+        );
+        if let Some(mode) = self.signup {
+            stored.signup_open = mode == SignupMode::Open;
+            rules.invitations_off = mode == SignupMode::Closed;
+        }
+        if let Some(methods) = &self.methods {
+            rules.methods_off =
+                Method::ALL.into_iter().filter(|it| !methods.contains(it)).collect();
+        }
+        stored
+    }
+}
+
+async fn end_what_changes_forbid(
+    cx: &Context,
+    tx: &mut Tx,
+    old: &Rules,
+    new: &Rules,
+) -> Result<(), Fault> {
+    if (new.require_second_factor && !old.require_second_factor)
+        || new.methods_off != old.methods_off
+    {
+        review::schedule(cx, tx).await?;
+    }
+    let old = &old.open_clients;
+    let new = &new.open_clients;
+    // Also when registration is switched on, since another node may have issued more grants after
+    // it went off.
+    for (way, is_switched) in [
+        (Registration::Dynamic, old.registration != new.registration),
+        (Registration::Document, old.metadata_documents != new.metadata_documents),
+    ] {
+        if is_switched {
+            grants::revoke_registered(tx, way).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether that changed anything.
+pub(crate) async fn describe(
+    cx: &Context,
+    tx: &mut Tx,
+    description: &Description,
+) -> Result<bool, Fault> {
+    let row = tx.query("SELECT * FROM tenants WHERE id = $1").locking().one().await?;
+    let old = Stored {
+        name: row.get("name")?,
+        app_domains: row.get::<Json<_>>("app_domains")?.0,
+        public_directory: row.get("public_directory")?,
+        signup_open: row.get("signup_open")?,
+        rules: row.get::<Json<_>>("rules")?.0,
+        branding: row.get::<Json<_>>("branding")?.0,
+    };
+    let new = description.over(old.clone());
+    if new == old {
+        return Ok(false);
+    }
+    end_what_changes_forbid(cx, tx, &old.rules, &new.rules).await?;
+    if let Some(logo) = &description.logo {
+        tenants::set_logo(tx, logo.as_ref()).await?;
+    }
+    tx.note_changed_configuration();
+    tx.query(
+        "UPDATE tenants SET name = $2, app_domains = $3, public_directory = $4, signup_open = $5,
+                            rules = $6, branding = $7
+         WHERE id = $1",
+    )
+    .bind(&new.name)
+    .bind(&Json(&new.app_domains))
+    .bind(&new.public_directory)
+    .bind(&new.signup_open)
+    .bind(&Json(&new.rules))
+    .bind(&Json(&new.branding))
+    .execute()
+    .await
+    .map(|_| true)
+}

@@ -1,0 +1,254 @@
+//! An admin configures their own tenant, and owners of the default tenant manage the others.
+
+mod describe;
+pub mod setup;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+pub(crate) use self::describe::describe;
+pub use self::describe::{Description, OpenClientsChange};
+use crate::access::sessions::review;
+use crate::directory::providers::home_realm;
+use crate::directory::tenants;
+use crate::management::owners::{OwnersBefore, WOULD_BE_STRANDED};
+use crate::platform::audit::Action;
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::TenantId;
+use crate::platform::paging::{Page, Paged};
+use crate::platform::store::{Json, Row, Unscoped};
+use crate::platform::tenant::branding::{self, Logo};
+use crate::platform::tenant::{AppDomain, DEFAULT_SLUG, Method, SignupMode, Slug, Tenant};
+use crate::platform::{mail, names};
+use crate::protocols::oauth::clients::{parse_list, parse_open_scope};
+use crate::protocols::oauth::parse_resource;
+use crate::{Admin, AdminError, Fault, Permission, Secret};
+
+/// What is left out stays as it is. An empty text removes a part of the branding.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct TenantSettings {
+    pub name: Option<String>,
+    pub signup: Option<SignupMode>,
+    pub sign_in_methods: Option<Vec<Method>>,
+    pub require_second_factor: Option<bool>,
+    pub public_directory: Option<bool>,
+    /// Only an owner may change them.
+    pub app_domains: Option<Vec<String>>,
+    pub open_clients: OpenClientsChange,
+    /// A CSS colour.
+    pub accent: Option<String>,
+    /// A PNG, JPEG, WebP or SVG file in base64.
+    pub logo: Option<String>,
+    pub terms_url: Option<String>,
+    pub privacy_url: Option<String>,
+}
+
+fn removable<T>(
+    field: &'static str,
+    text: Option<String>,
+    parse: fn(&str) -> Result<T, &'static str>,
+) -> Result<Option<Option<T>>, AdminError> {
+    let unless_empty =
+        |text: String| (!text.trim().is_empty()).then(|| parse(text.trim())).transpose();
+    text.map(unless_empty).transpose().map_err(|problem| AdminError::invalid(field, problem))
+}
+
+impl TenantSettings {
+    fn parse(self) -> Result<Description, AdminError> {
+        let domain = |text: &String| {
+            text.trim().parse().map_err(|problem| AdminError::unfit("app_domains", text, problem))
+        };
+        let name = self.name.map(|name| names::for_display(&name)).transpose();
+        if self.app_domains.as_ref().is_some_and(|all| all.len() > 100) {
+            return Err(AdminError::invalid("app_domains", "List at most 100."));
+        }
+        let checked = |field, texts: Option<_>, parse: fn(&str) -> _| {
+            texts.map(|texts| parse_list(field, texts, parse)).transpose()
+        };
+        Ok(Description {
+            open_clients: OpenClientsChange {
+                scopes: checked("scopes", self.open_clients.scopes, parse_open_scope)?,
+                resources: checked("resources", self.open_clients.resources, parse_resource)?,
+                ..self.open_clients
+            },
+            name: name.map_err(|problem| AdminError::name("name", problem))?,
+            app_domains: self
+                .app_domains
+                .map(|texts| texts.iter().map(domain).collect())
+                .transpose()?,
+            public_directory: self.public_directory,
+            signup: self.signup,
+            methods: self.sign_in_methods,
+            require_second_factor: self.require_second_factor,
+            accent: removable("accent", self.accent, str::parse)?,
+            terms_url: removable("terms_url", self.terms_url, branding::parse_link)?,
+            privacy_url: removable("privacy_url", self.privacy_url, branding::parse_link)?,
+            logo: removable("logo", self.logo, |text| {
+                Logo::read(BASE64_STANDARD.decode(text).map_err(|_| "give the file in base64")?)
+            })?,
+        })
+    }
+}
+
+/// Without those that the server's settings add.
+pub async fn own_app_domains(admin: &Admin) -> Result<Vec<AppDomain>, Fault> {
+    Ok(admin
+        .cx
+        .read()
+        .query("SELECT app_domains FROM tenants WHERE id = $1")
+        .one()
+        .await?
+        .get::<Json<_>>("app_domains")?
+        .0)
+}
+
+/// As it is stored, which another node's cache may not show yet.
+pub async fn current(admin: &Admin) -> Result<Tenant, AdminError> {
+    let slug = Slug(admin.cx.tenant.slug.clone());
+    tenants::find(&admin.cx.core, &mut admin.cx.read(), &slug)
+        .await?
+        .ok_or(AdminError::NotFound("tenant"))
+}
+
+async fn check_methods(admin: &Admin, methods: &[Method]) -> Result<(), AdminError> {
+    let has_provider = home_realm::any_signs_in(&admin.cx).await?;
+    let works = |method: &Method| match method {
+        Method::Password | Method::Passkey => true,
+        Method::Email => mail::is_available(&admin.cx),
+        Method::Providers => has_provider,
+    };
+    let cure = "Leave on a method that works here. Email needs POSTERN_SMTP_URL, and providers need an enabled one.";
+    methods
+        .iter()
+        .any(works)
+        .then_some(())
+        .ok_or_else(|| AdminError::invalid("sign_in_methods", cure))
+}
+
+pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), AdminError> {
+    let cx = &admin.cx;
+    let description = settings.parse()?;
+    // A sign-in's tokens can be sent to these, an owner's too.
+    if let Some(domains) = &description.app_domains
+        && *domains != own_app_domains(admin).await?
+    {
+        admin.require(Permission::WriteAppDomains)?;
+    }
+    if description.signup == Some(SignupMode::Open) && cx.tenant.application.signup_disabled {
+        return Err(AdminError::invalid(
+            "signup",
+            "POSTERN_ENABLE_SIGNUP is off, which keeps signup from being open.",
+        ));
+    }
+    if let Some(methods) = &description.methods {
+        check_methods(admin, methods).await?;
+    }
+    review::run_if_scheduled(cx).await?;
+    let mut tx = cx.write().await?;
+    let owners = OwnersBefore::note(admin, &mut tx).await?;
+    if describe::describe(cx, &mut tx, &description).await? {
+        admin.event(Action::TenantUpdate).detail(description.summary()).record(cx, &mut tx).await?;
+    }
+    if owners.is_any_stranded(admin, &mut tx).await? {
+        return Err(AdminError::invalid("sign_in_methods", WOULD_BE_STRANDED));
+    }
+    tx.commit().await?;
+    Ok(review::run_if_scheduled(cx).await?)
+}
+
+pub struct Listed {
+    pub id: TenantId,
+    pub slug: String,
+    pub name: String,
+    pub has_owner: bool,
+    pub created_at: Timestamp,
+}
+
+impl TryFrom<Row> for Listed {
+    type Error = Fault;
+
+    fn try_from(row: Row) -> Result<Self, Fault> {
+        Ok(Self {
+            id: row.get("id")?,
+            slug: row.get("slug")?,
+            name: row.get("name")?,
+            has_owner: row.get("has_owner")?,
+            created_at: row.get("created_at")?,
+        })
+    }
+}
+
+async fn find(admin: &Admin, slug: Option<&str>, page: Page) -> Result<Paged<Listed>, AdminError> {
+    admin.require(Permission::ManageTenants)?;
+    let mut db = admin.cx.read();
+    let query = db.unscoped(Unscoped::Tenants,
+        "SELECT *, EXISTS (SELECT 1 FROM accounts WHERE tenant_id = tenants.id AND role = 'owner') AS has_owner
+         FROM tenants WHERE slug = COALESCE($1, slug) ORDER BY slug <> 'default', slug LIMIT $2 OFFSET $3",
+    );
+    let rows = query
+        .bind(&slug.map(str::to_lowercase))
+        .bind(&page.limit())
+        .bind(&page.offset())
+        .all()
+        .await?;
+    Ok(page.of(rows, Row::try_into)?)
+}
+
+pub async fn list(admin: &Admin, page: Page) -> Result<Paged<Listed>, AdminError> {
+    find(admin, None, page).await
+}
+
+pub async fn get(admin: &Admin, slug: &str) -> Result<Listed, AdminError> {
+    find(admin, Some(slug), Page { number: 1, size: 1 })
+        .await?
+        .items
+        .pop()
+        .ok_or(AdminError::NotFound("tenant"))
+}
+
+/// With the link by which its first owner is created.
+pub async fn create(admin: &Admin, slug: &str, name: &str) -> Result<(Listed, Secret), AdminError> {
+    let cx = &admin.cx;
+    get(admin, DEFAULT_SLUG).await?;
+    let name = names::for_display(name).map_err(|problem| AdminError::name("name", problem))?;
+    let slug: Slug = slug.parse().map_err(|problem: &str| AdminError::invalid("slug", problem))?;
+    let mut tx = cx.write().await?;
+    if !tenants::create_if_absent(&mut tx, &slug, &name, cx.random(), cx.now()).await? {
+        return Err(AdminError::name("slug", names::NameProblem::Taken));
+    }
+    admin.event(Action::TenantCreate).detail(slug.as_str()).record(cx, &mut tx).await?;
+    tx.commit().await?;
+    Ok((get(admin, slug.as_str()).await?, setup_link(admin, slug.as_str()).await?))
+}
+
+pub async fn setup_link(admin: &Admin, slug: &str) -> Result<Secret, AdminError> {
+    let there =
+        admin.in_tenant(get(admin, slug).await?.id).await?.ok_or(AdminError::NotFound("tenant"))?;
+    let link = setup::issue_link(&there)
+        .await?
+        .ok_or_else(|| AdminError::conflict("This tenant has an owner already."))?;
+    let mut tx = admin.cx.write().await?;
+    admin.event(Action::TenantSetupLink).detail(slug).record(&admin.cx, &mut tx).await?;
+    tx.commit().await?;
+    Ok(link)
+}
+
+/// With everything in it.
+pub async fn delete(admin: &Admin, slug: &str) -> Result<(), AdminError> {
+    let cx = &admin.cx;
+    let tenant = get(admin, slug).await?;
+    if tenant.slug == DEFAULT_SLUG {
+        return Err(AdminError::conflict("The default tenant cannot be deleted."));
+    }
+    let mut tx = cx.write().await?;
+    tx.unscoped(Unscoped::Tenants, "DELETE FROM tenants WHERE id = $1")
+        .bind(&tenant.id)
+        .execute()
+        .await?;
+    tx.note_changed_configuration();
+    admin.event(Action::TenantDelete).detail(tenant.slug).record(cx, &mut tx).await?;
+    tx.commit().await?;
+    Ok(())
+}

@@ -1,0 +1,135 @@
+//! One event on its way to one webhook, signed as Standard Webhooks describes.
+
+use aws_lc_rs::hmac;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use schemars::JsonSchema;
+use serde::Serialize;
+use url::Url;
+
+use super as webhooks;
+use super::place;
+use crate::Rejection;
+use crate::platform::audit::{Action, KEPT_FOR, TRIED_FOR};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::{DeliveryId, WebhookId};
+use crate::platform::outbound::{OutboundError, Target};
+use crate::platform::outbox::{self, Job};
+use crate::platform::paging::{Page, Paged};
+use crate::{Admin, AdminError, Context};
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[schemars(rename = "DeliveryState")]
+pub enum State {
+    Delivered,
+    Pending,
+    GivenUp,
+}
+
+pub struct Delivery {
+    pub id: DeliveryId,
+    pub event: String,
+    pub payload: String,
+    pub state: State,
+    pub attempts: i64,
+    pub last_error: Option<String>,
+    pub created_at: Timestamp,
+}
+
+pub(crate) async fn send(cx: &Context, id: DeliveryId) -> Result<(), Rejection<OutboundError>> {
+    let mut db = cx.read();
+    let query = db.query(
+        "SELECT payload, webhook_id, url, sealed_secret FROM webhook_deliveries delivery
+         JOIN webhooks ON webhooks.tenant_id = $1 AND webhooks.id = delivery.webhook_id
+         WHERE delivery.tenant_id = $1 AND delivery.id = $2 AND enabled AND delivered_at IS NULL",
+    );
+    let Some(row) = query.bind(&id).optional().await? else { return Ok(()) };
+    let payload: String = row.get("payload")?;
+    let hook: WebhookId = row.get("webhook_id")?;
+    let url: Url = row.get("url")?;
+    let key = hmac::Key::new(
+        hmac::HMAC_SHA256,
+        &cx.core.vault.open(&place(hook), row.get("sealed_secret")?)?,
+    );
+    let seconds = cx.now().seconds();
+    let signature =
+        BASE64_STANDARD.encode(hmac::sign(&key, format!("{id}.{seconds}.{payload}").as_bytes()));
+    let sign = |request: reqwest::RequestBuilder| {
+        let request =
+            request.header("webhook-id", id.to_string()).header("webhook-timestamp", seconds);
+        request.header("webhook-signature", format!("v1,{signature}"))
+    };
+    let sent =
+        cx.core.outbound.post(Target::Guarded(&url), "application/json", payload, sign).await;
+
+    let mut tx = cx.write().await?;
+    let error = sent.as_ref().err().map(ToString::to_string);
+    tx.query("UPDATE webhooks SET last_error = $3 WHERE tenant_id = $1 AND id = $2")
+        .bind(&hook)
+        .bind(&error)
+        .execute()
+        .await?;
+    let query = tx.query(
+        "UPDATE webhook_deliveries SET attempts = attempts + 1, last_error = $3, delivered_at = $4 WHERE tenant_id = $1 AND id = $2",
+    );
+    query.bind(&id).bind(&error).bind(&sent.is_ok().then(|| cx.now())).execute().await?;
+    tx.commit().await?;
+    sent.map_err(Rejection::Refused)
+}
+
+/// Newest first.
+pub async fn deliveries(
+    admin: &Admin,
+    hook: WebhookId,
+    page: Page,
+) -> Result<Paged<Delivery>, AdminError> {
+    webhooks::get(admin, hook).await?;
+    let mut db = admin.cx.read();
+    let query = db.query(
+        "SELECT * FROM webhook_deliveries WHERE tenant_id = $1 AND webhook_id = $2 ORDER BY created_at DESC, id LIMIT $3 OFFSET $4",
+    );
+    Ok(page.of(query.bind(&hook).bind(&page.limit()).bind(&page.offset()).all().await?, |row| {
+        let state = match row.get::<Option<Timestamp>>("delivered_at")? {
+            Some(_) => State::Delivered,
+            None if admin.cx.now() < row.get("tried_until")? => State::Pending,
+            None => State::GivenUp,
+        };
+        Ok(Delivery {
+            id: row.get("id")?,
+            event: row.get("event")?,
+            payload: row.get("payload")?,
+            state,
+            attempts: row.get("attempts")?,
+            last_error: row.get("last_error")?,
+            created_at: row.get("created_at")?,
+        })
+    })?)
+}
+
+/// Under the same id, so that a receiver that has it already can tell.
+pub async fn resend(admin: &Admin, hook: WebhookId, id: DeliveryId) -> Result<(), AdminError> {
+    let cx = &admin.cx;
+    if !webhooks::get(admin, hook).await?.enabled {
+        return Err(AdminError::conflict("The webhook is switched off. Switch it on first."));
+    }
+    let mut tx = cx.write().await?;
+    let query = tx.query(
+        "UPDATE webhook_deliveries SET delivered_at = NULL, tried_until = $4, expires_at = $5
+         WHERE tenant_id = $1 AND webhook_id = $2 AND id = $3",
+    );
+    if query
+        .bind(&hook)
+        .bind(&id)
+        .bind(&(cx.now() + TRIED_FOR))
+        .bind(&(cx.now() + KEPT_FOR))
+        .execute()
+        .await?
+        == 0
+    {
+        return Err(AdminError::NotFound("delivery"));
+    }
+    outbox::enqueue(cx, &mut tx, &Job::Delivery(id), TRIED_FOR).await?;
+    admin.event(Action::WebhookResend).detail(id).record(cx, &mut tx).await?;
+    tx.commit().await?;
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! What every use case is given: the core, one tenant, and who is calling.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU16;
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::RequestId;
+use crate::platform::random::Random;
+use crate::platform::store::{Db, Tx};
+use crate::platform::tenant::Tenant;
+use crate::{Core, Fault, Secret};
+
+#[derive(Clone)]
+pub struct Context {
+    pub core: Core,
+    pub tenant: Arc<Tenant>,
+    pub caller: Caller,
+}
+
+/// Where a request came from. The command line and background work leave it empty.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub struct Caller {
+    pub ip: Option<IpAddr>,
+    pub user_agent: Option<String>,
+    pub request_id: Option<RequestId>,
+    /// The tag of the language that pages are shown to them in, if they asked for one.
+    #[serde(default)]
+    pub language: Option<String>,
+    #[serde(skip)]
+    pub counted: Counted,
+}
+
+impl Caller {
+    /// The network that limits are counted by. One IPv6 subscriber holds a whole /64.
+    pub(crate) fn network(&self) -> Option<IpAddr> {
+        self.ip.map(|ip| match ip.to_canonical() {
+            IpAddr::V6(v6) => IpAddr::V6((v6.to_bits() >> 64 << 64).into()),
+            v4 => v4,
+        })
+    }
+}
+
+impl Context {
+    pub fn now(&self) -> Timestamp {
+        self.core.clock.now()
+    }
+
+    pub fn random(&self) -> &dyn Random {
+        &*self.core.random
+    }
+
+    /// A value that only this installation can compute from `input`, for one purpose and tenant.
+    pub fn derive_token(&self, purpose: &str, input: &Secret) -> Secret {
+        BASE64_URL_SAFE_NO_PAD.encode(self.fingerprint(purpose, &[input.expose()])).into()
+    }
+
+    pub(crate) fn fingerprint(&self, purpose: &str, parts: &[&str]) -> Vec<u8> {
+        let tenant = self.tenant.id.to_string();
+        self.core.vault.fingerprint(&[&[purpose, &tenant], parts].concat())
+    }
+
+    pub(crate) fn read(&self) -> Db {
+        self.core.store.read(Some(self.tenant.id))
+    }
+
+    /// Load clients and keys first: waiting for a second connection while holding this one can
+    /// starve the pool.
+    pub(crate) async fn write(&self) -> Result<Tx, Fault> {
+        self.core.store.write(Some(self.tenant.id)).await
+    }
+}
+
+/// The limits that one request has been counted against.
+#[derive(Clone, Debug, Default)]
+pub struct Counted(pub(crate) Arc<AtomicU16>);

@@ -1,0 +1,30 @@
+//! Email domains, as they compare.
+
+use url::Host;
+
+/// Its ASCII form, which is the same for every spelling of one domain.
+fn comparable(domain: &str) -> Option<String> {
+    match Host::parse(domain) {
+        Ok(Host::Domain(ascii)) => Some(ascii),
+        _ => None,
+    }
+}
+
+pub(crate) fn contain(domains: &[String], domain: &str) -> bool {
+    let wanted = (!domain.is_ascii()).then(|| comparable(domain)).flatten();
+    let wanted = wanted.as_deref().unwrap_or(domain);
+    domains.iter().any(|listed| match listed.is_ascii() {
+        true => listed.eq_ignore_ascii_case(wanted),
+        false => comparable(listed).is_some_and(|ascii| ascii.eq_ignore_ascii_case(wanted)),
+    })
+}
+
+/// Whether an email address can be in it.
+pub(crate) fn is_fit(domain: &str) -> bool {
+    let is_label = |label: &str| {
+        !label.is_empty() && label.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+    };
+    !domain.contains('%')
+        && comparable(domain)
+            .is_some_and(|ascii| ascii.contains('.') && ascii.split('.').all(is_label))
+}

@@ -1,0 +1,86 @@
+//! Mail to people. The core says what happened; the words come from the [`Compose`] that it is given.
+
+mod smtp;
+
+use std::time::Duration;
+
+use url::form_urlencoded::Serializer;
+
+pub use self::smtp::{Mailer, Relay, Sender};
+use crate::platform::outbound::OutboundError;
+use crate::platform::outbox::{self, DestinationFields, Job, Letter, Mail, MailRequest, Wish};
+use crate::platform::policy::Limit;
+use crate::platform::store::Tx;
+use crate::platform::tenant::Tenant;
+use crate::platform::{limits, names};
+use crate::{Context, Fault, Secret};
+
+pub struct Composed {
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+}
+
+pub type Compose = fn(&Tenant, language: Option<&str>, &Letter) -> Composed;
+
+pub fn is_available(cx: &Context) -> bool {
+    cx.core.mailer.is_some()
+}
+
+impl Mail {
+    /// In the language of whoever asked for it.
+    pub fn answering(cx: &Context, to: &str, letter: Letter) -> Self {
+        Self { to: to.to_owned(), language: cx.caller.language.clone(), letter }
+    }
+
+    pub async fn post(
+        self,
+        cx: &Context,
+        tx: &mut Tx,
+        worthwhile_for: Duration,
+    ) -> Result<(), Fault> {
+        match is_available(cx) {
+            true => outbox::enqueue(cx, tx, &Job::Mail(self), worthwhile_for).await,
+            false => Ok(()),
+        }
+    }
+
+    pub async fn send(self, cx: &Context) -> Result<(), OutboundError> {
+        let mailer = cx.core.mailer.as_ref();
+        let mailer =
+            mailer.ok_or_else(|| OutboundError("POSTERN_SMTP_URL is not set".to_owned()))?;
+        mailer.send(cx, self).await
+    }
+}
+
+/// The page that a token is for.
+pub(crate) fn link(
+    cx: &Context,
+    route: &str,
+    token: &Secret,
+    destination: &DestinationFields,
+) -> String {
+    let query = Serializer::new(String::new())
+        .append_pair("token", token.expose())
+        .extend_pairs(destination)
+        .finish();
+    cx.tenant.url.join(&format!("{route}?{query}"))
+}
+
+const WORTHWHILE_FOR: Duration = Duration::from_secs(30 * 60);
+
+pub(crate) async fn queue(
+    cx: &Context,
+    wish: Wish,
+    name: &str,
+    destination: DestinationFields,
+) -> Result<(), Fault> {
+    limits::spend(cx, Limit::LinkRequests)?;
+    let Ok(name) = names::storable(name) else { return Ok(()) };
+    let request =
+        MailRequest { wish, name: name.to_owned(), destination, caller: cx.caller.clone() };
+    let mut tx = cx.write().await?;
+    outbox::enqueue(cx, &mut tx, &Job::MailRequest(request), WORTHWHILE_FOR).await?;
+    tx.commit().await?;
+    Ok(())
+}

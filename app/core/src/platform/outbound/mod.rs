@@ -1,0 +1,153 @@
+//! The one client for calls to other servers.
+
+mod guard;
+
+use std::time::Duration;
+
+use ipnet::IpNet;
+use reqwest::redirect::Policy;
+use reqwest::{Client, Method, RequestBuilder, StatusCode, header};
+use tokio::sync::OnceCell;
+use url::Url;
+
+use self::guard::Guard;
+use crate::Secret;
+
+pub(crate) const TIMEOUT: Duration = Duration::from_secs(10);
+
+const MAX_ANSWER_BYTES: usize = 8 << 20;
+
+pub(crate) struct Answer {
+    pub status: StatusCode,
+    pub body: Vec<u8>,
+}
+
+impl Answer {
+    async fn to(request: RequestBuilder, most_bytes: usize) -> Result<Self, OutboundError> {
+        let mut response = request.send().await?;
+        let mut body = Vec::new();
+        while let Some(chunk) = response.chunk().await? {
+            if body.len() + chunk.len() > most_bytes {
+                let most = if most_bytes < 1 << 20 {
+                    format!("{} KiB", most_bytes >> 10)
+                } else {
+                    format!("{} MiB", most_bytes >> 20)
+                };
+                return Err(OutboundError(format!("its answer is larger than {most}")));
+            }
+            body.extend_from_slice(&chunk);
+        }
+        Ok(Self { status: response.status(), body })
+    }
+}
+
+/// Says what went wrong without the URL, which may hold credentials.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct OutboundError(pub String);
+
+impl From<reqwest::Error> for OutboundError {
+    fn from(error: reqwest::Error) -> Self {
+        let error = error.without_url();
+        let causes =
+            std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+        Self(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "))
+    }
+}
+
+/// Who chose the URL decides whether it may lead to the inside network.
+pub(crate) enum Target<'a> {
+    /// From the server's own settings.
+    Trusted(&'a Secret),
+    /// From a tenant's configuration or a client.
+    Guarded(&'a Url),
+}
+
+/// The clients are built on first use: loading the system's certificates would slow every start.
+pub(crate) struct Outbound {
+    guard: Guard,
+    trusted: OnceCell<Client>,
+    guarded: OnceCell<Client>,
+}
+
+impl Outbound {
+    pub fn new(allowed: &[IpNet]) -> Self {
+        Self {
+            guard: Guard { allowed: allowed.into() },
+            trusted: OnceCell::new(),
+            guarded: OnceCell::new(),
+        }
+    }
+
+    async fn request(
+        &self,
+        method: Method,
+        target: Target<'_>,
+    ) -> Result<RequestBuilder, OutboundError> {
+        // A redirect or a proxy would take the request somewhere that the guard has not judged.
+        let builder = || {
+            let agent = concat!("Postern/", env!("CARGO_PKG_VERSION"));
+            Client::builder().timeout(TIMEOUT).redirect(Policy::none()).no_proxy().user_agent(agent)
+        };
+        Ok(match target {
+            Target::Trusted(url) => self
+                .trusted
+                .get_or_try_init(async || builder().build())
+                .await?
+                .request(method, url.expose()),
+            Target::Guarded(url) => {
+                self.guard.check_literal(url)?;
+                let build = async || builder().dns_resolver(self.guard.clone()).build();
+                self.guarded.get_or_try_init(build).await?.request(method, url.clone())
+            }
+        })
+    }
+
+    /// Always through the guard.
+    pub async fn fetch(
+        &self,
+        method: Method,
+        url: &Url,
+        headers: header::HeaderMap,
+        body: Vec<u8>,
+    ) -> Result<Answer, OutboundError> {
+        let request = self.request(method, Target::Guarded(url)).await?.headers(headers);
+        Answer::to(if body.is_empty() { request } else { request.body(body) }, MAX_ANSWER_BYTES)
+            .await
+    }
+
+    /// Always through the guard.
+    pub async fn get_json(&self, url: &Url, most_bytes: usize) -> Result<Answer, OutboundError> {
+        let request = self.request(Method::GET, Target::Guarded(url)).await?;
+        Answer::to(request.header(header::ACCEPT, "application/json"), most_bytes).await
+    }
+
+    pub async fn post_form(
+        &self,
+        target: Target<'_>,
+        body: String,
+        adjust: impl FnOnce(RequestBuilder) -> RequestBuilder,
+    ) -> Result<(), OutboundError> {
+        self.post(target, "application/x-www-form-urlencoded", body, adjust).await
+    }
+
+    /// The reply's body is never read.
+    pub async fn post(
+        &self,
+        target: Target<'_>,
+        content_type: &'static str,
+        body: String,
+        adjust: impl FnOnce(RequestBuilder) -> RequestBuilder,
+    ) -> Result<(), OutboundError> {
+        let request = self
+            .request(Method::POST, target)
+            .await?
+            .header(header::CONTENT_TYPE, content_type)
+            .body(body);
+        let status = adjust(request).send().await?.status();
+        status
+            .is_success()
+            .then_some(())
+            .ok_or_else(|| OutboundError(format!("it answered {status}")))
+    }
+}

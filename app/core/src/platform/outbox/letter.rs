@@ -1,0 +1,58 @@
+//! A mail that is waiting to be sent.
+
+use serde::{Deserialize, Serialize};
+
+/// Stored in the outbox as JSON.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Letter {
+    SignIn {
+        link: String,
+        code: String,
+    },
+    Recovery {
+        link: String,
+    },
+    Signup {
+        link: String,
+    },
+    /// The answer to a signup with an email address that has an account. The link recovers it.
+    AlreadyRegistered {
+        link: String,
+    },
+    /// The same answer where there are no passwords.
+    SignInAsUsual {
+        link: String,
+    },
+    Invitation {
+        link: String,
+    },
+    #[serde(rename = "confirm_address")]
+    ConfirmEmail {
+        link: String,
+    },
+    Notice(Notice),
+}
+
+/// Something that the person should know of if it was not their own doing.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Notice {
+    PasswordChanged,
+    #[serde(rename = "address_changed")]
+    EmailChanged,
+    IdentityLinked,
+    IdentityUnlinked,
+    FactorAdded,
+    FactorRemoved,
+    RecoveryCodesReplaced,
+    RecoveryCodeUsed,
+    AccountDeleted,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Mail {
+    pub to: String,
+    pub language: Option<String>,
+    pub letter: Letter,
+}

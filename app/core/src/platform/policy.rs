@@ -1,0 +1,84 @@
+//! The operator's choices that the rules consult.
+
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+pub use chrono_tz::Tz as TimeZone;
+
+#[derive(Clone, Debug)]
+pub struct Policy {
+    /// The lowest zxcvbn score, 0 to 4, that a new password may have.
+    pub password_score: u8,
+    pub hash_cost: HashCost,
+    pub session_lifetime: Duration,
+    pub access_token_lifetime: Duration,
+    pub refresh_token_lifetime: Duration,
+    pub key_rotation_period: Duration,
+    /// `None` turns throttling off.
+    pub failure_limits: Option<FailureLimits>,
+    /// `None` turns them off.
+    pub request_limits: Option<RequestLimits>,
+    pub activity: ActivityPolicy,
+    /// `None` keeps events for ever.
+    pub audit_retention: Option<Duration>,
+    /// For all the calls to a provider within one request.
+    pub provider_timeout: Duration,
+    /// Inside networks that URLs in a tenant's configuration may lead to.
+    pub outbound_allow: Vec<ipnet::IpNet>,
+}
+
+impl Policy {
+    /// Keeps a stranger from flooding a mailbox. The links already in it still work.
+    pub(crate) fn has_room_for_link(&self, live: i64) -> bool {
+        self.request_limits
+            .as_ref()
+            .is_none_or(|limits| live < limits.live_links_per_account.into())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct HashCost {
+    pub memory_kib: u32,
+    pub passes: u32,
+}
+
+/// How many wrong guesses are answered within one window.
+#[derive(Clone, Copy, Debug)]
+pub struct FailureLimits {
+    pub per_account_and_ip: u32,
+    pub per_ip: u32,
+    pub window: Duration,
+}
+
+/// The rates are for one IP address.
+#[derive(Clone, Debug)]
+pub struct RequestLimits {
+    pub per_minute: Vec<(Limit, NonZeroU32)>,
+    pub live_links_per_account: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ActivityPolicy {
+    /// Where a day begins.
+    pub time_zone: TimeZone,
+    pub days_kept: u32,
+    pub weeks_kept: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Limit {
+    /// Anything that a stranger may call.
+    Requests,
+    Signups,
+    LinkRequests,
+    /// Clients that register, and fetches of what a client publishes.
+    Registrations,
+    /// Traces of refused client requests. Past the limit, such requests are still refused, but
+    /// leave no trace.
+    Diagnoses,
+    /// The next four are for the APIs whose documents state these limits.
+    SsoLogins,
+    SsoCallbacks,
+    SsoLinks,
+    SsoUnlinks,
+}

@@ -1,0 +1,224 @@
+//! SQLite and PostgreSQL behind one handle, so that each query is written once.
+
+mod bulk;
+mod direct;
+mod handle;
+mod health;
+mod lookup;
+mod migrate;
+mod query;
+mod schema;
+mod search_index;
+mod signals;
+mod values;
+mod writer;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, PgPool, SqlitePool};
+
+pub(crate) use self::bulk::{DELETED_AT_ONCE, row};
+use self::handle::Link;
+pub(crate) use self::handle::{Db, Tx, Unscoped};
+use self::lookup::Lookups;
+pub use self::migrate::{MigrationError, latest_schema};
+pub(crate) use self::query::{Query, Row};
+pub(crate) use self::schema::Kind;
+#[cfg(test)]
+pub(crate) use self::schema::migrated_tables;
+pub(crate) use self::search_index::MAX_ACCOUNT_NUMBER;
+pub(crate) use self::signals::Signals;
+pub(crate) use self::values::{Arg, Column, Json, Param, Words, like_literal, stored_as_text};
+use self::writer::Writer;
+use crate::platform::ids::TenantId;
+use crate::{Fault, Secret};
+
+const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(10);
+const WAIT_FOR_POSTGRES: Duration = Duration::from_secs(5);
+const RECENTLY: Duration = Duration::from_millis(20);
+const SQLITE_READERS: u32 = 4;
+const POSTGRES_CONNECTIONS: u32 = 10;
+
+#[derive(Clone, Debug)]
+pub enum Location {
+    Sqlite(PathBuf),
+    /// A URL, which may hold a password.
+    Postgres(Secret),
+}
+
+#[derive(Clone)]
+pub struct Store {
+    pools: Pools,
+    doubt: Arc<health::Doubt>,
+    pub(crate) signals: Arc<Signals>,
+}
+
+#[derive(Clone)]
+enum Pools {
+    Sqlite { readers: SqlitePool, writer: Writer, lookups: Arc<Lookups> },
+    Postgres(PgPool),
+}
+
+impl Store {
+    fn on(pools: Pools) -> Self {
+        Self { pools, doubt: Arc::default(), signals: Arc::default() }
+    }
+
+    pub async fn connect(location: &Location) -> Result<Self, Fault> {
+        Ok(Self::on(match location {
+            Location::Sqlite(path) => connect_sqlite(path).await?,
+            Location::Postgres(url) => connect_postgres(url).await?,
+        }))
+    }
+
+    /// For another system's database. Connecting as usual would switch an SQLite file to WAL.
+    pub(crate) async fn connect_to_read(location: &Location) -> Result<Self, Fault> {
+        let Location::Sqlite(path) = location else { return Self::connect(location).await };
+        let options =
+            SqliteConnectOptions::new().filename(path).read_only(true).disable_statement_logging();
+        let readers = SqlitePoolOptions::new().max_connections(1).connect_with(options).await?;
+        let lookups = Arc::new(Lookups::new(path));
+        Ok(Self::on(Pools::Sqlite { writer: Writer::new(readers.clone()), readers, lookups }))
+    }
+
+    /// Reads the whole database as of one moment, and holds up no writer.
+    pub(crate) async fn snapshot(&self) -> Result<Tx, Fault> {
+        let link = match &self.pools {
+            Pools::Sqlite { readers, .. } => Link::SqliteTx(readers.begin().await?, None),
+            Pools::Postgres(pool) => Link::PostgresTx(
+                pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?,
+            ),
+        };
+        Ok(Tx::new(Db { link, tenant: None }, &self.signals))
+    }
+
+    pub(crate) fn read(&self, tenant: Option<TenantId>) -> Db {
+        let link = match &self.pools {
+            Pools::Sqlite { readers, lookups, .. } => {
+                Link::Sqlite(readers.clone(), lookups.clone())
+            }
+            Pools::Postgres(pool) => Link::Postgres(pool.clone()),
+        };
+        Db { link, tenant }
+    }
+
+    pub(crate) async fn write(&self, tenant: Option<TenantId>) -> Result<Tx, Fault> {
+        let link = match self.pools.clone() {
+            Pools::Sqlite { writer, .. } => writer.begin().await?,
+            Pools::Postgres(pool) => {
+                begin_apart(async move { pool.begin().await.map(Link::PostgresTx) }).await?
+            }
+        };
+        Ok(Tx::new(Db { link, tenant }, &self.signals))
+    }
+
+    /// `None` until Postern has run on it, and so tied a secret key to it.
+    pub async fn schema_version(&self) -> Result<Option<i64>, Fault> {
+        let Pools::Sqlite { readers, lookups, .. } = &self.pools else {
+            return self.read(None).schema_version().await;
+        };
+        // Not in the pool: a connection that has read the schema before a migration would prepare
+        // its next `SELECT *` with the old columns.
+        let own = SqlitePool::connect_lazy_with((*readers.connect_options()).clone());
+        let version = Db { link: Link::Sqlite(own.clone(), lookups.clone()), tenant: None }
+            .schema_version()
+            .await;
+        own.close().await;
+        version
+    }
+
+    /// The first damage that SQLite finds in its file. PostgreSQL looks after its own.
+    pub async fn damage(&self) -> Result<Option<String>, Fault> {
+        let Pools::Sqlite { .. } = self.pools else { return Ok(None) };
+        let said: Option<String> = self
+            .read(None)
+            .unscoped(Unscoped::Installation, "PRAGMA quick_check(1)")
+            .value("quick_check")
+            .await?;
+        Ok(said.filter(|said| said != "ok"))
+    }
+
+    pub async fn close(&self) {
+        match &self.pools {
+            Pools::Sqlite { readers, writer, lookups } => {
+                lookups.close();
+                readers.close().await;
+                writer.close().await;
+            }
+            Pools::Postgres(pool) => pool.close().await,
+        }
+    }
+}
+
+/// In a task of its own: a caller that hangs up halfway through BEGIN would otherwise return a
+/// connection to the pool with the transaction still open.
+async fn begin_apart(
+    begin: impl Future<Output = sqlx::Result<Link>> + Send + 'static,
+) -> Result<Link, Fault> {
+    Ok(tokio::spawn(begin).await.map_err(Fault::while_trying("begin a transaction"))??)
+}
+
+async fn connect_sqlite(path: &Path) -> Result<Pools, Fault> {
+    let options = SqliteConnectOptions::new()
+        .filename(path)
+        .synchronous(SqliteSynchronous::Full)
+        .busy_timeout(WAIT_FOR_CONNECTION)
+        .disable_statement_logging();
+    let pool = |size| {
+        SqlitePoolOptions::new()
+            .max_connections(size)
+            .acquire_timeout(WAIT_FOR_CONNECTION)
+            .test_before_acquire(false)
+    };
+    let writing = options.clone().journal_mode(SqliteJournalMode::Wal);
+    // Switching a new file to WAL ignores the busy timeout, so of two processes that start
+    // together one can be turned away.
+    let mut tries_left = 100;
+    let writer = loop {
+        match pool(1).connect_with(writing.clone()).await {
+            Err(sqlx::Error::Database(error)) if is_busy(&*error) && tries_left > 0 => {
+                tries_left -= 1;
+                tokio::time::sleep(Duration::from_millis(50)).await;
+            }
+            outcome => break outcome?,
+        }
+    };
+    let readers = pool(SQLITE_READERS).connect_lazy_with(options.read_only(true));
+    Ok(Pools::Sqlite {
+        readers,
+        writer: Writer::new(writer),
+        lookups: Arc::new(Lookups::new(path)),
+    })
+}
+
+fn is_busy(error: &dyn sqlx::error::DatabaseError) -> bool {
+    const SQLITE_BUSY: u32 = 5;
+    let extended_code = error.code().and_then(|code| code.parse::<u32>().ok());
+    extended_code.is_some_and(|code| code & 0xff == SQLITE_BUSY)
+}
+
+async fn connect_postgres(url: &Secret) -> Result<Pools, Fault> {
+    let options = url.expose().parse::<PgConnectOptions>()?.disable_statement_logging();
+    // A pool would retry for a while and then report only that it timed out.
+    let first = tokio::time::timeout(WAIT_FOR_CONNECTION, options.connect()).await;
+    sqlx::Connection::close(first.map_err(|_| sqlx::Error::PoolTimedOut)??).await?;
+    let pool = PgPoolOptions::new()
+        .max_connections(POSTGRES_CONNECTIONS)
+        .acquire_timeout(WAIT_FOR_POSTGRES)
+        // A connection is tested when it is given back, so only one that has lain idle needs it again.
+        .test_before_acquire(false)
+        .before_acquire(|connection, used| {
+            Box::pin(async move {
+                if used.idle_for > RECENTLY {
+                    sqlx::Connection::ping(connection).await?;
+                }
+                Ok(true)
+            })
+        })
+        .connect_lazy_with(options);
+    Ok(Pools::Postgres(pool))
+}

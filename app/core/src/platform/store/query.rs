@@ -1,0 +1,146 @@
+//! Runs one statement on whichever engine is behind the handle.
+
+use std::borrow::Cow;
+
+use futures_util::{StreamExt, TryStreamExt};
+use sqlx::postgres::PgRow;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{AssertSqlSafe, Row as _};
+
+use super::direct::DirectRow;
+use super::handle::Link;
+use super::{Arg, Column, Param};
+use crate::Fault;
+
+pub(crate) struct Query<'a> {
+    link: &'a mut Link,
+    /// Built from string literals and the schema's own names.
+    sql: Cow<'static, str>,
+    args: Vec<Arg>,
+    is_by_key: bool,
+}
+
+/// A macro because the two engines' query types share no trait that is pleasant to name.
+macro_rules! with_args {
+    ($query:ident) => {
+        $query.args.into_iter().fold(sqlx::query(AssertSqlSafe($query.sql)), |query, arg| match arg
+        {
+            Arg::Text(value) => query.bind(value),
+            Arg::Integer(value) => query.bind(value),
+            Arg::Boolean(value) => query.bind(value),
+            Arg::Bytes(value) => query.bind(value),
+        })
+    };
+}
+
+impl<'a> Query<'a> {
+    pub(super) fn new(link: &'a mut Link, sql: Cow<'static, str>) -> Self {
+        Self { link, sql, args: Vec::new(), is_by_key: false }
+    }
+
+    pub(super) fn by_key(self) -> Self {
+        Self { is_by_key: true, ..self }
+    }
+
+    pub fn bind<P: Param + ?Sized>(mut self, value: &P) -> Self {
+        self.args.push(P::arg(Some(value)));
+        self
+    }
+
+    pub(super) fn bind_all(self, args: Vec<Arg>) -> Self {
+        Self { args, ..self }
+    }
+
+    /// Keeps the selected rows from changing until the transaction ends.
+    pub fn locking(mut self) -> Self {
+        if matches!(self.link, Link::PostgresTx(_)) {
+            self.sql.to_mut().push_str(" FOR NO KEY UPDATE");
+        }
+        self
+    }
+
+    /// Keeps the selected rows from being deleted until the transaction ends.
+    pub fn keeping(mut self) -> Self {
+        if matches!(self.link, Link::PostgresTx(_)) {
+            self.sql.to_mut().push_str(" FOR KEY SHARE");
+        }
+        self
+    }
+
+    /// The number of rows changed.
+    pub async fn execute(self) -> Result<u64, Fault> {
+        Ok(match self.link {
+            Link::Sqlite(pool, _) => with_args!(self).execute(&*pool).await?.rows_affected(),
+            Link::Postgres(pool) => with_args!(self).execute(&*pool).await?.rows_affected(),
+            Link::SqliteTx(tx, _) => with_args!(self).execute(&mut **tx).await?.rows_affected(),
+            Link::PostgresTx(tx) => with_args!(self).execute(&mut **tx).await?.rows_affected(),
+        })
+    }
+
+    pub async fn all(self) -> Result<Vec<Row>, Fault> {
+        let direct = |rows: Vec<DirectRow>| rows.into_iter().map(Row::Direct).collect();
+        if let (true, Link::Sqlite(_, lookups)) = (self.is_by_key, &self.link)
+            && let Some(rows) = lookups.read(&self.sql, &self.args)
+        {
+            return Ok(direct(rows));
+        }
+        let sqlite = |rows: Vec<SqliteRow>| rows.into_iter().map(Row::Sqlite).collect();
+        let postgres = |rows: Vec<PgRow>| rows.into_iter().map(Row::Postgres).collect();
+        Ok(match self.link {
+            Link::Sqlite(pool, _) => sqlite(with_args!(self).fetch_all(&*pool).await?),
+            Link::Postgres(pool) => postgres(with_args!(self).fetch_all(&*pool).await?),
+            Link::SqliteTx(tx, _) => sqlite(with_args!(self).fetch_all(&mut **tx).await?),
+            Link::PostgresTx(tx) => postgres(with_args!(self).fetch_all(&mut **tx).await?),
+        })
+    }
+
+    /// For more rows than fit into memory.
+    pub async fn each(self, mut take: impl FnMut(Row) -> Result<(), Fault>) -> Result<(), Fault> {
+        let mut rows = match self.link {
+            Link::Sqlite(pool, _) => with_args!(self).fetch(&*pool).map_ok(Row::Sqlite).boxed(),
+            Link::Postgres(pool) => with_args!(self).fetch(&*pool).map_ok(Row::Postgres).boxed(),
+            Link::SqliteTx(tx, _) => with_args!(self).fetch(&mut **tx).map_ok(Row::Sqlite).boxed(),
+            Link::PostgresTx(tx) => with_args!(self).fetch(&mut **tx).map_ok(Row::Postgres).boxed(),
+        };
+        while let Some(row) = rows.try_next().await? {
+            take(row)?;
+        }
+        Ok(())
+    }
+
+    pub async fn optional(self) -> Result<Option<Row>, Fault> {
+        Ok(self.all().await?.pop())
+    }
+
+    pub async fn one(self) -> Result<Row, Fault> {
+        Ok(self.optional().await?.ok_or(sqlx::Error::RowNotFound)?)
+    }
+
+    /// The row, if there is one, as a `T`.
+    pub async fn find<T: TryFrom<Row, Error = Fault>>(self) -> Result<Option<T>, Fault> {
+        self.optional().await?.map(T::try_from).transpose()
+    }
+
+    /// One column of the row, if there is one.
+    pub async fn value<T: Column>(self, column: &str) -> Result<Option<T>, Fault> {
+        self.optional().await?.map(|row| row.get(column)).transpose()
+    }
+}
+
+pub enum Row {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+    Direct(DirectRow),
+}
+
+impl Row {
+    pub(crate) fn get<T: Column>(&self, column: &str) -> Result<T, Fault> {
+        let raw = match self {
+            Self::Sqlite(row) => Some(row.try_get(column)?),
+            Self::Postgres(row) => Some(row.try_get(column)?),
+            Self::Direct(row) => row.get(column),
+        };
+        raw.and_then(T::from_raw)
+            .ok_or_else(|| Fault::Internal(format!("column {column} is damaged")))
+    }
+}

@@ -1,0 +1,81 @@
+//! A tenant's record, as every [`Context`](crate::Context) holds it.
+
+mod app_domain;
+pub(crate) mod application;
+pub mod branding;
+mod required_sso;
+mod rules;
+mod webhook;
+
+pub use self::app_domain::AppDomain;
+pub use self::application::{Application, Webhooks};
+use self::branding::Branding;
+pub(crate) use self::required_sso::{RequiredProvider, RequiredSso, is_in};
+pub use self::rules::{Method, SignupMode};
+pub(crate) use self::rules::{OpenClients, Rules};
+pub use self::webhook::Webhook;
+pub(crate) use self::webhook::load;
+use crate::PublicUrl;
+use crate::platform::ids::TenantId;
+
+pub const DEFAULT_SLUG: &str = "default";
+const MAX_SLUG_LENGTH: usize = 50;
+
+#[derive(Debug)]
+pub struct Tenant {
+    pub id: TenantId,
+    pub slug: String,
+    pub name: String,
+    pub signup: SignupMode,
+    pub rules: Rules,
+    pub branding: Branding,
+    /// Where its pages and APIs are, which is also its issuer.
+    pub url: PublicUrl,
+    pub application: Application,
+    /// Whether strangers may see the accounts that are listed.
+    pub public_directory: bool,
+    pub(crate) required_sso: RequiredSso,
+    pub(crate) webhooks: Vec<webhook::Webhook>,
+}
+
+impl Tenant {
+    /// Whether its own applications would take a token with this `aud` for one of AuthN's.
+    pub(crate) fn is_app_audience(&self, audience: &str) -> bool {
+        self.application
+            .domains
+            .iter()
+            .any(|domain| domain.audience().eq_ignore_ascii_case(audience))
+    }
+
+    /// The first of the tenant's own domains that `url` is on.
+    pub fn app_domain(&self, url: &url::Url) -> Option<&AppDomain> {
+        self.application.domains.iter().find(|domain| domain.matches(url))
+    }
+}
+
+/// The tenant's name in URLs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Slug(pub(crate) String);
+
+impl Slug {
+    pub fn default_tenant() -> Self {
+        Self(DEFAULT_SLUG.to_owned())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl std::str::FromStr for Slug {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim();
+        let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+        if !is_plain || !(1..=MAX_SLUG_LENGTH).contains(&text.len()) {
+            return Err("a slug is 1 to 50 letters, digits and hyphens");
+        }
+        Ok(Self(text.to_ascii_lowercase()))
+    }
+}

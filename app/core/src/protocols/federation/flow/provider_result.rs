@@ -1,0 +1,161 @@
+//! What a sign-in through a provider has to store. It is stored only together with the session, so
+//! for an account with a second factor it waits for the code.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Signup, state};
+use crate::access::changes::{self, Permit};
+use crate::access::gate::{Refusal, SignInError};
+use crate::access::sessions::SignedIn;
+use crate::directory::groups;
+use crate::directory::identities::Asserted;
+use crate::directory::providers::{self, Provider};
+use crate::platform::audit::{Action, Event};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::{AccountId, ProviderId};
+use crate::platform::store::Tx;
+use crate::protocols::federation::failure::Stop;
+use crate::protocols::federation::linking;
+use crate::protocols::federation::tokens::{self, Contents};
+use crate::protocols::federation::trace::Trace;
+use crate::protocols::federation::upstream::Person;
+use crate::{Context, Fault, Secret};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct ProviderResult {
+    pub person: Person,
+    /// Only at the door that keeps a provider's tokens.
+    pub tokens: Option<Contents>,
+}
+
+/// A result whose person has yet to give their code.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Waiting {
+    provider: ProviderId,
+    server: String,
+    #[serde(rename = "arrival")]
+    result: ProviderResult,
+    trace: Trace,
+}
+
+impl ProviderResult {
+    pub fn asserted(&self, is_used: bool) -> Asserted {
+        let person = &self.person;
+        let parts = [&person.first_name, &person.last_name].into_iter().flatten().cloned();
+        let whole = parts.reduce(|first, last| format!("{first} {last}"));
+        Asserted {
+            subject: person.subject.clone(),
+            email: person.email.clone(),
+            verified: person.email_verified == Some(true),
+            name: person.name.clone().or(whole).or(person.username.clone()),
+            picture: person.picture.clone(),
+            is_used,
+        }
+    }
+
+    /// `session` is the one that it has just started, unless it only makes a link.
+    pub async fn keep(
+        &self,
+        cx: &Context,
+        tx: &mut Tx,
+        provider: &Provider,
+        (permit, session): (&Permit, Option<&SignedIn>),
+        trace: &mut Trace,
+    ) -> Result<(), Fault> {
+        let person = &self.person;
+        let mapping = &provider.config.group_mapping;
+        let account = permit.account().id;
+        changes::link(permit, tx, (provider, &self.asserted(session.is_some())), false).await?;
+        if let Some(theirs) = person.groups.as_ref().filter(|_| !mapping.is_empty()) {
+            let ours =
+                groups::follow(cx, tx, (account, provider.id), mapping, theirs).await?.join(", ");
+            trace.step(format!(
+                "Of {} groups at the provider, these are mapped: {ours}.",
+                theirs.len()
+            ));
+        }
+        if let Some((upstream, ours)) = person.session.as_ref().zip(session) {
+            upstream.attach(tx, ours.session).await?;
+        }
+        if let Some(fetched) = &self.tokens {
+            tokens::keep(cx, tx, account, provider.id, fetched.clone()).await?;
+        }
+        succeed(cx, tx, provider, account, trace).await
+    }
+
+    pub async fn wait_for_code(
+        self,
+        cx: &Context,
+        tx: &mut Tx,
+        provider: &Provider,
+        (challenge, until): (&Secret, Timestamp),
+        trace: &mut Trace,
+    ) -> Result<(), Fault> {
+        trace.step("The person is asked for their second factor.");
+        trace.attempting("Waiting for the second step");
+        trace.save(cx, tx).await?;
+        let waiting = Waiting {
+            provider: provider.id,
+            server: provider.server(),
+            result: self,
+            trace: trace.clone(),
+        };
+        state::insert(cx, tx, challenge, &waiting, until).await
+    }
+}
+
+impl Waiting {
+    pub async fn for_challenge(
+        cx: &Context,
+        tx: &mut Tx,
+        challenge: &Secret,
+    ) -> Result<Option<Self>, Fault> {
+        state::find_in(cx, tx, challenge).await
+    }
+
+    /// Judges the identity again, since its link or its provider may have gone in the meantime.
+    pub async fn conclude(
+        mut self,
+        cx: &Context,
+        tx: &mut Tx,
+        person: &SignedIn,
+    ) -> Result<(), SignInError> {
+        let provider = providers::find(tx, self.provider).await?;
+        let provider = provider
+            .filter(|it| it.signs_people_in() && it.server() == self.server)
+            .ok_or(Refusal::DeadTicket)?;
+        let account = person.account().id;
+        let mut scratch = self.trace.clone();
+        match linking::account_for(
+            cx,
+            tx,
+            &provider,
+            &self.result.person,
+            Signup::Never,
+            &mut scratch,
+        )
+        .await
+        {
+            Ok((again, _)) if again == account => {}
+            Err(Stop::Fault(fault)) => return Err(fault.into()),
+            _ => return Err(Refusal::DeadTicket.into()),
+        }
+        self.trace.step("Signed in with the second factor.");
+        let permit = Permit::of_admitted(cx, &person.admitted);
+        Ok(self.result.keep(cx, tx, &provider, (&permit, Some(person)), &mut self.trace).await?)
+    }
+}
+
+pub(super) async fn succeed(
+    cx: &Context,
+    tx: &mut Tx,
+    provider: &Provider,
+    account: AccountId,
+    trace: &mut Trace,
+) -> Result<(), Fault> {
+    trace.account = Some(account);
+    trace.succeed();
+    trace.save(cx, tx).await?;
+    let detail = format!("{}, reference {}", provider.describe(), trace.reference);
+    Event::own(Action::SsoLoginSuccess, account).detail(detail).record(cx, tx).await
+}

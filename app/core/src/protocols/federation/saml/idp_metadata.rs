@@ -1,0 +1,116 @@
+//! Reads what we need out of an identity provider's metadata.
+
+use roxmltree::Node;
+use serde_json::json;
+use url::Url;
+
+use super as saml;
+use super::certificates;
+use super::xml::Element;
+use super::xml::{self, DSIG, METADATA, PROTOCOL};
+use crate::Context;
+use crate::directory::providers::{Binding, Patch};
+use crate::platform::clock::Timestamp;
+use crate::protocols::federation::Failure;
+use crate::protocols::federation::upstream::{get_bytes, within_time};
+
+/// The error completes a sentence about the metadata.
+pub(super) async fn fetch(
+    cx: &Context,
+    url: &Url,
+    entity_id: Option<&str>,
+) -> Result<Patch, String> {
+    let bytes =
+        within_time(cx, get_bytes(cx, url)).await.map_err(|failure: Failure| failure.cause)?;
+    let now = cx.now();
+    let entity_id = entity_id.map(str::to_owned);
+    let read =
+        saml::off_thread(move || read(now, &saml::decode_xml(&bytes)?, entity_id.as_deref()));
+    read.await.map_err(|fault| fault.for_caller().to_owned())?
+}
+
+/// The `idp_` settings. `entity_id` picks one of several providers, and must match a single one.
+pub(super) fn read(now: Timestamp, text: &str, entity_id: Option<&str>) -> Result<Patch, String> {
+    let document = xml::parse(xml::without_prolog(text))?;
+    let speaks_saml2 = |role: &Node<'_, '_>| {
+        role.attribute("protocolSupportEnumeration").is_none_or(|all| all.contains(PROTOCOL))
+    };
+    let roles = document
+        .descendants()
+        .filter(|node| node.has_tag_name((METADATA, "IDPSSODescriptor")))
+        .filter(speaks_saml2);
+    let all: Vec<_> = roles
+        .filter_map(|role| Some((role.parent()?.attribute("entityID")?.trim(), role)))
+        .collect();
+    let found =
+        || all.iter().take(5).map(|(id, _)| format!("'{id}'")).collect::<Vec<_>>().join(", ");
+    let &(id, role) = match (all.as_slice(), entity_id) {
+        ([], _) => return Err("it describes no SAML 2.0 identity provider".to_owned()),
+        ([only], None) => only,
+        (_, None) => {
+            return Err(format!(
+                "it describes several providers, such as {}; choose one in idp_entity_id",
+                found()
+            ));
+        }
+        (_, Some(wanted)) => all
+            .iter()
+            .find(|(id, _)| *id == wanted)
+            .ok_or_else(|| format!("it describes {}, not '{wanted}'", found()))?,
+    };
+    let ends = role.ancestors().filter_map(|element| xml::time(element.attribute("validUntil")?));
+    if let Some(end) = ends.min().filter(|&end| end < now) {
+        return Err(format!("it was valid until {}", end.rfc3339()));
+    }
+    let (sso, sso_binding) = endpoint(role, "SingleSignOnService")
+        .ok_or("it has no sign-on URL for the redirect or POST binding")?;
+    let slo = endpoint(role, "SingleLogoutService");
+    let fields = [
+        ("idp_entity_id", json!(id)),
+        ("idp_certificate", json!(signing_certificates(role)?)),
+        ("idp_sso_url", json!(sso.attribute("Location"))),
+        ("idp_sso_binding", json!(sso_binding)),
+        ("idp_slo_url", json!(slo.and_then(|(slo, _)| slo.attribute("Location")))),
+        ("idp_slo_response_url", json!(slo.and_then(|(slo, _)| slo.attribute("ResponseLocation")))),
+        ("idp_slo_binding", json!(slo.map(|(_, binding)| binding))),
+    ];
+    let wants_signed = matches!(role.attribute("WantAuthnRequestsSigned"), Some("true" | "1"));
+    let signing = wants_signed.then_some(("sign_requests", json!(true)));
+    Ok(fields.into_iter().chain(signing).map(|(name, value)| (name.to_owned(), value)).collect())
+}
+
+fn endpoint<'a, 'input>(
+    role: Node<'a, 'input>,
+    name: &'static str,
+) -> Option<(Node<'a, 'input>, Binding)> {
+    [Binding::Redirect, Binding::Post].into_iter().find_map(|binding| {
+        Some((
+            role.all(METADATA, name)
+                .find(|service| service.attribute("Binding") == Some(binding.urn()))?,
+            binding,
+        ))
+    })
+}
+
+/// A key without a stated use is for both.
+fn signing_certificates(role: Node<'_, '_>) -> Result<String, &'static str> {
+    let keys = role
+        .all(METADATA, "KeyDescriptor")
+        .filter(|key| key.attribute("use").is_none_or(|usage| usage == "signing"));
+    let elements = keys.filter_map(|key| {
+        key.descendants().find(|node| node.has_tag_name((DSIG, "X509Certificate")))
+    });
+    let usable: Vec<_> = elements
+        .filter_map(|element| certificates::read(&element.content()).ok())
+        .flatten()
+        .collect();
+    if usable.len() > certificates::MAX_CERTIFICATES {
+        return Err("it has more than 16 signing certificates");
+    }
+    match usable.is_empty() {
+        true => {
+            Err("it has no signing certificate with an RSA key of 2048 bits or an elliptic one")
+        }
+        false => Ok(certificates::to_pem(&usable)),
+    }
+}

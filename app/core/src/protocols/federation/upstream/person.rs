@@ -1,0 +1,144 @@
+//! Reads a person out of a provider's claims.
+
+use serde_json::Value;
+
+use super::{Claims, path};
+use crate::directory::providers::{Attribute, Config, Preset, Protocol};
+use crate::platform::clock::Timestamp;
+use crate::platform::names;
+use crate::protocols::federation::saml::logout::UpstreamSession;
+use crate::protocols::federation::{Failure, Reason};
+
+const MAX_PICTURE_BYTES: usize = 2048;
+
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Person {
+    pub subject: String,
+    pub email: Option<String>,
+    /// `None` if the provider does not say.
+    pub email_verified: Option<bool>,
+    pub username: Option<String>,
+    pub name: Option<String>,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub picture: Option<String>,
+    /// `None` if they could not be learned, which is not the same as having none.
+    pub groups: Option<Vec<String>>,
+    pub hosted_domain: Option<String>,
+    pub entra_tenant: Option<String>,
+    pub authenticated_at: Option<Timestamp>,
+    pub session: Option<UpstreamSession>,
+}
+
+fn usual_paths(attribute: Attribute) -> &'static [&'static str] {
+    match attribute {
+        Attribute::Subject => &["sub", "id", "user_id"],
+        Attribute::Email => &["email", "mail"],
+        Attribute::EmailVerified => &["email_verified", "verified_email"],
+        Attribute::Username => {
+            &["preferred_username", "login", "username", "upn", "userPrincipalName", "unique_name"]
+        }
+        Attribute::Name => &["name", "displayName", "global_name"],
+        Attribute::FirstName => &["given_name", "first_name", "givenName"],
+        Attribute::LastName => &["family_name", "last_name", "surname"],
+        Attribute::Picture => &["picture.data.url", "picture", "avatar_url"],
+        Attribute::Groups => &["groups"],
+    }
+}
+
+pub(super) fn attribute<'a>(
+    config: &Config,
+    claims: &'a Claims,
+    attribute: Attribute,
+) -> Option<&'a Value> {
+    match config.attribute_mapping.get(&attribute) {
+        Some(paths) => paths.iter().find_map(|path| path::find(claims, path)),
+        None => usual_paths(attribute).iter().find_map(|path| path::find(claims, path)),
+    }
+}
+
+/// A number is taken only if it is whole, so that it is exact. Of a list, the first is.
+fn as_text(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()).filter(|text| !text.trim().is_empty()),
+        Value::Array(values) => as_text(values.first()?),
+        Value::Number(number) if !number.is_f64() => Some(number.to_string()),
+        _ => None,
+    }
+}
+
+/// Several providers send booleans as text.
+fn as_flag(value: &Value) -> Option<bool> {
+    match value {
+        Value::Bool(flag) => Some(*flag),
+        other => Some(matches!(as_text(other)?.to_ascii_lowercase().as_str(), "true" | "1")),
+    }
+}
+
+impl Person {
+    pub fn read(config: &Config, claims: &Claims, groups_are_known: bool) -> Result<Self, Failure> {
+        let text = |name| attribute(config, claims, name).and_then(as_text);
+        let shown = |name| names::for_display(&text(name)?).ok();
+        let claim = |name: &str| claims.get(name).and_then(as_text);
+        let email =
+            text(Attribute::Email).and_then(|email| names::email(&email).ok().map(str::to_owned));
+        let groups = match attribute(config, claims, Attribute::Groups) {
+            Some(Value::Array(groups)) => Some(groups.iter().filter_map(as_text).collect()),
+            Some(one) => Some(as_text(one).into_iter().collect()),
+            None => groups_are_known.then(Vec::new),
+        };
+        Ok(Self {
+            subject: subject(config, claims)?,
+            email_verified: email.as_deref().and_then(|email| is_verified(config, claims, email)),
+            email,
+            username: shown(Attribute::Username),
+            name: shown(Attribute::Name),
+            first_name: shown(Attribute::FirstName),
+            last_name: shown(Attribute::LastName),
+            picture: text(Attribute::Picture)
+                .filter(|url| url.starts_with("https://") && url.len() <= MAX_PICTURE_BYTES),
+            groups,
+            session: None,
+            hosted_domain: claim("hd"),
+            entra_tenant: claim("tid"),
+            authenticated_at: claims
+                .get("auth_time")
+                .and_then(Value::as_i64)
+                .map(|seconds| Timestamp::from_millis(seconds.clamp(0, u32::MAX.into()) * 1000)),
+        })
+    }
+}
+
+fn subject(config: &Config, claims: &Claims) -> Result<String, Failure> {
+    let claim = |name: &str| claims.get(name).and_then(as_text);
+    let is_entra =
+        config.preset() == Some(Preset::Microsoft) && config.protocol() == Protocol::Oidc;
+    let subject = match is_entra && !config.attribute_mapping.contains_key(&Attribute::Subject) {
+        true => claim("tid").zip(claim("oid")).map(|(tenant, object)| format!("{tenant}:{object}")),
+        false => attribute(config, claims, Attribute::Subject).and_then(as_text),
+    };
+    subject
+        .filter(|subject| subject.len() <= names::MAX_LENGTH && !subject.contains(char::is_control))
+        .ok_or_else(|| {
+            let cure =
+                "Map subject to a field that never changes. Microsoft needs the profile scope.";
+            Reason::Upstream.because("The provider sent no usable id for the person.", cure)
+        })
+}
+
+fn is_verified(config: &Config, claims: &Claims, email: &str) -> Option<bool> {
+    // The usual flags speak of the usual email address, not of one that a mapping found elsewhere.
+    let usual =
+        usual_paths(Attribute::Email).iter().find_map(|path| path::find(claims, path)?.as_str());
+    let is_mapped = config.attribute_mapping.contains_key(&Attribute::EmailVerified);
+    if !is_mapped && usual.is_some_and(|usual| !usual.trim().eq_ignore_ascii_case(email)) {
+        return None;
+    }
+    let said = attribute(config, claims, Attribute::EmailVerified).and_then(as_flag);
+    match config.preset() {
+        // An admin of any Entra tenant can put any email address into the claim.
+        Some(Preset::Microsoft) if said != Some(false) => claims.get("xms_edov").and_then(as_flag),
+        Some(Preset::Discord) => said.or(claims.get("verified").and_then(as_flag)),
+        _ => said,
+    }
+}

@@ -1,0 +1,7 @@
+//! How Postern talks to others: OAuth and OpenID Connect, upstream providers, SAML, and the language
+//! of SCIM. It imports every floor but `management`.
+
+pub mod federation;
+pub mod oauth;
+pub mod scim;
+pub mod steps;

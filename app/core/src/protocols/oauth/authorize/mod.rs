@@ -1,0 +1,16 @@
+//! The authorization endpoint: a request is checked once, kept while the person signs in and
+//! approves, and answered once.
+
+mod answer;
+mod begin;
+mod pending;
+pub mod push;
+mod reply;
+mod request;
+
+pub use self::begin::{BeginError, begin};
+pub(crate) use self::begin::{begin_for_device, begin_for_site};
+pub use self::pending::{
+    Approval, AuthorizationError, Decision, Destination, PendingAuthorization, Step,
+};
+pub use self::reply::Reply;

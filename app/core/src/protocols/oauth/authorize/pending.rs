@@ -1,0 +1,277 @@
+//! Decides what a waiting request needs next from the person.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::Reply;
+use super::request::{self, Request, Wanted};
+use crate::access::sessions::{FullProof, ProofError, SignedIn};
+use crate::directory::clients::{self, Client};
+use crate::directory::consents;
+use crate::platform::scopes::Scopes;
+use crate::protocols::oauth::ErrorCode::{
+    AccessDenied, ConsentRequired, InvalidScope, LoginRequired,
+};
+use crate::protocols::oauth::clients::Barred;
+use crate::protocols::oauth::{Denial, Dialect, diagnosis};
+use crate::{Context, Fault, Secret};
+
+#[derive(Debug, thiserror::Error)]
+pub enum AuthorizationError {
+    #[error("the authorization request is unknown, answered or expired")]
+    Expired,
+    #[error(transparent)]
+    Denied(#[from] Denial),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+pub enum Step {
+    SignIn,
+    /// The client requires a second factor, and the person has none.
+    Enrol,
+    Approve(Approval),
+    Return(Reply),
+    /// The person may not use this site.
+    Barred,
+    /// The device learns the outcome when it next polls.
+    DeviceDone {
+        connected: bool,
+    },
+}
+
+/// What to ask the person.
+pub struct Approval {
+    pub client_name: String,
+    pub destination: Destination,
+    /// The API that the tokens are for.
+    pub resource: Option<String>,
+    pub unverified: Option<Unverified>,
+    /// Each scope, and whether the person may leave it out.
+    pub scopes: Vec<(String, bool)>,
+}
+
+/// What is known about a client that described itself.
+pub struct Unverified {
+    pub redirect_uri: String,
+    /// The host that publishes its metadata.
+    pub publisher: Option<String>,
+}
+
+pub enum Destination {
+    /// The host, or the native application's scheme, that they will be sent to.
+    Place(String),
+    /// The code that the device shows.
+    Device(String),
+}
+
+pub enum Decision {
+    /// The optional scopes that the person chose.
+    Approve(Scopes),
+    Deny,
+}
+
+/// A request that is still waiting.
+pub struct PendingAuthorization {
+    pub(super) cx: Context,
+    pub(super) id: Secret,
+    pub(super) request: Request,
+    pub(super) client: Arc<Client>,
+}
+
+/// Whether the request can go on with whoever is at the browser.
+enum Standing<'a> {
+    Good(&'a SignedIn),
+    MustSignIn,
+    MustEnrol,
+    Barred(&'a SignedIn, Barred),
+    /// They signed in for this request, but as someone other than the client named.
+    SomeoneElse,
+}
+
+fn place(uri: &url::Url) -> &str {
+    uri.host_str().filter(|_| uri.scheme().starts_with("http")).unwrap_or(uri.scheme())
+}
+
+impl PendingAuthorization {
+    pub async fn load(cx: &Context, id: Secret) -> Result<Self, AuthorizationError> {
+        let request = request::find(cx, &id).await?.ok_or(AuthorizationError::Expired)?;
+        // The client may have been changed while the request waited.
+        let is_still_registered = |client: &Arc<Client>| {
+            request.wanted.return_to().is_none_or(|to| match request.dialect {
+                Dialect::Site => client.guards(&to.redirect_uri),
+                _ => client.redirect_uri(to.redirect_uri.as_str()).is_some(),
+            })
+        };
+        let client = clients::find(cx, &request.client_id).await?.filter(is_still_registered);
+        Ok(Self { cx: cx.clone(), id, client: client.ok_or(AuthorizationError::Expired)?, request })
+    }
+
+    pub fn id(&self) -> &Secret {
+        &self.id
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.request.dialect
+    }
+
+    /// The client's name, unless the client chose it itself. The pages before the approval carry no
+    /// warning about that.
+    pub fn client_name(&self) -> &str {
+        let unverified =
+            self.request.wanted.return_to().filter(|_| self.client.registration.is_some());
+        unverified.map_or(&self.client.definition.name, |to| place(&to.redirect_uri))
+    }
+
+    pub fn login_hint(&self) -> Option<&str> {
+        self.request.demands.login_hint.as_deref()
+    }
+
+    /// Whether the client asked for a recent sign-in.
+    pub fn wants_fresh_sign_in(&self) -> bool {
+        self.request.demands.signed_in_since.is_some()
+    }
+
+    pub async fn needs_sign_in(&self, person: Option<&SignedIn>) -> Result<bool, Fault> {
+        Ok(!self.request.demands.silent
+            && matches!(self.standing(person).await?, Standing::MustSignIn))
+    }
+
+    /// Goes as far as it can without asking the person.
+    pub async fn proceed(&self, person: Option<&SignedIn>) -> Result<Step, AuthorizationError> {
+        let person = match self.good_or_next(person).await? {
+            ControlFlow::Continue(person) => person,
+            ControlFlow::Break(step) => return Ok(step),
+        };
+        let Self { request, client, .. } = self;
+        let approved =
+            consents::approved(&mut self.cx.read(), person.account().id, &client.id).await?;
+        let approved = approved.with(&client.definition.preapproved_scopes);
+        if request.scopes.first_outside(&approved).is_none() && !request.demands.ask_again {
+            self.grant(person, None).await
+        } else if request.demands.silent {
+            self.refuse(&ConsentRequired.because("The person must approve these scopes."), None)
+                .await
+        } else {
+            Ok(Step::Approve(self.approval()))
+        }
+    }
+
+    pub async fn decide(
+        &self,
+        person: Option<&SignedIn>,
+        decision: Decision,
+    ) -> Result<Step, AuthorizationError> {
+        let person = match self.good_or_next(person).await? {
+            ControlFlow::Continue(person) => person,
+            ControlFlow::Break(step) => return Ok(step),
+        };
+        let granted = match decision {
+            Decision::Deny => Scopes::default(),
+            Decision::Approve(chosen) => {
+                if let Some(scope) = chosen.first_outside(&self.request.scopes) {
+                    return Err(InvalidScope
+                        .because(format!("The scope {scope} was not asked for."))
+                        .into());
+                }
+                self.request
+                    .scopes
+                    .iter()
+                    .filter(|scope| chosen.contains(scope) || !self.is_optional(scope))
+                    .collect()
+            }
+        };
+        match granted.is_empty() {
+            true => self.refuse(&AccessDenied.because("The person declined."), None).await,
+            false => self.grant(person, Some(&granted)).await,
+        }
+    }
+
+    fn is_optional(&self, scope: &str) -> bool {
+        scope != Scopes::OPENID && !self.client.definition.preapproved_scopes.contains(scope)
+    }
+
+    fn approval(&self) -> Approval {
+        let destination = match &self.request.wanted {
+            Wanted::Device(code) => Destination::Device(code.to_string()),
+            Wanted::Code { return_to, .. } | Wanted::Tokens { return_to, .. } => {
+                Destination::Place(place(&return_to.redirect_uri).to_owned())
+            }
+        };
+        let unverified =
+            self.request.wanted.return_to().filter(|_| self.client.registration.is_some()).map(
+                |to| Unverified {
+                    redirect_uri: to.redirect_uri.to_string(),
+                    publisher: self.client.id.parse().ok().map(|url| place(&url).to_owned()),
+                },
+            );
+        let scopes =
+            self.request.scopes.iter().map(|scope| (scope.to_owned(), self.is_optional(scope)));
+        Approval {
+            client_name: self.client.definition.name.clone(),
+            resource: self.request.confinement.resource.clone(),
+            unverified,
+            destination,
+            scopes: scopes.collect(),
+        }
+    }
+
+    async fn good_or_next<'a>(
+        &self,
+        person: Option<&'a SignedIn>,
+    ) -> Result<ControlFlow<Step, &'a SignedIn>, AuthorizationError> {
+        let step = match self.standing(person).await? {
+            Standing::Good(person) => return Ok(ControlFlow::Continue(person)),
+            Standing::MustSignIn if !self.request.demands.silent => Step::SignIn,
+            Standing::MustEnrol => Step::Enrol,
+            Standing::MustSignIn | Standing::SomeoneElse => {
+                self.refuse(&LoginRequired.because("The right person must sign in."), None).await?
+            }
+            Standing::Barred(person, barred) => {
+                let denial = AccessDenied.because(barred.to_string());
+                let account = Some(person.account().id);
+                let denial = diagnosis::record(
+                    &self.cx,
+                    &self.client.id,
+                    "Checking who may use the client",
+                    account,
+                    denial,
+                )
+                .await;
+                self.refuse(&denial, Some((person, barred))).await?
+            }
+        };
+        Ok(ControlFlow::Break(step))
+    }
+
+    async fn standing<'a>(&self, person: Option<&'a SignedIn>) -> Result<Standing<'a>, Fault> {
+        let demands = &self.request.demands;
+        let Some(person) = person
+            .filter(|person| demands.signed_in_since.is_none_or(|since| person.since() >= since))
+        else {
+            return Ok(Standing::MustSignIn);
+        };
+        let account = person.account().id;
+        let mut db = self.cx.read();
+        if demands.account.is_some_and(|named| named != account) {
+            let has_tried = person.since() > self.request.created_at;
+            return Ok(if has_tried { Standing::SomeoneElse } else { Standing::MustSignIn });
+        }
+        let Err(rejection) = self.client.admit(&self.cx, &mut db, &person.admitted).await else {
+            return Ok(Standing::Good(person));
+        };
+        Ok(match rejection.reason()? {
+            Barred::SignInTooOld => Standing::MustSignIn,
+            barred @ Barred::NoSecondFactor => {
+                match FullProof::to_begin(&self.cx, person).await {
+                    Ok(_) if demands.silent => Standing::Barred(person, barred),
+                    Ok(_) => Standing::MustEnrol,
+                    // A new sign-in will ask for the factor if there is one, and allow enrolling if not.
+                    Err(ProofError::SignInAgain) => Standing::MustSignIn,
+                    Err(ProofError::Fault(fault)) => return Err(fault),
+                }
+            }
+            barred => Standing::Barred(person, barred),
+        })
+    }
+}

@@ -1,0 +1,106 @@
+//! An authorization request that is waiting for the person.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::reply::RedirectTarget;
+use crate::access::sessions::grants::Confinement;
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::AccountId;
+use crate::platform::scopes::Scopes;
+use crate::platform::store::{Json, Tx};
+use crate::platform::user_code::UserCode;
+use crate::protocols::oauth::Dialect;
+use crate::{Context, Fault, Secret};
+
+const LIFETIME: Duration = Duration::from_secs(15 * 60);
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Request {
+    pub client_id: String,
+    pub dialect: Dialect,
+    pub wanted: Wanted,
+    pub scopes: Scopes,
+    pub nonce: Option<String>,
+    pub demands: Demands,
+    #[serde(default)]
+    pub confinement: Confinement,
+    pub created_at: Timestamp,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Wanted {
+    Code {
+        return_to: RedirectTarget,
+        challenge: Option<String>,
+    },
+    /// The implicit grant.
+    Tokens {
+        return_to: RedirectTarget,
+        access_token: bool,
+        id_token: bool,
+    },
+    Device(UserCode),
+}
+
+impl Wanted {
+    pub fn return_to(&self) -> Option<&RedirectTarget> {
+        match self {
+            Self::Code { return_to, .. } | Self::Tokens { return_to, .. } => Some(return_to),
+            Self::Device(_) => None,
+        }
+    }
+}
+
+/// What the client asks of the sign-in.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Demands {
+    /// From `prompt=login` or `max_age`.
+    pub signed_in_since: Option<Timestamp>,
+    /// From `id_token_hint`.
+    pub account: Option<AccountId>,
+    pub login_hint: Option<String>,
+    /// `prompt=none`: no page may be shown.
+    pub silent: bool,
+    /// `prompt=consent`.
+    pub ask_again: bool,
+}
+
+pub(super) async fn save(cx: &Context, request: &Request) -> Result<Secret, Fault> {
+    let id = cx.random().token();
+    save_as(cx, &id, request, LIFETIME).await.map(|()| id)
+}
+
+pub(super) async fn save_as(
+    cx: &Context,
+    id: &Secret,
+    request: &Request,
+    lifetime: Duration,
+) -> Result<(), Fault> {
+    let mut tx = cx.write().await?;
+    let query = tx.query(
+        "INSERT INTO authorization_requests (tenant_id, id_hash, request, expires_at)
+         VALUES ($1, $2, $3, $4)",
+    );
+    query.bind(&id.digest()).bind(&Json(request)).bind(&(cx.now() + lifetime)).execute().await?;
+    tx.commit().await
+}
+
+pub(super) async fn find(cx: &Context, id: &Secret) -> Result<Option<Request>, Fault> {
+    let mut db = cx.read();
+    let query = db.query(
+        "SELECT request FROM authorization_requests
+         WHERE tenant_id = $1 AND id_hash = $2 AND expires_at > $3",
+    );
+    let request = query.bind(&id.digest()).bind(&cx.now()).value("request").await?;
+    Ok(request.map(|Json(request)| request))
+}
+
+/// True for exactly one caller.
+pub(super) async fn consume(tx: &mut Tx, id: &Secret) -> Result<bool, Fault> {
+    let query =
+        tx.query("DELETE FROM authorization_requests WHERE tenant_id = $1 AND id_hash = $2");
+    Ok(query.bind(&id.digest()).execute().await? == 1)
+}

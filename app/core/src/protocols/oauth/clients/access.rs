@@ -1,0 +1,133 @@
+//! What a client may ask for, and whom it may be used by.
+
+use crate::Rejection;
+use crate::access::gate::{self, Admitted, Methods};
+use crate::access::memberships;
+use crate::directory::accounts::Account;
+use crate::directory::clients::Client;
+use crate::platform::names;
+use crate::platform::scopes::Scopes;
+use crate::platform::store::{Db, Row};
+use crate::protocols::oauth::ErrorCode::InvalidScope;
+use crate::protocols::oauth::{Denial, Dialect, Parameters};
+use crate::{Context, Fault};
+
+/// Libraries ask for these by default, so a client that lacks one gets the rest, not an error.
+const DROPPED_IF_UNREGISTERED: &[&str] =
+    &["profile", "email", "address", "phone", "groups", "offline_access"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum Barred {
+    #[error("The person is in none of this client's allowed_groups.")]
+    NotInGroup,
+    #[error("This client requires a second factor, and the person did not use one.")]
+    NoSecondFactor,
+    #[error("The sign-in is older than this client's max_session_seconds.")]
+    SignInTooOld,
+}
+
+impl Client {
+    /// Asked whenever a token is issued or checked, so leaving a group counts at once.
+    pub(crate) async fn admit(
+        &self,
+        cx: &Context,
+        db: &mut Db,
+        person: &Admitted,
+    ) -> Result<(), Rejection<Barred>> {
+        if self
+            .definition
+            .max_session()
+            .is_some_and(|longest| cx.now().since(person.since()) >= longest)
+        {
+            return Err(Rejection::Refused(Barred::SignInTooOld));
+        }
+        let allowed = &self.definition.allowed_groups;
+        if !allowed.is_empty() {
+            let own = memberships::of_person(cx, db, person).await?;
+            if !own
+                .iter()
+                .any(|own| allowed.iter().any(|name| names::fold(name) == names::fold(own)))
+            {
+                return Err(Rejection::Refused(Barred::NotInGroup));
+            }
+        }
+        if self.definition.require_second_factor && !person.methods().has_second_factor() {
+            return Err(Rejection::Refused(Barred::NoSecondFactor));
+        }
+        Ok(())
+    }
+
+    /// The person, unless the gate or the client's own rules would now refuse them. `row` is an
+    /// account with the methods and `auth_time` of its grant.
+    pub(crate) async fn readmit(
+        &self,
+        cx: &Context,
+        db: &mut Db,
+        row: Row,
+    ) -> Result<Option<Admitted>, Fault> {
+        let methods = Methods::read(&row)?;
+        let since = row.get("auth_time")?;
+        let person = gate::readmit(cx, db, row.try_into()?, methods, since).await;
+        let Some(person) = Rejection::as_none(person)? else { return Ok(None) };
+        Ok(Rejection::as_none(self.admit(cx, db, &person).await)?.map(|()| person))
+    }
+
+    /// The user name, unless it is an email address that the client is not to be told.
+    pub(crate) fn username_of<'a>(&self, account: &'a Account) -> Option<&'a str> {
+        (!self.definition.verified_email_only || !account.has_unverified_name())
+            .then_some(&account.username)
+    }
+
+    /// The scopes to put to the person.
+    pub(crate) fn scopes_to_approve(
+        &self,
+        asked: &Parameters,
+        dialect: Dialect,
+    ) -> Result<Scopes, Denial> {
+        // MCP clients ask for none where their server names none.
+        let usual = self.registration.map(|_| self.definition.scopes.clone()).unwrap_or_default();
+        let scopes = asked.optional("scope")?.map_or(usual, Scopes::parse);
+        for scope in scopes.iter() {
+            if self.definition.blocked_scopes.contains(scope) {
+                return Err(
+                    InvalidScope.because(format!("The scope {scope} is blocked for this client."))
+                );
+            }
+            let is_dropped =
+                dialect == Dialect::Standard && DROPPED_IF_UNREGISTERED.contains(&scope);
+            if !self.definition.scopes.contains(scope) && !is_dropped {
+                return Err(
+                    InvalidScope.because(format!("This client's scopes do not include {scope}."))
+                );
+            }
+        }
+        Some(self.still_allowed(&scopes))
+            .filter(|scopes| !scopes.is_empty())
+            .ok_or_else(|| InvalidScope.because("Ask for at least one of this client's scopes."))
+    }
+
+    /// For grants in which nobody can be asked. Without a `scope`, all the preapproved ones.
+    pub(crate) fn scopes_without_approval(&self, asked: &Parameters) -> Result<Scopes, Denial> {
+        let preapproved = &self.definition.preapproved_scopes;
+        let scopes =
+            asked.optional("scope")?.map(Scopes::parse).filter(|scopes| !scopes.is_empty());
+        let scopes = scopes.unwrap_or_else(|| preapproved.clone());
+        match scopes.first_outside(preapproved) {
+            Some(scope) => Err(InvalidScope.because(format!(
+                "Nobody is asked to approve in this grant, so {scope} must be in the client's preapproved_scopes."
+            ))),
+            None => Ok(scopes),
+        }
+    }
+
+    /// Scopes taken from the client since they were granted no longer count.
+    pub(crate) fn still_allowed(&self, scopes: &Scopes) -> Scopes {
+        let registered = &self.definition.scopes;
+        let blocked = &self.definition.blocked_scopes;
+        scopes
+            .iter()
+            .filter(|scope| registered.contains(scope) && !blocked.contains(scope))
+            .collect()
+    }
+}

@@ -1,0 +1,70 @@
+//! Which origins belong to clients: for CORS, and for forward auth.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use url::{Origin, Url};
+
+use crate::directory::clients::Definition;
+use crate::platform::redirect_uri::comparable;
+use crate::platform::store::Json;
+use crate::{Context, Fault};
+
+#[derive(Default)]
+pub(crate) struct Origins {
+    /// The origins of all the tenant's clients together, since a preflight does not name its
+    /// client.
+    with_scripts: HashSet<Origin>,
+    /// Each with its client's id.
+    sites: Vec<(Origin, String)>,
+}
+
+/// Whether its scripts may read the token endpoint's answers.
+pub async fn is_client_origin(cx: &Context, origin: &str) -> Result<bool, Fault> {
+    let Ok(origin) = Url::parse(origin) else { return Ok(false) };
+    // If anyone can register a client, any origin can be a client's.
+    let open = &cx.tenant.rules.open_clients;
+    Ok(open.registration
+        || open.metadata_documents
+        || origins(cx).await?.with_scripts.contains(&comparable(&origin).origin()))
+}
+
+/// The ids of the clients that list this site.
+pub(crate) async fn at_site(cx: &Context, url: &Url) -> Result<Vec<String>, Fault> {
+    let origins = origins(cx).await?;
+    let wanted = url.origin();
+    let mut ids: Vec<_> = origins
+        .sites
+        .iter()
+        .filter(|(origin, _)| *origin == wanted)
+        .map(|(_, id)| id.clone())
+        .collect();
+    ids.dedup();
+    Ok(ids)
+}
+
+async fn origins(cx: &Context) -> Result<Arc<Origins>, Fault> {
+    let now = cx.now();
+    let mut origins = Origins::default();
+    if let Some(origins) = cx.core.client_origins.get(&cx.tenant.id, now) {
+        return Ok(origins);
+    }
+    for row in cx
+        .read()
+        .query("SELECT id, definition FROM clients WHERE tenant_id = $1 AND registration IS NULL")
+        .all()
+        .await?
+    {
+        let id: String = row.get("id")?;
+        let Json::<Definition>(client) = row.get("definition")?;
+        origins.with_scripts.extend(
+            client
+                .redirect_uris
+                .iter()
+                .chain(&client.allowed_origins)
+                .map(|url| comparable(url).origin()),
+        );
+        origins.sites.extend(client.kind.sites().iter().map(|site| (site.origin(), id.clone())));
+    }
+    Ok(cx.core.client_origins.put(cx.tenant.id, origins, now))
+}

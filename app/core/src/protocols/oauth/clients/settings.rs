@@ -1,0 +1,242 @@
+//! A client's settings as they are written: in the file, the admin API and the console alike.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use url::Url;
+
+use super::parse_keys_url;
+use super::rules::{
+    self, Unfit, each, flag, key_set, limit, one, optional, parse_algorithm, parse_grant_type,
+    parse_name, parse_web_url, scopes,
+};
+use crate::AdminError;
+use crate::directory::clients::{Algorithm, Definition, GrantType, Kind};
+use crate::platform::redirect_uri::parse_redirect_uri;
+use crate::platform::scopes::Scopes;
+use crate::protocols::oauth::forward_auth::parse_site;
+use crate::protocols::oauth::parse_resource;
+
+/// Makes the input type, and its way to and from a `Definition`, out of one line for each setting.
+macro_rules! settings {
+    ($($(#[$doc:meta])* $name:ident: $input:ty => $rule:expr,)*) => {
+        /// What is left out stays as it is, or for a new client has its default.
+        #[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct ClientSettings {
+            $($(#[$doc])* pub $name: Option<$input>,)*
+            /// Origins to guard with forward auth.
+            pub sites: Option<Vec<String>>,
+        }
+
+        impl ClientSettings {
+            fn replace(self, old: Definition, kind: Kind) -> Result<Definition, SettingError> {
+                Ok(Definition {
+                    $($name: apply(stringify!($name), self.$name, $rule)?.unwrap_or(old.$name),)*
+                    kind,
+                })
+            }
+        }
+
+        impl From<&Definition> for ClientSettings {
+            fn from(definition: &Definition) -> Self {
+                let origin = |site: &Url| site.origin().ascii_serialization();
+                Self {
+                    $($name: definition.$name.written(),)*
+                    sites: Some(definition.kind.sites().iter().map(origin).collect()),
+                }
+            }
+        }
+    };
+}
+
+settings! {
+    name: String => |text| one(text, parse_name),
+    redirect_uris: Vec<String> => |texts| each(texts, parse_redirect_uri),
+    grant_types: Vec<String> => |texts| each(texts, parse_grant_type),
+    scopes: Vec<String> => scopes,
+    preapproved_scopes: Vec<String> => scopes,
+    blocked_scopes: Vec<String> => scopes,
+    /// RS256 or ES256.
+    signing_algorithm: String => |text| one(text, parse_algorithm),
+    allowed_groups: Vec<String> => |texts| each(texts, parse_name),
+    require_second_factor: bool => flag,
+    /// It is sent only verified email addresses, including in the user name.
+    verified_email_only: bool => flag,
+    /// Its tokens end this long after the sign-in. 0 removes the limit.
+    max_session_seconds: u32 => limit,
+    post_logout_redirect_uris: Vec<String> => |texts| each(texts, parse_redirect_uri),
+    /// An empty one removes it.
+    backchannel_logout_uri: String => |text| optional(text, parse_web_url),
+    allowed_origins: Vec<String> => |texts| each(texts, parse_web_url),
+    implicit_in_query: bool => flag,
+    reuse_refresh_tokens: bool => flag,
+    /// The APIs that it may ask tokens for.
+    resources: Vec<String> => |texts| each(texts, parse_resource),
+    /// Its public keys as JSON text, for `private_key_jwt`. An empty one removes them.
+    jwks: String => key_set,
+    jwks_uri: String => |text| optional(text, parse_keys_url),
+    require_pushed_requests: bool => flag,
+    require_dpop: bool => flag,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct SettingError {
+    pub field: &'static str,
+    pub unfit: Unfit,
+}
+
+impl From<SettingError> for AdminError {
+    fn from(error: SettingError) -> Self {
+        error.unfit.about(error.field)
+    }
+}
+
+fn apply<Input, T>(
+    field: &'static str,
+    input: Option<Input>,
+    rule: impl Fn(Input) -> Result<T, Unfit>,
+) -> Result<Option<T>, SettingError> {
+    input.map(rule).transpose().map_err(|unfit| SettingError { field, unfit })
+}
+
+impl Definition {
+    /// A web application that signs people in.
+    pub fn usual(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
+            scopes: Scopes::parse("openid profile email groups"),
+            ..Self::default()
+        }
+    }
+}
+
+impl ClientSettings {
+    pub fn over(mut self, mut old: Definition) -> Result<Definition, SettingError> {
+        let sites = apply("sites", self.sites.take(), |texts| each(texts, parse_site))?;
+        let kind = sites.map_or_else(|| old.kind.clone(), Kind::with_sites);
+        match kind {
+            Kind::OAuth => {}
+            Kind::ForwardAuth { .. } => old.grant_types.clear(),
+        }
+        // A new client is named after its id, which has to be fit for that.
+        self.name.get_or_insert_with(|| old.name.clone());
+        self.replace(old, kind)
+    }
+
+    /// For a request. The operator's own file has no such limits.
+    pub(crate) fn check_size(&self) -> Result<(), AdminError> {
+        // A key set has a limit of its own.
+        let fields = json!(Self { jwks: None, ..self.clone() });
+        for (field, value) in fields.as_object().into_iter().flatten() {
+            rules::check_size(value).map_err(|unfit| unfit.about(field))?;
+        }
+        Ok(())
+    }
+}
+
+/// A stored value in the form that its setting takes.
+trait Written<Input> {
+    fn written(&self) -> Option<Input>;
+}
+
+impl<T: Clone> Written<T> for T {
+    fn written(&self) -> Option<T> {
+        Some(self.clone())
+    }
+}
+
+impl<T: Clone> Written<T> for Option<T> {
+    fn written(&self) -> Option<T> {
+        self.clone()
+    }
+}
+
+impl Written<String> for Option<Url> {
+    fn written(&self) -> Option<String> {
+        self.as_ref().map(Url::to_string)
+    }
+}
+
+impl Written<String> for Algorithm {
+    fn written(&self) -> Option<String> {
+        Some(self.to_string())
+    }
+}
+
+impl Written<Vec<String>> for Vec<Url> {
+    fn written(&self) -> Option<Vec<String>> {
+        Some(self.iter().map(Url::to_string).collect())
+    }
+}
+
+impl Written<Vec<String>> for Vec<GrantType> {
+    fn written(&self) -> Option<Vec<String>> {
+        Some(self.iter().map(GrantType::to_string).collect())
+    }
+}
+
+impl Written<Vec<String>> for Scopes {
+    fn written(&self) -> Option<Vec<String>> {
+        Some(self.iter().map(str::to_owned).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::Value;
+
+    use super::*;
+
+    fn settings(fields: Value) -> ClientSettings {
+        serde_json::from_value(fields).unwrap()
+    }
+
+    fn over_usual(fields: Value) -> Result<Definition, SettingError> {
+        settings(fields).over(Definition::usual("wiki"))
+    }
+
+    #[test]
+    fn written_settings_give_the_same_client_again() {
+        let client = over_usual(json!({
+            "redirect_uris": ["https://wiki.example.com/cb"], "grant_types": ["device-code"],
+            "signing_algorithm": "ES256", "max_session_seconds": 60, "blocked_scopes": ["a b"],
+            "backchannel_logout_uri": "https://wiki.example.com/out", "require_dpop": true,
+        }))
+        .unwrap();
+        assert_eq!(client.grant_types, [GrantType::DeviceCode]);
+        assert_eq!(ClientSettings::from(&client).over(Definition::default()), Ok(client));
+    }
+
+    #[test]
+    fn what_is_left_out_stays_and_what_is_empty_goes() {
+        let fields = json!({ "max_session_seconds": 60, "jwks_uri": "https://wiki.example.com/k" });
+        let old = over_usual(fields).unwrap();
+        assert_eq!(ClientSettings::default().over(old.clone()).as_ref(), Ok(&old));
+        let emptied = settings(json!({ "max_session_seconds": 0, "jwks_uri": " " })).over(old);
+        assert_eq!(emptied, Ok(Definition::usual("wiki")));
+    }
+
+    #[test]
+    fn sites_make_it_a_forward_auth_client_without_grants() {
+        let client = over_usual(json!({ "sites": ["wiki.example.com"] })).unwrap();
+        assert!(matches!(client.kind, Kind::ForwardAuth { .. }) && client.grant_types.is_empty());
+    }
+
+    #[test]
+    fn error_names_the_entry_but_never_quotes_a_key() {
+        let uris = json!({ "redirect_uris": ["https://a.example/cb", "http://b.example/cb"] });
+        let SettingError { field, unfit } = over_usual(uris).unwrap_err();
+        assert_eq!((field, unfit.index), ("redirect_uris", Some(1)));
+        assert_eq!(over_usual(json!({ "jwks": "private" })).unwrap_err().unfit.text, None);
+    }
+
+    #[test]
+    fn only_a_request_is_limited_in_size() {
+        let many = json!({ "allowed_groups": vec!["staff"; 101] });
+        assert!(settings(many.clone()).check_size().is_err());
+        assert!(over_usual(many).is_ok());
+        assert!(settings(json!({ "resources": ["a".repeat(2001)] })).check_size().is_err());
+    }
+}

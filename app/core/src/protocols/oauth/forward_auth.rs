@@ -1,0 +1,208 @@
+//! Guards a site that has no login of its own. Its proxy asks us about each request.
+//!
+//! The site is a client. A browser without its cookie goes through the code flow, in which we play
+//! the client too: the PKCE verifier is a cookie on the site's host, and the code comes back in a
+//! request to the site. The cookie that it is exchanged for names the grant, and opens nothing else.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+use super::ErrorCode::{InvalidGrant, InvalidRequest};
+use super::token::code;
+use super::{OAuthError, authorize, clients, pkce};
+use crate::access::gate::Admitted;
+use crate::access::memberships;
+use crate::access::sessions::grants;
+use crate::directory::accounts::{Account, store};
+use crate::directory::clients::Client;
+use crate::platform::ids::GrantId;
+use crate::platform::policy::Limit;
+use crate::platform::{form_state, limits};
+use crate::{Context, Fault, Secret, directory};
+
+const CALLBACK: &str = "/.postern/callback";
+const SIGN_OUT: &str = "/.postern/logout";
+const TIME_TO_START: Duration = Duration::from_secs(10 * 60);
+/// A longer one would not fit the headers of a proxy, so the person lands on the front page.
+const MAX_PATH_BYTES: usize = 1500;
+
+/// A request to a site, with our two cookies there.
+pub struct SiteRequest {
+    pub url: Url,
+    pub pass: Option<Secret>,
+    pub binding: Option<Secret>,
+}
+
+pub enum Verdict {
+    /// `user` is the user name, or the account's id in place of an email address that the site is
+    /// not to be told.
+    Admitted {
+        account: Box<Account>,
+        user: String,
+        groups: Vec<String>,
+    },
+    SignIn {
+        at: String,
+        binding: Secret,
+    },
+    SignedIn {
+        back_to: String,
+        pass: Secret,
+    },
+    SignOut {
+        at: String,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+struct Departure {
+    origin: String,
+    path: String,
+    challenge: String,
+}
+
+fn origin_of(url: &Url) -> String {
+    url.origin().ascii_serialization()
+}
+
+fn pass_purpose(url: &Url) -> String {
+    format!("site {}", origin_of(url))
+}
+
+pub fn parse_site(text: &str) -> Result<Url, &'static str> {
+    let with_scheme =
+        if text.contains("://") { text.to_owned() } else { format!("https://{text}") };
+    let is_origin = |url: &Url| url.path() == "/" && url.query().is_none() && !text.contains('*');
+    clients::parse_web_url(&with_scheme)
+        .ok()
+        .filter(is_origin)
+        .ok_or("a site is one origin, such as https://wiki.example.com, with no path")
+}
+
+/// Our own cookies would reach a site on our host, whatever its port.
+pub fn is_on_our_host(cx: &Context, site: &Url) -> bool {
+    Url::parse(cx.tenant.url.origin()).is_ok_and(|own| own.host() == site.host())
+}
+
+async fn client_for(cx: &Context, url: &Url) -> Result<Arc<Client>, OAuthError> {
+    let refuse = |problem: &str| {
+        OAuthError::from(InvalidRequest.because(format!("{} {problem}.", origin_of(url))))
+    };
+    if is_on_our_host(cx, url) {
+        return Err(refuse(
+            "is on Postern's own host, which no site may be. If a proxy has overwritten X-Forwarded-Host, name the site in ?site=",
+        ));
+    }
+    let client = match clients::at_site(cx, url).await?.as_slice() {
+        [id] => directory::clients::find(cx, id).await?,
+        [] => None,
+        _ => return Err(refuse("is among the sites of several applications. Keep it in one")),
+    };
+    client
+        .filter(|client| client.guards(url))
+        .ok_or_else(|| refuse("is not among the sites of any application in this tenant"))
+}
+
+pub async fn check(cx: &Context, visit: SiteRequest) -> Result<Verdict, OAuthError> {
+    let client = client_for(cx, &visit.url).await?;
+    let url = &visit.url;
+    match url.path() {
+        CALLBACK => return arrive(cx, &client, visit).await,
+        SIGN_OUT => return Ok(Verdict::SignOut { at: cx.tenant.url.join("/oidc/logout") }),
+        _ => {}
+    }
+    let pass =
+        visit.pass.and_then(|pass| form_state::read::<GrantId>(cx, &pass_purpose(url), &pass));
+    if let Some(pass) = pass
+        && let Some(person) = holder(cx, &client, pass.state).await?
+    {
+        let account = Box::new(person.account().clone());
+        return Ok(Verdict::Admitted {
+            groups: memberships::of_person(cx, &mut cx.read(), &person).await?,
+            user: client.username_of(&account).map_or_else(|| account.id.to_string(), Into::into),
+            account,
+        });
+    }
+    // One value serves all of a browser's tabs.
+    let fresh = cx.random().token();
+    let binding =
+        visit.binding.filter(|kept| kept.expose().len() == fresh.expose().len()).unwrap_or(fresh);
+    let path = Some(&url[url::Position::BeforePath..url::Position::AfterQuery])
+        .filter(|path| path.len() <= MAX_PATH_BYTES);
+    let departure = Departure {
+        origin: origin_of(url),
+        path: path.unwrap_or("/").to_owned(),
+        challenge: BASE64_URL_SAFE_NO_PAD.encode(binding.digest()),
+    };
+    let ticket = form_state::write(cx, "departure", &departure, TIME_TO_START)?;
+    Ok(Verdict::SignIn {
+        at: cx.tenant.url.join(&format!("/forward-auth/start?ticket={}", ticket.expose())),
+        binding,
+    })
+}
+
+/// The site's cookie works only as long as the session that it came from.
+async fn holder(cx: &Context, client: &Client, grant: GrantId) -> Result<Option<Admitted>, Fault> {
+    let mut db = cx.read();
+    let query = db.query(
+        "SELECT accounts.*, grants.auth_time, grants.methods, grants.provider_id, grants.provider_vouched, grants.factors
+         FROM grants
+         JOIN sessions ON sessions.tenant_id = $1 AND sessions.id = grants.session_id
+         JOIN accounts ON accounts.tenant_id = $1 AND accounts.id = grants.account_id
+         WHERE grants.tenant_id = $1 AND grants.id = $2 AND grants.client_id = $3 AND sessions.expires_at > $4",
+    );
+    let Some(row) = query.bind(&grant).bind(&client.id).bind(&cx.now()).optional().await? else {
+        return Ok(None);
+    };
+    client.readmit(cx, &mut db, row).await
+}
+
+/// On our own host. Gives the id of the authorization request, unless the ticket is too old.
+pub async fn start(cx: &Context, ticket: &Secret) -> Result<Option<Secret>, OAuthError> {
+    limits::spend(cx, Limit::Requests)?;
+    let Some(departure) = form_state::read::<Departure>(cx, "departure", ticket) else {
+        return Ok(None);
+    };
+    let Departure { origin, path, challenge } = departure.state;
+    let callback = format!("{origin}{CALLBACK}")
+        .parse()
+        .map_err(Fault::while_trying("build a site's callback"))?;
+    let client = client_for(cx, &callback).await?;
+    Ok(Some(authorize::begin_for_site(cx, &client, callback, challenge, path).await?))
+}
+
+async fn arrive(
+    cx: &Context,
+    client: &Client,
+    SiteRequest { url, binding, .. }: SiteRequest,
+) -> Result<Verdict, OAuthError> {
+    let dead = || {
+        InvalidGrant.because(
+            "This sign-in is used, has expired or began in another browser. Open the site again.",
+        )
+    };
+    let code: Secret =
+        url.query_pairs().find(|(name, _)| name == "code").ok_or_else(dead)?.1.as_ref().into();
+    let callback = format!("{}{CALLBACK}", origin_of(&url));
+    let found = code::find(cx, &code)
+        .await?
+        .filter(|(grant, terms)| grant.client_id == client.id && terms.redirect_uri == callback);
+    let (grant, terms) = found.ok_or_else(dead)?;
+    pkce::verify(terms.code_challenge.as_deref(), binding.as_ref().map(Secret::expose))
+        .map_err(|_| dead())?;
+
+    let mut tx = cx.write().await?;
+    let lifetime = cx.core.policy.session_lifetime;
+    store::hold(&mut tx, grant.account).await?;
+    code::spend(&mut tx, &code).await?.then_some(()).ok_or_else(dead)?;
+    grants::keep_until(&mut tx, grant.id, cx.now() + lifetime).await?;
+    tx.commit().await?;
+    Ok(Verdict::SignedIn {
+        back_to: format!("{}{}", origin_of(&url), terms.nonce.as_deref().unwrap_or("/")),
+        pass: form_state::write(cx, &pass_purpose(&url), &grant.id, lifetime)?,
+    })
+}

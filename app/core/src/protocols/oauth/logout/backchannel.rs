@@ -1,0 +1,55 @@
+//! Tells clients that a session has ended (OpenID Connect Back-Channel Logout).
+
+use serde_json::json;
+
+use crate::Rejection;
+use crate::access::keys::{self, TokenType};
+use crate::directory::clients::{self, Client};
+use crate::platform::clock::MINUTE;
+use crate::platform::ids::{SessionId, TokenId};
+use crate::platform::outbound::{OutboundError, Target};
+use crate::platform::outbox::LogoutNotice;
+use crate::platform::store::Tx;
+use crate::{Context, Fault};
+
+/// Notes that the client has a sign-in from this session, if it wants to hear of its end.
+pub(crate) async fn enlist(tx: &mut Tx, session: SessionId, client: &Client) -> Result<(), Fault> {
+    if client.definition.backchannel_logout_uri.is_some() {
+        let query = tx.query(
+            "INSERT INTO session_clients (tenant_id, session_id, client_id) VALUES ($1, $2, $3)
+             ON CONFLICT DO NOTHING",
+        );
+        query.bind(&session).bind(&client.id).execute().await?;
+    }
+    Ok(())
+}
+
+impl LogoutNotice {
+    /// Signs at each attempt, so that a late one is still fresh.
+    pub async fn send(self, cx: &Context) -> Result<(), Rejection<OutboundError>> {
+        let Some(client) = clients::find(cx, &self.client_id).await? else { return Ok(()) };
+        let Some(url) = &client.definition.backchannel_logout_uri else { return Ok(()) };
+        let now = cx.now();
+        let claims = json!({
+            "iss": cx.tenant.url.to_string(),
+            "aud": client.id,
+            "sub": self.account,
+            "sid": self.session,
+            "iat": now.seconds(),
+            "exp": (now + 2 * MINUTE).seconds(),
+            "jti": TokenId::generate(cx.random()),
+            "events": { "http://schemas.openid.net/event/backchannel-logout": {} },
+        });
+        let token = keys::keyring(cx).await?.sign(
+            cx,
+            client.definition.signing_algorithm,
+            TokenType::Logout,
+            &claims,
+        )?;
+        cx.core
+            .outbound
+            .post_form(Target::Guarded(url), format!("logout_token={token}"), |request| request)
+            .await
+            .map_err(Rejection::Refused)
+    }
+}

@@ -1,0 +1,64 @@
+//! The password grant. It has no way to ask for a second factor, so it refuses accounts with one.
+
+use super::Tokens;
+use super::issue::{Issuing, Refresh};
+use crate::access::gate::{self, CheckedPassword, Credentials, Proof, Refusal, SignInError};
+use crate::access::keys;
+use crate::access::sessions::grants::{self, Confinement, Grant};
+use crate::directory::clients::Client;
+use crate::platform::audit::{Action, Event};
+use crate::platform::ids::GrantId;
+use crate::protocols::oauth::ErrorCode::InvalidGrant;
+use crate::protocols::oauth::{OAuthError, Parameters};
+use crate::{Context, Secret};
+
+pub(super) async fn issue(
+    cx: &Context,
+    client: &Client,
+    asked: &Parameters,
+    wanted: Confinement,
+) -> Result<Tokens, OAuthError> {
+    let credentials = Credentials {
+        name: asked.required("username")?.to_owned(),
+        password: asked.secret("password")?,
+    };
+    let scopes = client.scopes_without_approval(asked)?;
+    let keyring = keys::keyring(cx).await?;
+    let proof = Proof::Password(CheckedPassword::of(cx, &credentials).await.map_err(explain)?);
+    let (mut tx, admitted) =
+        gate::admit(cx, cx.write().await?, proof, &Secret::default()).await.map_err(explain)?;
+
+    if let Err(rejection) = client.admit(cx, &mut tx, &admitted).await {
+        let barred = rejection.reason()?;
+        Event::own(Action::Authorize, admitted.account().id)
+            .failed(barred.into())
+            .detail(&client.id)
+            .record(cx, &mut tx)
+            .await?;
+        tx.commit().await?;
+        return Err(InvalidGrant.because(barred.to_string()).into());
+    }
+    let grant = Grant {
+        id: GrantId::generate(cx.random()),
+        client_id: client.id.clone(),
+        account: admitted.account().id,
+        session: None,
+        scopes: scopes.clone(),
+        methods: admitted.methods().clone(),
+        auth_time: cx.now(),
+        confinement: wanted.clone(),
+    };
+    grants::insert(&mut tx, &grant, cx.now()).await?;
+    let issuing = Issuing::within(cx, client, keyring, tx, grant, wanted).await?;
+    Ok(issuing.finish(&scopes, Refresh::New, None).await?)
+}
+
+fn explain(error: SignInError) -> OAuthError {
+    match error.into_refusal() {
+        Ok(Refusal::OtpMissing) => InvalidGrant
+            .because("The account has a second factor. Use the code or the device grant.")
+            .into(),
+        Ok(refusal) => InvalidGrant.because(format!("Refused because {refusal}.")).into(),
+        Err(fault) => fault.into(),
+    }
+}

@@ -1,0 +1,138 @@
+//! API keys and event webhooks.
+
+use postern_core::Permission::{ManageApiKeys, ReadWebhooks, WriteWebhooks};
+use postern_core::access::admin::api_keys::{self, Scope};
+use postern_core::management;
+use postern_core::management::api_keys::NewApiKey;
+use postern_core::management::webhooks::{self, State, WebhookSettings};
+use postern_core::platform::ids::{ApiKeyId, DeliveryId, WebhookId};
+use postern_core::platform::tenant;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::call::{Api, Call, Outcome};
+use super::wire::{List, Nothing, Time, WithSecret};
+
+pub fn routes(api: Api) -> Api {
+    let read = ReadWebhooks;
+    let write = WriteWebhooks;
+    api.list("/api_keys", ManageApiKeys, "API keys, newest first", list_keys)
+        .create("/api_keys", ManageApiKeys, "Create an API key", create_key)
+        .route("DELETE /api_keys/{key}", ManageApiKeys, "Delete an API key", delete_key)
+        .list("/webhooks", read, "Webhooks", list)
+        .create("/webhooks", write, "Add a webhook", create)
+        .route("PATCH /webhooks/{webhook}", write, "Change a webhook", update)
+        .route("DELETE /webhooks/{webhook}", write, "Delete a webhook", delete)
+        .list(
+            "/webhooks/{webhook}/deliveries",
+            read,
+            "A webhook's deliveries of the last week",
+            deliveries,
+        )
+        .route(
+            "POST /webhooks/{webhook}/deliveries/{delivery}/resend",
+            write,
+            "Send a delivery again",
+            resend,
+        )
+}
+
+#[derive(Serialize, JsonSchema)]
+struct ApiKey {
+    id: ApiKeyId,
+    name: String,
+    scopes: Vec<Scope>,
+    created_at: Time,
+    expires_at: Option<Time>,
+    last_used_at: Option<Time>,
+}
+
+impl From<api_keys::ApiKey> for ApiKey {
+    fn from(key: api_keys::ApiKey) -> Self {
+        Self {
+            id: key.id,
+            name: key.name,
+            scopes: key.scopes,
+            created_at: key.created_at.into(),
+            expires_at: key.expires_at.map(Into::into),
+            last_used_at: key.last_used_at.map(Into::into),
+        }
+    }
+}
+
+async fn list_keys(call: Call, _: Nothing) -> Outcome<List<ApiKey>> {
+    Ok(List::cut(management::api_keys::list(&call.admin).await?, call.page()?))
+}
+
+async fn create_key(call: Call, new: NewApiKey) -> Outcome<WithSecret<ApiKey>> {
+    management::api_keys::create(&call.admin, new).await.map(Into::into)
+}
+
+async fn delete_key(call: Call, _: Nothing) -> Outcome<Nothing> {
+    management::api_keys::delete(&call.admin, call.id("key")?).await.map(Into::into)
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Webhook {
+    id: WebhookId,
+    url: String,
+    events: Vec<String>,
+    enabled: bool,
+    /// Set while its latest attempt is a failed one.
+    last_error: Option<String>,
+}
+
+impl From<tenant::Webhook> for Webhook {
+    fn from(hook: tenant::Webhook) -> Self {
+        Self {
+            id: hook.id,
+            url: hook.url.into(),
+            events: hook.events,
+            enabled: hook.enabled,
+            last_error: hook.last_error,
+        }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Delivery {
+    id: DeliveryId,
+    event: String,
+    /// The body, as it is sent.
+    payload: String,
+    state: State,
+    attempts: i64,
+    last_error: Option<String>,
+    created_at: Time,
+}
+
+impl From<webhooks::Delivery> for Delivery {
+    fn from(it: webhooks::Delivery) -> Self {
+        let webhooks::Delivery { id, event, payload, state, attempts, last_error, created_at } = it;
+        Self { id, event, payload, state, attempts, last_error, created_at: created_at.into() }
+    }
+}
+
+async fn list(call: Call, _: Nothing) -> Outcome<List<Webhook>> {
+    Ok(List::cut(webhooks::list(&call.admin).await?, call.page()?))
+}
+
+async fn create(call: Call, settings: WebhookSettings) -> Outcome<WithSecret<Webhook>> {
+    webhooks::create(&call.admin, settings).await.map(Into::into)
+}
+
+async fn update(call: Call, settings: WebhookSettings) -> Outcome<Webhook> {
+    webhooks::update(&call.admin, call.id("webhook")?, settings).await.map(Into::into)
+}
+
+async fn delete(call: Call, _: Nothing) -> Outcome<Nothing> {
+    webhooks::delete(&call.admin, call.id("webhook")?).await.map(Into::into)
+}
+
+async fn deliveries(call: Call, _: Nothing) -> Outcome<List<Delivery>> {
+    webhooks::deliveries(&call.admin, call.id("webhook")?, call.page()?).await.map(Into::into)
+}
+
+async fn resend(call: Call, _: Nothing) -> Outcome<Nothing> {
+    webhooks::resend(&call.admin, call.id("webhook")?, call.id("delivery")?).await.map(Into::into)
+}

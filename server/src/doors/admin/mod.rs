@@ -1,0 +1,39 @@
+//! `/api/v1/admin`: everything that the console does, as JSON.
+
+mod accounts;
+mod call;
+mod clients;
+mod error;
+mod groups;
+mod integrations;
+mod providers;
+mod reports;
+mod tenants;
+mod wire;
+
+use axum::middleware::from_fn;
+
+use self::call::Api;
+use self::error::ApiError;
+use crate::http::cors;
+use crate::http::openapi::Routes;
+
+pub fn door() -> Routes {
+    let parts = [
+        accounts::routes,
+        groups::routes,
+        clients::routes,
+        providers::routes,
+        tenants::routes,
+        integrations::routes,
+        reports::routes,
+    ];
+    let Api(door) = parts
+        .into_iter()
+        .fold(Api(Routes::new("Administration", error::describe)), |api, add| add(api));
+    door.with(|router| {
+        router
+            .method_not_allowed_fallback(async || ApiError::WrongMethod)
+            .route_layer(from_fn(cors::for_anyone))
+    })
+}

@@ -1,0 +1,139 @@
+//! Providers, in the same form as the Guard API has them, and the sign-in doctor.
+
+use std::borrow::Cow;
+
+use postern_core::AdminError;
+use postern_core::Permission::{ReadProviders, WriteProviders};
+use postern_core::directory::providers::{Patch, Provider, ProviderError};
+use postern_core::management::providers;
+use postern_core::protocols::federation::flow::rehearsal;
+use postern_core::protocols::federation::trace::{self, Filter, Trace};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::call::{Api, Call, Outcome};
+use super::wire::{List, Nothing};
+use crate::doors::provider_json;
+
+pub fn routes(api: Api) -> Api {
+    let read = ReadProviders;
+    let write = WriteProviders;
+    api.list("/providers", read, "Providers, oldest first", list)
+        .create("/providers", write, "Add a provider", create)
+        .route(
+            "GET /providers/{provider}",
+            read,
+            "A provider, with the values to copy to its side",
+            get,
+        )
+        .route("PATCH /providers/{provider}", write, "Change, enable or disable a provider", update)
+        .route("DELETE /providers/{provider}", write, "Delete a provider and its links", delete)
+        .route(
+            "GET /providers/{provider}/dependants",
+            read,
+            "Who would be affected by deleting it",
+            dependants,
+        )
+        .route(
+            "POST /providers/{provider}/test_sign_in",
+            write,
+            "Begin a sign-in that creates nothing",
+            test,
+        )
+        .list("/attempts", read, "Recent attempts, newest first", attempts)
+        .route("GET /attempts/{reference}", read, "An attempt, with its cause and cure", attempt)
+}
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct Settings(Patch);
+
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Described(Value);
+
+macro_rules! described_by {
+    ($type:ty, $schema:path) => {
+        impl JsonSchema for $type {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($type).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                $schema().try_into().unwrap_or_default()
+            }
+        }
+    };
+}
+
+described_by!(Settings, provider_json::input_schema);
+described_by!(Described, provider_json::output_schema);
+
+fn described(call: &Call, provider: &Provider) -> Outcome<Described> {
+    Ok(Described(provider_json::describe(call.admin.context(), provider)?))
+}
+
+async fn list(call: Call, _: Nothing) -> Outcome<List<Described>> {
+    let all = providers::list(&call.admin)
+        .await?
+        .iter()
+        .map(|provider| described(&call, provider))
+        .collect::<Outcome<_>>()?;
+    Ok(List::cut::<Described>(all, call.page()?))
+}
+
+async fn create(call: Call, Settings(patch): Settings) -> Outcome<Described> {
+    provider_json::check_kind(&patch, true).map_err(ProviderError::from)?;
+    described(&call, &providers::create(&call.admin, &patch).await?)
+}
+
+async fn get(call: Call, _: Nothing) -> Outcome<Described> {
+    described(&call, &providers::get(&call.admin, call.id("provider")?).await?)
+}
+
+async fn update(call: Call, Settings(patch): Settings) -> Outcome<Described> {
+    provider_json::check_kind(&patch, false).map_err(ProviderError::from)?;
+    described(&call, &providers::update(&call.admin, call.id("provider")?, &patch).await?)
+}
+
+async fn delete(call: Call, _: Nothing) -> Outcome<Nothing> {
+    providers::delete(&call.admin, call.id("provider")?).await?;
+    Ok(Nothing {})
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Dependants {
+    linked: i64,
+    /// Those of them who have no other way to sign in.
+    stranded: i64,
+}
+
+async fn dependants(call: Call, _: Nothing) -> Outcome<Dependants> {
+    let provider = providers::get(&call.admin, call.id("provider")?).await?;
+    let (linked, stranded) = providers::dependants(&call.admin, provider.id).await?;
+    Ok(Dependants { linked, stranded })
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Test {
+    /// Of the attempt that will hold the outcome.
+    reference: String,
+    /// To open in a browser. There is none if the test has already failed.
+    url: Option<String>,
+}
+
+async fn test(call: Call, _: Nothing) -> Outcome<Test> {
+    let begun = rehearsal::begin(&call.admin, call.id("provider")?).await?;
+    Ok(Test { reference: begun.reference, url: begun.url.map(Into::into) })
+}
+
+async fn attempts(call: Call, filter: Filter) -> Outcome<List<Trace>> {
+    Ok(trace::search(&call.admin, &filter, call.page()?).await?.into())
+}
+
+async fn attempt(call: Call, _: Nothing) -> Outcome<Trace> {
+    trace::find(&call.admin, call.visit.path("reference"))
+        .await?
+        .ok_or(AdminError::NotFound("attempt"))
+}

@@ -1,0 +1,168 @@
+//! The tenant's own policy, branding and signing keys, and the other tenants.
+
+use postern_core::Permission::{ManageTenants, ReadTenant, WriteTenant};
+use postern_core::management::signing_keys;
+use postern_core::management::tenants::{self, Listed, OpenClientsChange, TenantSettings};
+use postern_core::platform::ids::TenantId;
+use postern_core::platform::tenant::{Method, SignupMode};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::call::{Api, Call, Outcome};
+use super::wire::{List, Nothing, Time, WithLink};
+
+pub fn routes(api: Api) -> Api {
+    let read = ReadTenant;
+    let write = WriteTenant;
+    api.route("GET /tenant", read, "This tenant's policy and branding", own)
+        .route("PATCH /tenant", write, "Change the policy or the branding", configure)
+        .list("/signing_keys", read, "The published signing keys", signing_keys)
+        .route("POST /signing_keys/rotate", write, "Replace the signing keys", rotate)
+        .list("/tenants", ManageTenants, "All tenants", list)
+        .create(
+            "/tenants",
+            ManageTenants,
+            "Create a tenant, and the link for its first owner",
+            create,
+        )
+        .route("GET /tenants/{slug}", ManageTenants, "A tenant", get)
+        .route(
+            "DELETE /tenants/{slug}",
+            ManageTenants,
+            "Delete a tenant and everything in it",
+            delete,
+        )
+        .route(
+            "POST /tenants/{slug}/setup_link",
+            ManageTenants,
+            "Make another link for a tenant's first owner",
+            setup_link,
+        )
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Own {
+    id: TenantId,
+    slug: String,
+    name: String,
+    issuer: String,
+    signup: SignupMode,
+    sign_in_methods: Vec<Method>,
+    require_second_factor: bool,
+    public_directory: bool,
+    app_domains: Vec<String>,
+    open_clients: OpenClientsChange,
+    accent: Option<String>,
+    logo_url: Option<String>,
+    terms_url: Option<String>,
+    privacy_url: Option<String>,
+}
+
+async fn own(call: Call, _: Nothing) -> Outcome<Own> {
+    let tenant = tenants::current(&call.admin).await?;
+    let branding = tenant.branding;
+    Ok(Own {
+        id: tenant.id,
+        slug: tenant.slug,
+        name: tenant.name,
+        issuer: tenant.url.to_string(),
+        signup: tenant.signup,
+        sign_in_methods: tenant.rules.methods(),
+        require_second_factor: tenant.rules.require_second_factor,
+        public_directory: tenant.public_directory,
+        app_domains: tenants::own_app_domains(&call.admin)
+            .await?
+            .iter()
+            .map(ToString::to_string)
+            .collect(),
+        open_clients: tenant.rules.open_clients.into(),
+        accent: branding.accent.map(|accent| accent.to_string()),
+        logo_url: branding
+            .logo_version
+            .map(|version| tenant.url.join(&format!("/branding/logo?v={version}"))),
+        terms_url: branding.terms_url.map(Into::into),
+        privacy_url: branding.privacy_url.map(Into::into),
+    })
+}
+
+async fn configure(call: Call, settings: TenantSettings) -> Outcome<Own> {
+    tenants::configure(&call.admin, settings).await?;
+    own(call, Nothing {}).await
+}
+
+#[derive(Serialize, JsonSchema)]
+struct SigningKey {
+    kid: String,
+    algorithm: String,
+    state: signing_keys::State,
+    signs_from: Time,
+}
+
+impl From<signing_keys::SigningKey> for SigningKey {
+    fn from(key: signing_keys::SigningKey) -> Self {
+        Self {
+            kid: key.id,
+            algorithm: key.algorithm.to_string(),
+            state: key.state,
+            signs_from: key.signs_from.into(),
+        }
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Rotation {
+    /// Withdraws the old keys at once, and with them every token that they signed.
+    #[serde(default)]
+    revoke: bool,
+}
+
+async fn signing_keys(call: Call, _: Nothing) -> Outcome<List<SigningKey>> {
+    Ok(List::cut(signing_keys::list(&call.admin).await?, call.page()?))
+}
+
+async fn rotate(call: Call, Rotation { revoke }: Rotation) -> Outcome<Nothing> {
+    signing_keys::rotate(&call.admin, revoke).await.map(Into::into)
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Tenant {
+    id: TenantId,
+    slug: String,
+    name: String,
+    has_owner: bool,
+    created_at: Time,
+}
+
+impl From<Listed> for Tenant {
+    fn from(Listed { id, slug, name, has_owner, created_at }: Listed) -> Self {
+        Self { id, slug, name, has_owner, created_at: created_at.into() }
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct NewTenant {
+    slug: String,
+    name: String,
+}
+
+async fn list(call: Call, _: Nothing) -> Outcome<List<Tenant>> {
+    tenants::list(&call.admin, call.page()?).await.map(Into::into)
+}
+
+async fn create(call: Call, NewTenant { slug, name }: NewTenant) -> Outcome<WithLink<Tenant>> {
+    tenants::create(&call.admin, &slug, &name).await.map(Into::into)
+}
+
+async fn get(call: Call, _: Nothing) -> Outcome<Tenant> {
+    tenants::get(&call.admin, call.visit.path("slug")).await.map(Into::into)
+}
+
+async fn delete(call: Call, _: Nothing) -> Outcome<Nothing> {
+    tenants::delete(&call.admin, call.visit.path("slug")).await.map(Into::into)
+}
+
+async fn setup_link(call: Call, _: Nothing) -> Outcome<WithLink<Nothing>> {
+    Ok(((), tenants::setup_link(&call.admin, call.visit.path("slug")).await?).into())
+}

@@ -1,0 +1,29 @@
+//! `/totp…`
+
+use axum::http::StatusCode;
+use postern_core::directory::factors::NewFactor;
+use postern_core::management::self_service;
+use serde_json::json;
+
+use super::device::Device;
+use super::params::Params;
+use super::reply::{self, Reply};
+
+pub async fn begin(device: Device) -> Reply {
+    let enrolment = self_service::begin_totp(&device.proof().await?, &device.origin.host).await?;
+    reply::result(
+        StatusCode::OK,
+        json!({ "secret": enrolment.secret.expose(), "url": enrolment.url.expose() }),
+    )
+}
+
+pub async fn confirm(device: Device, Params(fields): Params) -> Reply {
+    let new = NewFactor::PendingTotp { code: fields.secret("otp") };
+    self_service::add_factor(&device.proof().await?, &new).await?;
+    reply::done()
+}
+
+pub async fn remove(device: Device) -> Reply {
+    self_service::remove_totp(&device.proof().await?).await?;
+    reply::done()
+}

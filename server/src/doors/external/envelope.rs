@@ -1,0 +1,164 @@
+//! Gatehouse's envelope. A handler leaves its fields in the response, and the request's id is
+//! added on the way out.
+
+use axum::extract::Request;
+use axum::http::{StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
+use postern_core::access::gate::Refusal;
+use postern_core::directory::providers::ProviderError;
+use postern_core::protocols::federation::{Failed, Reason, SsoError};
+use postern_core::{Caller, Fault};
+use serde_json::{Map, Value, json};
+
+use crate::http::input::InputError;
+use crate::http::report_fault;
+
+pub type Reply = Result<Response, ExternalError>;
+
+#[derive(Clone)]
+struct Contents(Value);
+
+pub async fn seal(Extension(caller): Extension<Caller>, request: Request, next: Next) -> Response {
+    let mut response = next.run(request).await;
+    let Some(Contents(Value::Object(contents))) = response.extensions_mut().remove() else {
+        return response;
+    };
+    let (mut head, _) = response.into_parts();
+    let always = [
+        ("version", json!("1.0")),
+        ("success", json!(head.status.is_success())),
+        ("code", json!(head.status.as_u16())),
+        ("request_id", json!(caller.request_id)),
+    ];
+    let body: Map<_, _> =
+        always.map(|(name, value)| (name.to_owned(), value)).into_iter().chain(contents).collect();
+    head.headers.remove(header::CONTENT_LENGTH);
+    (head, Json(body)).into_response()
+}
+
+pub fn success(status: StatusCode, message: &str, data: Value) -> Reply {
+    Ok((status, Extension(Contents(json!({ "message": message, "data": data })))).into_response())
+}
+
+pub enum ExternalError {
+    Refused { status: StatusCode, kind: &'static str, message: String, reference: Option<String> },
+    Fault(Fault),
+}
+
+impl ExternalError {
+    pub fn new(status: StatusCode, kind: &'static str, message: impl ToString) -> Self {
+        Self::Refused { status, kind, message: message.to_string(), reference: None }
+    }
+
+    pub fn bad(kind: &'static str, message: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, kind, message)
+    }
+
+    pub fn not_configured(provider: &str) -> Self {
+        Self::bad(
+            "PROVIDER_NOT_CONFIGURED",
+            format!("{provider} OAuth is not configured for this organization"),
+        )
+    }
+
+    /// `provider` is its name, for the messages that have it.
+    pub fn of_flow(error: SsoError, provider: &str) -> Self {
+        let Failed { reason, reference } = match error {
+            SsoError::Failed(failed) => failed,
+            SsoError::Fault(fault) => return fault.into(),
+        };
+        let forbidden = |message| Self::new(StatusCode::FORBIDDEN, "FORBIDDEN", message);
+        let mut error = match reason {
+            Reason::ProviderDisabled => Self::not_configured(provider),
+            Reason::DeadState | Reason::OtherBrowser => {
+                Self::bad("INVALID_STATE", "Invalid or expired OAuth state")
+            }
+            Reason::OtherProvider => Self::bad("PROVIDER_MISMATCH", "Provider mismatch in flow"),
+            Reason::OtherDoor => Self::bad("INVALID_FLOW_TYPE", "Invalid flow type"),
+            Reason::Cancelled => Self::bad("ACCESS_DENIED", "User denied access"),
+            Reason::Upstream | Reason::Logout => Self::bad(
+                "BAD_REQUEST",
+                "The provider could not be reached, or its answer was not accepted",
+            ),
+            Reason::DomainNotAllowed(_) => forbidden("This account's domain is not allowed"),
+            Reason::SignupDisabled => forbidden("Registration through this provider is disabled"),
+            Reason::NoAccount => Self::bad(
+                "ACCOUNT_NOT_FOUND",
+                "No Gatehouse account matches this external account. Please register first.",
+            ),
+            Reason::AccountExists(email) => Self::bad(
+                "EMAIL_EXISTS",
+                format!(
+                    "An account with email {email} already exists. \
+                     Please log in with your password and link your {provider} account from settings."
+                ),
+            ),
+            Reason::AlreadyLinked => Self::bad(
+                "BAD_REQUEST",
+                "This external account, or another one from this provider, is already linked",
+            ),
+            Reason::Refused(Refusal::Throttled { retry_after }) => {
+                Fault::RateLimited { retry_after }.into()
+            }
+            Reason::Refused(_) => forbidden("This account cannot sign in"),
+        };
+        if let Self::Refused { reference: place, .. } = &mut error {
+            *place = Some(reference);
+        }
+        error
+    }
+}
+
+impl From<SsoError> for ExternalError {
+    fn from(error: SsoError) -> Self {
+        Self::of_flow(error, "This provider")
+    }
+}
+
+impl From<Fault> for ExternalError {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+impl From<InputError> for ExternalError {
+    fn from(error: InputError) -> Self {
+        Self::new(error.status(), "BAD_REQUEST", error)
+    }
+}
+
+impl From<ProviderError> for ExternalError {
+    fn from(error: ProviderError) -> Self {
+        match error {
+            ProviderError::NotFound => Self::bad("UNSUPPORTED_PROVIDER", "Provider not supported"),
+            ProviderError::Invalid(invalid) => Self::bad("VALIDATION_ERROR", invalid),
+            ProviderError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+/// The document has `error_type`, and Gatehouse's own clients read `error.type`.
+fn failure(kind: &str, message: &str, reference: Option<String>) -> Extension<Contents> {
+    let error = json!({ "type": kind, "details": { "reference": reference } });
+    Extension(Contents(json!({ "message": message, "error_type": kind, "error": error })))
+}
+
+impl IntoResponse for ExternalError {
+    fn into_response(self) -> Response {
+        match self {
+            Self::Refused { status, kind, message, reference } => {
+                (status, failure(kind, &message, reference)).into_response()
+            }
+            Self::Fault(fault) => {
+                let kind = if matches!(fault, Fault::RateLimited { .. }) {
+                    "RATE_LIMIT_EXCEEDED"
+                } else {
+                    "INTERNAL_ERROR"
+                };
+                report_fault(&fault, failure(kind, fault.for_caller(), None))
+            }
+        }
+    }
+}

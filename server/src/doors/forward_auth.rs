@@ -1,0 +1,120 @@
+//! `/forward-auth`, which a proxy asks about each request to a site.
+
+use axum::Extension;
+use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri, header};
+use axum::response::{IntoResponse, Response};
+use cookie::{Cookie, SameSite};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use postern_core::Secret;
+use postern_core::directory::accounts::Account;
+use postern_core::protocols::oauth::OAuthError;
+use postern_core::protocols::oauth::forward_auth::{self, SiteRequest, Verdict};
+use url::Url;
+
+use crate::http::input::Fields;
+use crate::http::openapi::{Routes, about};
+use crate::http::{InTenant, cookies, report_fault};
+
+/// The comma is escaped, so that one group's name cannot pass for two.
+const ESCAPED: &AsciiSet = &CONTROLS.add(b'%').add(b',');
+const PASS: &str = "postern_pass";
+const BINDING: &str = "postern_binding";
+
+pub fn door() -> Routes {
+    let operation =
+        about("Whether the request in X-Forwarded-Proto, -Host and -Uri may reach its site")
+            .query("site? status?")
+            .ends("200")
+            .ends("302")
+            .ends("401")
+            .answers_text("403", "text/plain")
+            .ends("503");
+    Routes::new("Forward auth", |operation| operation).on("GET /forward-auth", check, operation)
+}
+
+/// The request's path is only ever appended, so it cannot name another host.
+fn original_url(query: &Fields, headers: &HeaderMap) -> Option<Url> {
+    let one = |name| match headers.get_all(name).iter().collect::<Vec<_>>().as_slice() {
+        [only] => Some(String::from_utf8_lossy(only.as_bytes())),
+        _ => None,
+    };
+    let forwarded = || {
+        Some(format!(
+            "{}://{}",
+            one("x-forwarded-proto")?.to_ascii_lowercase().replace("ws", "http"),
+            one("x-forwarded-host")?
+        ))
+    };
+    let site = query.get("site").map(str::to_owned).or_else(forwarded)?;
+    let path = one("x-forwarded-uri")?;
+    let site = forward_auth::parse_site(&site).ok()?;
+    path.starts_with('/')
+        .then(|| format!("{}{path}", site.origin().ascii_serialization()).parse().ok())?
+}
+
+/// Browsers share cookies between ports. The prefix keeps a neighbouring host from planting one.
+fn cookie_name(name: &str, site: &Url) -> String {
+    let prefix = if site.scheme() == "https" { "__Host-" } else { "" };
+    format!("{prefix}{name}{}", site.port().map(|port| format!("_{port}")).unwrap_or_default())
+}
+
+fn identity(account: &Account, user: &str, groups: &[String]) -> Response {
+    let escaped = |text: &str| utf8_percent_encode(text, ESCAPED).to_string();
+    // Every header is always set, because some proxies only overwrite what the caller sent.
+    [
+        ("remote-id", account.id.to_string()),
+        ("remote-user", escaped(user)),
+        ("remote-email", escaped(account.verified_email().unwrap_or_default())),
+        ("remote-name", escaped(&account.profile.full_name().unwrap_or_default())),
+        ("remote-groups", groups.iter().map(|name| escaped(name)).collect::<Vec<_>>().join(",")),
+    ]
+    .into_response()
+}
+
+fn refuse(cause: String) -> Response {
+    (StatusCode::FORBIDDEN, cause).into_response()
+}
+
+async fn check(Extension(cx): InTenant, uri: Uri, headers: HeaderMap) -> Response {
+    let query = Fields::from_query(&uri).unwrap_or_default();
+    let Some(url) = original_url(&query, &headers) else {
+        return refuse("The proxy must send X-Forwarded-Uri, and either ?site= or X-Forwarded-Proto and X-Forwarded-Host.".to_owned());
+    };
+    // nginx takes no redirect from here, and makes its own from a 401.
+    let wants_401 = query.get("status") == Some("401");
+    let redirect = |to: String, kept: Option<(&str, Secret)>| {
+        let status = if wants_401 { StatusCode::UNAUTHORIZED } else { StatusCode::FOUND };
+        let mut response = (status, [(header::LOCATION, to)]).into_response();
+        if let Some((name, value)) = kept {
+            let cookie =
+                Cookie::build((cookie_name(name, &url), value.expose())).path("/").http_only(true);
+            cookies::set(
+                response.headers_mut(),
+                &cookie.secure(url.scheme() == "https").same_site(SameSite::Lax).build(),
+            );
+        }
+        response
+    };
+    let is_navigation = headers
+        .get("sec-fetch-mode")
+        .is_none_or(|mode| mode == HeaderValue::from_static("navigate"));
+    let [pass, binding] =
+        [PASS, BINDING].map(|name| cookies::read(&headers, &cookie_name(name, &url)));
+
+    match forward_auth::check(&cx, SiteRequest { url: url.clone(), pass, binding }).await {
+        Ok(Verdict::Admitted { account, user, groups }) => identity(&account, &user, &groups),
+        // An image or a script's call cannot sign in, and its cookie would spoil the page's.
+        Ok(Verdict::SignIn { .. }) if !is_navigation => {
+            refuse("Reload the page to sign in.".to_owned())
+        }
+        Ok(Verdict::SignIn { at, binding }) => redirect(at, Some((BINDING, binding))),
+        Ok(Verdict::SignedIn { back_to, pass }) => redirect(back_to, Some((PASS, pass))),
+        Ok(Verdict::SignOut { at }) => redirect(at, None),
+        Err(OAuthError::Denied(denial)) => {
+            // Logged, because nginx does not show this body to anyone.
+            tracing::info!(cause = denial.description, "refused a request to a site");
+            refuse(denial.description)
+        }
+        Err(OAuthError::Fault(fault)) => report_fault(&fault, ()),
+    }
+}

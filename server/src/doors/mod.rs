@@ -1,0 +1,57 @@
+//! The hosted pages and the APIs. A door parses a request, calls one use case, and words the answer.
+
+mod admin;
+pub mod authn;
+mod connect;
+mod context;
+mod external;
+mod forward_auth;
+mod gin;
+mod health;
+mod oidc;
+mod pages;
+pub mod provider_json;
+mod reference;
+mod scim;
+mod sso;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::middleware::{from_fn, from_fn_with_state};
+use axum::routing::get;
+use postern_core::Core;
+
+use crate::http::openapi::Routes;
+use crate::http::{App, Shared, assets, name_route};
+use crate::settings::Settings;
+
+pub fn router(core: Core, settings: Settings) -> anyhow::Result<(App, Router)> {
+    let doors = [
+        oidc::door(),
+        authn::door(),
+        gin::door(),
+        sso::door(),
+        external::door(),
+        connect::door(),
+        scim::door(),
+        forward_auth::door(),
+    ];
+    let doors = doors.into_iter().fold(admin::door(), Routes::merge);
+    let health = health::door();
+    let operations = doors.entries.into_iter().chain(health.entries).collect();
+    let app = Arc::new(Shared::new(core, settings, operations)?);
+    // These answer even while the database, and so the tenant, is out of reach.
+    let tenantless = health
+        .router
+        .route("/assets/{version}/{*name}", get(assets::serve))
+        .layer(from_fn(name_route));
+    let routes = pages::routes()
+        .merge(doors.router)
+        .merge(reference::routes())
+        .fallback(pages::not_found)
+        .layer(from_fn_with_state(app.clone(), context::enter))
+        .merge(tenantless)
+        .with_state(app.clone());
+    Ok((app, routes))
+}

@@ -1,0 +1,39 @@
+//! `/approve`, where an authorization request goes on once the person is known.
+
+use postern_app::pages::approve;
+use postern_core::protocols::oauth::authorize::{Decision, Step};
+
+use super::authorization::Wording;
+use super::forgery::Submitted;
+use super::html::Leads;
+use super::{Browser, Page};
+
+pub async fn show(browser: Browser) -> Page {
+    let authorization = browser.authorization(&browser.query).await?;
+    let person = browser.person().await?;
+    match (authorization.proceed(person.as_ref()).await?, person) {
+        (Step::Approve(approval), Some(person)) => {
+            let route = Wording::of(Some(&authorization)).approve;
+            let username = &person.account().username;
+            Ok(browser.show(Leads::ToApplication, || {
+                approve::view(approval, route, authorization.id().clone(), username)
+            }))
+        }
+        (step, _) => Ok(browser.take(&authorization, step)),
+    }
+}
+
+pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
+    let authorization = browser.authorization(&fields).await?;
+    let decision = match fields.get("decision") {
+        // GIN's form has only the scopes.
+        Some("approve") | None => {
+            Decision::Approve(fields.all("scope").flat_map(str::split_whitespace).collect())
+        }
+        Some(_) => Decision::Deny,
+    };
+    Ok(browser.take(
+        &authorization,
+        authorization.decide(browser.person().await?.as_ref(), decision).await?,
+    ))
+}

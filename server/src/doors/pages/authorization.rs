@@ -1,0 +1,149 @@
+//! A person on their way to an application: the pages of a waiting authorization request.
+
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use postern_app::pages::error::Problem;
+use postern_app::pages::{device, relay};
+use postern_core::access::sessions::SignedIn;
+use postern_core::protocols::oauth::Dialect;
+use postern_core::protocols::oauth::authorize::{
+    self, AuthorizationError, BeginError, PendingAuthorization, Reply, Step,
+};
+
+use super::destination::Destination;
+use super::html::Leads;
+use super::{Browser, Page, PageError};
+use crate::http::input::Fields;
+
+/// Both doors show the same pages, at routes and with statuses of their own.
+pub struct Wording {
+    pub login_page: &'static str,
+    pub login: &'static str,
+    pub approve_page: &'static str,
+    pub approve: &'static str,
+    pub redirect: StatusCode,
+    pub refused: StatusCode,
+}
+
+const STANDARD: Wording = Wording {
+    login_page: "/login",
+    login: "/login",
+    approve_page: "/approve",
+    approve: "/approve",
+    redirect: StatusCode::SEE_OTHER,
+    refused: StatusCode::UNPROCESSABLE_ENTITY,
+};
+
+const GIN: Wording = Wording {
+    login_page: "/oauth/login_page",
+    login: "/oauth/login",
+    approve_page: "/oauth/approve_page",
+    approve: "/oauth/approve",
+    redirect: StatusCode::FOUND,
+    refused: StatusCode::OK,
+};
+
+impl Wording {
+    pub fn of(authorization: Option<&PendingAuthorization>) -> &'static Self {
+        match authorization.map(PendingAuthorization::dialect) {
+            Some(Dialect::Gin) => &GIN,
+            Some(Dialect::Standard | Dialect::Site) | None => &STANDARD,
+        }
+    }
+}
+
+impl Browser {
+    /// Takes a client's request.
+    pub async fn begin(
+        &self,
+        asked: Fields,
+        dialect: Dialect,
+    ) -> Result<PendingAuthorization, PageError> {
+        match authorize::begin(&self.cx, &asked.into(), dialect).await {
+            Ok(id) => Ok(PendingAuthorization::load(&self.cx, id).await?),
+            Err(BeginError::Returned(reply)) => {
+                Err(PageError::Answered(self.deliver(*reply, STANDARD.redirect).into()))
+            }
+            Err(BeginError::Shown(denial)) => Err(Problem::BadApplication(denial).into()),
+            Err(BeginError::Fault(fault)) => Err(fault.into()),
+        }
+    }
+
+    /// The request that `fields` must name.
+    pub async fn authorization(&self, fields: &Fields) -> Result<PendingAuthorization, PageError> {
+        Ok(PendingAuthorization::load(&self.cx, fields.secret("request_id")).await?)
+    }
+
+    /// Takes from `fields` where the person is going.
+    pub(super) async fn heading(mut self, fields: &Fields) -> Result<Self, PageError> {
+        self.destination = Destination::read(&self.cx, fields).await?;
+        Ok(self)
+    }
+
+    pub(super) async fn heading_by_query(self) -> Result<Self, PageError> {
+        let query = self.query.clone();
+        self.heading(&query).await
+    }
+
+    /// For a step that is worth finishing even if the application has stopped waiting.
+    pub(super) async fn heading_if_waiting(mut self, fields: &Fields) -> Result<Self, PageError> {
+        self.destination = match Destination::read(&self.cx, fields).await {
+            Err(AuthorizationError::Expired) => Destination::Home,
+            other => other?,
+        };
+        Ok(self)
+    }
+
+    pub(super) fn go_on(&self) -> Response {
+        (
+            Wording::of(self.destination.authorization()).redirect,
+            [(header::LOCATION, self.destination.url(&self.cx))],
+        )
+            .into_response()
+    }
+
+    /// Remembers a new sign-in, and sends the person on their way.
+    pub(super) async fn welcome(&self, person: SignedIn) -> Page {
+        let person = self.remember(person).await?;
+        match self.destination.authorization() {
+            Some(authorization) => {
+                Ok(self.take(authorization, authorization.proceed(Some(&person)).await?))
+            }
+            None => Ok(self.go_on()),
+        }
+    }
+
+    pub fn take(&self, authorization: &PendingAuthorization, step: Step) -> Response {
+        match step {
+            Step::SignIn => self.to_login(authorization),
+            Step::Enrol => self.redirect_within(authorization, "/enrol"),
+            Step::Approve(_) => self.to_approval(authorization),
+            Step::Return(reply) => self.deliver(reply, Wording::of(Some(authorization)).redirect),
+            Step::Barred => PageError::from(Problem::NotAllowed).into_response(),
+            Step::DeviceDone { connected } => self.show(Leads::Here, || device::done(connected)),
+        }
+    }
+
+    pub fn to_login(&self, authorization: &PendingAuthorization) -> Response {
+        self.redirect_within(authorization, Wording::of(Some(authorization)).login_page)
+    }
+
+    pub fn to_approval(&self, authorization: &PendingAuthorization) -> Response {
+        self.redirect_within(authorization, Wording::of(Some(authorization)).approve_page)
+    }
+
+    fn redirect_within(&self, authorization: &PendingAuthorization, route: &str) -> Response {
+        let url =
+            self.cx.tenant.url.join(&format!("{route}?request_id={}", authorization.id().expose()));
+        (Wording::of(Some(authorization)).redirect, [(header::LOCATION, url)]).into_response()
+    }
+
+    fn deliver(&self, reply: Reply, status: StatusCode) -> Response {
+        match reply {
+            Reply::Redirect(url) => (status, [(header::LOCATION, url.as_str())]).into_response(),
+            Reply::Post { url, fields } => self.show(Leads::ToApplication, || {
+                relay::view(|text| &text.relay.to_application, url.into(), fields)
+            }),
+        }
+    }
+}

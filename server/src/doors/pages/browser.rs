@@ -1,0 +1,159 @@
+//! The browser at the other end: who is signed in there, and how to answer it.
+
+use std::sync::OnceLock;
+
+use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Redirect, Response};
+use leptos::prelude::AnyView;
+use postern_app::Site;
+use postern_app::pages::error::Problem;
+use postern_core::access::sessions::{self, SignedIn};
+use postern_core::platform::ids::AccountId;
+use postern_core::protocols::federation::saml;
+use postern_core::{Context, Fault, ReturnUrl, Secret};
+use tower_sessions::Session;
+
+use super::destination::Destination;
+use super::forgery::FormOwner;
+use super::html::{self, Leads};
+use super::{Page, PageError, forgery};
+use crate::http::cookies;
+use crate::http::input::Fields;
+
+const SESSION_KEY: &str = "session";
+
+pub struct Browser {
+    pub cx: Context,
+    pub query: Fields,
+    pub(super) destination: Destination,
+    pub(super) form_cookie: Option<Secret>,
+    /// If the request is a form with a token.
+    pub(super) form_was_for: Option<FormOwner>,
+    /// Whom the handler has found signed in. The forms on its page are for them.
+    found: OnceLock<AccountId>,
+    session: Session,
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for Browser {
+    type Rejection = PageError;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, PageError> {
+        let (Some(cx), Some(session)) = (head.extensions.get(), head.extensions.get()) else {
+            return Err(Fault::Internal("a page is routed without its layers".to_owned()).into());
+        };
+        Ok(Self {
+            cx: Context::clone(cx),
+            query: Fields::from_query(&head.uri)?,
+            destination: Destination::Home,
+            form_cookie: cookies::read(&head.headers, forgery::COOKIE),
+            form_was_for: None,
+            found: OnceLock::new(),
+            session: Session::clone(session),
+        })
+    }
+}
+
+impl Browser {
+    /// Refuses a form that was drawn for someone else, so that no handler acts on the wrong account.
+    pub async fn person(&self) -> Result<Option<SignedIn>, PageError> {
+        let Some(person) = self.anyone().await? else { return Ok(None) };
+        let id = person.account().id;
+        if self.form_was_for.is_some_and(|form_owner| form_owner != FormOwner::Account(id)) {
+            return Err(Problem::OtherAccount.into());
+        }
+        self.found.get_or_init(|| id);
+        Ok(Some(person))
+    }
+
+    async fn anyone(&self) -> Result<Option<SignedIn>, PageError> {
+        match self.session.get(SESSION_KEY).await? {
+            Some(id) => Ok(sessions::resume(&self.cx, id).await?),
+            None => Ok(None),
+        }
+    }
+
+    /// Keeps a new sign-in under a new cookie, so that one planted before is worth nothing.
+    pub(super) async fn remember(&self, person: SignedIn) -> Result<SignedIn, PageError> {
+        if matches!(self.destination, Destination::Again(asked, _) if asked != person.account().id)
+        {
+            sessions::sign_out(&self.cx, &person).await?;
+            return Err(Problem::OtherAccount.into());
+        }
+        let person = match self.anyone().await? {
+            Some(earlier) => sessions::merge(&self.cx, &earlier, person).await?,
+            None => person,
+        };
+        if self.session.id().is_some() {
+            self.session.cycle_id().await?;
+        }
+        self.session.insert(SESSION_KEY, person.session).await?;
+        Ok(person)
+    }
+
+    /// By way of the provider that the session came from, if that has single logout.
+    pub async fn sign_out(&self, return_to: Option<ReturnUrl>) -> Page {
+        let at_provider = match self.person().await? {
+            Some(person) => saml::logout::sign_out(&self.cx, &person, return_to.clone()).await?,
+            None => None,
+        };
+        self.forget().await?;
+        Ok(match at_provider.or(return_to.map(Into::into)) {
+            Some(url) => Redirect::to(url.as_str()).into_response(),
+            None => self.redirect("/login?signed_out=1"),
+        })
+    }
+
+    pub(super) async fn forget(&self) -> Result<(), PageError> {
+        Ok(self.session.flush().await?)
+    }
+
+    /// A form once more, with what was wrong.
+    pub fn show_again(&self, view: impl FnOnce() -> AnyView) -> Response {
+        (StatusCode::UNPROCESSABLE_ENTITY, self.show(Leads::Here, view)).into_response()
+    }
+
+    pub fn redirect(&self, route: &str) -> Response {
+        Redirect::to(&self.cx.tenant.url.join(route)).into_response()
+    }
+
+    pub fn show(&self, leads: Leads, view: impl FnOnce() -> AnyView) -> Response {
+        self.show_in(self.cx.caller.language.clone(), leads, view)
+    }
+
+    /// For the pages that are not translated.
+    pub fn show_in_english(&self, leads: Leads, view: impl FnOnce() -> AnyView) -> Response {
+        self.show_in(None, leads, view)
+    }
+
+    fn show_in(
+        &self,
+        language: Option<String>,
+        leads: Leads,
+        view: impl FnOnce() -> AnyView,
+    ) -> Response {
+        let cx = &self.cx;
+        let cookie = self.form_cookie.clone().unwrap_or_else(|| cx.random().token());
+        let form_owner = self.found.get().map_or(FormOwner::Stranger, |id| FormOwner::Account(*id));
+        let site = Site {
+            form_token: forgery::form_token(cx, &cookie, form_owner),
+            language,
+            destination: self.destination.field(cx),
+            client_name: self
+                .destination
+                .authorization()
+                .map(|authorization| authorization.client_name().to_owned()),
+            ..html::site(&cx.core, Some(&cx.tenant), &cx.caller)
+        };
+        let leads = match self.destination {
+            Destination::PendingAuthorization(_) | Destination::Landing(_) => Leads::ToApplication,
+            Destination::Home | Destination::Route(_) | Destination::Again(..) => leads,
+        };
+        let mut page = html::page(site, leads, view);
+        if self.form_cookie.is_none() {
+            cookies::set(page.headers_mut(), &cookies::new(cx, forgery::COOKIE, &cookie));
+        }
+        page
+    }
+}

@@ -1,0 +1,171 @@
+//! `/sso/…`: signing in through a provider, and linking one, on the hosted pages.
+
+use axum::extract::{FromRequestParts, Path};
+use axum::response::{Redirect, Response};
+use postern_app::pages::error::Problem;
+use postern_app::pages::providers::{Choice, Tie};
+use postern_app::pages::relay;
+use postern_core::access::changes::ChangeError;
+use postern_core::access::gate::ways_in;
+use postern_core::access::sessions::{Carrier, SignedIn};
+use postern_core::access::signin::Progress;
+use postern_core::directory::providers::{self, home_realm};
+use postern_core::management::self_service;
+use postern_core::protocols::federation::flow::{
+    self, Answer, Begin, Callback, EntryPoint, Intent, Outcome, Signup,
+};
+use postern_core::protocols::federation::{SsoError, saml};
+use postern_core::protocols::oauth::authorize::PendingAuthorization;
+use postern_core::{Context, Fault};
+use url::form_urlencoded::Serializer;
+
+use super::destination::Destination;
+use super::settings::SECURITY;
+use super::{Browser, Leads, Page, PageError, Submitted, confirm_link};
+use crate::http::visit::{Binding, Returned, Visit};
+
+pub(super) async fn choices(cx: &Context) -> Result<Vec<Choice>, Fault> {
+    Ok(home_realm::offered(cx)
+        .await?
+        .iter()
+        .map(|provider| Choice {
+            slug: provider.config.slug.clone(),
+            name: provider.config.name.clone(),
+        })
+        .collect())
+}
+
+/// Those that the person has linked, and then those that they could.
+pub(super) async fn ties(cx: &Context, person: &SignedIn) -> Result<Vec<Tie>, Fault> {
+    let linked = ways_in::list(cx, person.account()).await?;
+    let made = linked.identities.iter().map(|identity| Tie {
+        provider: Choice {
+            slug: identity.provider_slug.clone(),
+            name: identity.provider_name.clone(),
+        },
+        linked_as: identity
+            .email
+            .clone()
+            .or(identity.name.clone())
+            .or(Some(identity.subject.clone())),
+        is_last_method: !linked.can_spare(identity),
+    });
+    let is_unlinked = |choice: &Choice| {
+        linked.identities.iter().all(|identity| identity.provider_slug != choice.slug)
+    };
+    let possible = choices(cx).await?.into_iter().filter(is_unlinked);
+    Ok(made
+        .chain(possible.map(|provider| Tie { provider, linked_as: None, is_last_method: false }))
+        .collect())
+}
+
+async fn begin(browser: &Browser, binding: Binding, slug: &str, person: Option<&SignedIn>) -> Page {
+    let cx = &browser.cx;
+    let flow = browser.destination.authorization();
+    let is_asked_again = match browser.destination {
+        Destination::Route(_) => browser.person().await?.is_some(),
+        ref other => matches!(other, Destination::Again(..)),
+    };
+    let provider = providers::by_slug(cx, slug).await?.ok_or(Problem::NotFound)?;
+    let asked = Begin {
+        door: EntryPoint::Page,
+        intent: if person.is_some() { Intent::Link } else { Intent::SignIn(Signup::IfAllowed) },
+        redirect_uri: flow::page_callback(cx, &provider.config.slug)?,
+        browser: &binding.value,
+        person,
+        destination: browser.destination.field(cx).map(|(_, value)| flow::ReturnTo::Page(value)),
+        login_hint: browser
+            .query
+            .get("login_hint")
+            .or(flow.and_then(PendingAuthorization::login_hint)),
+        force_authn: is_asked_again || flow.is_some_and(PendingAuthorization::wants_fresh_sign_in),
+    };
+    Ok(binding.set(Redirect::to(flow::begin(cx, &provider, asked).await?.url.as_str())))
+}
+
+pub async fn sign_in(browser: Browser, visit: Visit) -> Page {
+    begin(&browser.heading_by_query().await?, visit.binding(), visit.path("slug"), None).await
+}
+
+/// Sends someone who typed this email address on to its provider.
+pub(super) fn send_home(browser: &Browser, slug: &str, email: &str) -> Response {
+    let query = Serializer::new(String::new())
+        .append_pair("login_hint", email.trim())
+        .extend_pairs(browser.destination.field(&browser.cx))
+        .finish();
+    browser.redirect(&format!("/sso/{slug}/login?{query}"))
+}
+
+/// Whether typing an email address can lead to a provider.
+pub(super) async fn routes_by_domain(cx: &Context) -> Result<bool, Fault> {
+    Ok(home_realm::offered(cx).await?.iter().any(|it| !it.config.domains.is_empty()))
+}
+
+/// Makes the browser post a SAML message to a provider.
+pub async fn post_message(browser: Browser) -> Page {
+    let form = saml::waiting_form(&browser.cx, &browser.query.secret("message"))
+        .await?
+        .ok_or(Problem::RequestExpired)?;
+    let name = if form.is_request { "SAMLRequest" } else { "SAMLResponse" };
+    let fields = [(name, form.message)]
+        .into_iter()
+        .chain(form.relay_state.map(|state| ("RelayState", state)))
+        .collect();
+    Ok(browser.show(Leads::ToApplication, || {
+        relay::view(|text| &text.relay.to_provider, form.action.into(), fields)
+    }))
+}
+
+pub async fn link(
+    Path(slug): Path<String>,
+    headers: axum::http::HeaderMap,
+    Submitted(browser, _): Submitted,
+) -> Page {
+    let proof = browser.proof_to_begin(SECURITY).await?;
+    begin(&browser, Binding::of(&browser.cx, &headers), &slug, Some(proof.person())).await
+}
+
+pub async fn unlink(Path(slug): Path<String>, Submitted(browser, _): Submitted) -> Page {
+    match self_service::unlink(&browser.proof(SECURITY).await?, &slug).await {
+        // The session came through that provider.
+        Ok(()) if browser.person().await?.is_none() => {
+            Ok(browser.redirect(&format!("/login?signed_out=1&next={SECURITY}")))
+        }
+        Ok(()) | Err(ChangeError::NotFound) => Ok(browser.saved(SECURITY)),
+        Err(other) => Err(browser.unable(other, SECURITY)),
+    }
+}
+
+pub async fn callback(visit: Visit) -> Page {
+    match visit.arrive::<PageError>(EntryPoint::Page, visit.path("slug")).await? {
+        Returned::Posted(redirect) => Ok(redirect),
+        Returned::Ready(callback, answer) if callback.cx.tenant.id == visit.cx.tenant.id => {
+            finish(visit, *callback, answer).await
+        }
+        Returned::Ready(..) => Err(Problem::RequestExpired.into()),
+    }
+}
+
+pub async fn finish(mut visit: Visit, callback: Callback, answer: Answer) -> Page {
+    let mut browser = Browser::from_request_parts(&mut visit.head, &()).await?;
+    browser.destination = match callback.return_url() {
+        Some(url) => Destination::Landing(url),
+        None => Destination::from_value(&browser.cx, callback.page()).await?,
+    };
+    let is_test = callback.intent() == Intent::Test;
+    let report = format!("/admin/doctor/{}", callback.reference());
+    let slug = callback.provider.config.slug.clone();
+    let outcome = match callback.finish(answer, visit.binding().presented(), Carrier::Page).await {
+        Err(SsoError::Failed(_)) if is_test => Outcome::Tested,
+        outcome => outcome?,
+    };
+    match outcome {
+        Outcome::Tested => Ok(browser.redirect(&report)),
+        Outcome::SignedIn { person, .. } => browser.welcome(*person).await,
+        Outcome::NeedsCode(challenge) => browser.advance(Progress::Waiting(challenge)).await,
+        Outcome::NeedsConfirmation(token) => {
+            Ok(confirm_link::ask_about(&browser.cx, &slug, &token))
+        }
+        Outcome::Linked(_) | Outcome::Connected(_) => Ok(browser.saved(SECURITY)),
+    }
+}

@@ -1,0 +1,130 @@
+//! `/signup`, and the page that its link or an invitation leads to.
+
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use postern_app::pages::error::Problem;
+use postern_app::pages::signup::{self as views, Asks, Typed};
+use postern_core::access::gate::ways_in;
+use postern_core::access::sessions::{Carrier, SignedIn};
+use postern_core::access::signin::Progress;
+use postern_core::directory::accounts::{Problems, Registration};
+use postern_core::management::accounts::invitations::{self, Invitation};
+use postern_core::management::accounts::signup::{self, SignupError};
+use postern_core::platform::mail;
+use postern_core::platform::tenant::Method;
+use postern_core::{Context, Fault};
+
+use super::forgery::Submitted;
+use super::providers::{routes_by_domain, send_home};
+use super::{Browser, Leads, Page, login};
+use crate::http::input::Fields;
+
+pub async fn show(browser: Browser) -> Page {
+    if !signup::is_signup_offered(&browser.cx) {
+        return Err(Problem::SignupClosed.into());
+    }
+    form(&browser.heading_by_query().await?, Typed::default()).await
+}
+
+pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
+    let browser = browser.heading(&fields).await?;
+    let email = fields.text("email");
+    let cx = &browser.cx;
+    let outcome = match mail::is_available(cx) {
+        true => {
+            signup::request_signup(cx, &email, browser.destination.fields(cx)).await.map(|()| None)
+        }
+        false => signup::sign_up(cx, &registration(&fields), Carrier::Page).await.map(Some),
+    };
+    match outcome {
+        Ok(Some(progress)) => browser.advance(progress).await,
+        Ok(None) => Ok(browser.show(Leads::Here, || views::sent(&email))),
+        Err(SignupError::Invalid(problems)) => {
+            Ok((StatusCode::UNPROCESSABLE_ENTITY, form(&browser, typed(&fields, problems)).await?)
+                .into_response())
+        }
+        Err(error) => refuse(&browser, email, error).await,
+    }
+}
+
+async fn refuse(browser: &Browser, email: String, error: SignupError) -> Page {
+    match error {
+        SignupError::SsoRequired(slug) => Ok(send_home(browser, &slug, &email)),
+        SignupError::SignIn(error) => login::refuse(browser, email, error).await,
+        SignupError::Closed => Err(Problem::SignupClosed.into()),
+        SignupError::DeadLink => Err(Problem::DeadLink.into()),
+        SignupError::Invalid(_) => Err(Problem::BadRequest.into()),
+        SignupError::Fault(fault) => Err(fault.into()),
+    }
+}
+
+async fn form(browser: &Browser, typed: Typed) -> Page {
+    let cx = &browser.cx;
+    let is_whole = !mail::is_available(cx);
+    let asks = Asks {
+        email: true,
+        username: is_whole && !cx.tenant.application.username_is_email,
+        password: is_whole,
+    };
+    let leads = if routes_by_domain(cx).await? { Leads::ToApplication } else { Leads::Here };
+    Ok(browser.show(leads, || views::view(typed, asks)))
+}
+
+fn asks_of(cx: &Context, invitation: &Invitation) -> Asks {
+    Asks {
+        email: false,
+        username: !cx.tenant.application.username_is_email,
+        password: invitation.asks_password(cx),
+    }
+}
+
+pub async fn show_link(browser: Browser) -> Page {
+    let query = browser.query.clone();
+    let token = browser.query.secret("token");
+    let browser = browser.heading_if_waiting(&query).await?;
+    let invitation = invitations::look_up(&browser.cx, &token).await?.ok_or(Problem::DeadLink)?;
+    let asks = asks_of(&browser.cx, &invitation);
+    Ok(browser.show(Leads::Here, || {
+        views::finish(token, Typed { email: invitation.email, ..Typed::default() }, asks)
+    }))
+}
+
+async fn needs_passkey(cx: &Context, person: &SignedIn) -> Result<bool, Fault> {
+    Ok(cx.tenant.rules.allow(Method::Passkey)
+        && !ways_in::list(cx, person.account()).await?.has_way_in())
+}
+
+pub async fn submit_link(Submitted(browser, fields): Submitted) -> Page {
+    let browser = browser.heading_if_waiting(&fields).await?;
+    let token = fields.secret("token");
+    let invitation = invitations::look_up(&browser.cx, &token).await?.ok_or(Problem::DeadLink)?;
+    let Registration { username, password, .. } = registration(&fields);
+    let asks = asks_of(&browser.cx, &invitation);
+    match invitations::accept(&browser.cx, &token, username, password).await {
+        Ok(Progress::Done(person))
+            if browser.destination.authorization().is_none()
+                && needs_passkey(&browser.cx, &person).await? =>
+        {
+            browser.remember(*person).await?;
+            Ok(browser.redirect("/settings/passkeys/new"))
+        }
+        Ok(progress) => browser.advance(progress).await,
+        Err(SignupError::Invalid(problems)) => {
+            let typed = Typed { email: invitation.email, ..typed(&fields, problems) };
+            Ok(browser.show_again(|| views::finish(token, typed, asks)))
+        }
+        Err(error) => refuse(&browser, invitation.email, error).await,
+    }
+}
+
+pub fn registration(fields: &Fields) -> Registration {
+    Registration {
+        username: Some(fields.text("username")).filter(|name| !name.trim().is_empty()),
+        email: Some(fields.text("email")),
+        password: fields.secret("password"),
+    }
+}
+
+pub fn typed(fields: &Fields, problems: Problems) -> Typed {
+    Typed { email: fields.text("email"), username: fields.text("username"), problems }
+}

@@ -1,0 +1,186 @@
+//! From settings to a database and its core, with errors that name the setting to change.
+
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, anyhow, bail};
+use postern_app::letters;
+use postern_core::platform::clock::{Clock, SystemClock};
+use postern_core::platform::mail::Mailer;
+use postern_core::platform::random::{Random, SystemRandom};
+use postern_core::platform::store::{Location, MigrationError, Store, latest_schema};
+use postern_core::{Core, Operator, Options, PublicUrl, Secret, StartError};
+use tempfile::TempDir;
+
+use crate::settings::Settings;
+use crate::startup::data_dir;
+
+fn location(settings: &Settings) -> (Location, &'static str) {
+    match &settings.database {
+        Some(location) => (location.clone(), "POSTERN_DATABASE_URL"),
+        None => (Location::Sqlite(data_dir::database_file(&settings.data_dir)), "POSTERN_DATA_DIR"),
+    }
+}
+
+/// Creates the SQLite file if there is none.
+pub async fn connect(settings: &Settings) -> Result<Store> {
+    let (location, setting) = location(settings);
+    if let Location::Sqlite(path) = &location {
+        data_dir::create_database_file(path).map_err(|error| {
+            anyhow!("cannot create {}: {error}. Set {setting} to a writable place", path.display())
+        })?;
+    }
+    Store::connect(&location).await.map_err(|fault| {
+        anyhow!("{fault}. Check {setting}, and that the database exists and accepts connections")
+    })
+}
+
+/// With its schema version, if Postern has ever run on it.
+async fn find(settings: &Settings) -> Result<Option<(Store, i64)>> {
+    if matches!(location(settings).0, Location::Sqlite(path) if !path.try_exists().unwrap_or(true))
+    {
+        return Ok(None);
+    }
+    let store = connect(settings).await?;
+    Ok(store.schema_version().await?.map(|version| (store, version)))
+}
+
+pub async fn connect_existing(settings: &Settings) -> Result<(Store, i64)> {
+    let place = match location(settings) {
+        (Location::Sqlite(path), setting) => format!("at {}. Check {setting}", path.display()),
+        (_, setting) => format!("where {setting} leads"),
+    };
+    find(settings).await?.with_context(|| format!("there is no Postern database {place}"))
+}
+
+pub fn require_current(version: i64) -> Result<()> {
+    match version.cmp(&latest_schema()) {
+        std::cmp::Ordering::Equal => Ok(()),
+        std::cmp::Ordering::Greater => Err(MigrationError::NewerDatabase(version).into()),
+        std::cmp::Ordering::Less => bail!(
+            "the database is from an older Postern. Take a backup, and start the server to upgrade it"
+        ),
+    }
+}
+
+/// For commands that should neither create a database nor upgrade one.
+pub async fn open_existing(settings: &Settings) -> Result<Operator> {
+    let (store, version) = connect_existing(settings).await?;
+    require_current(version)?;
+    start(settings, store, settings.public_url(settings.listen.port())?, Arc::new(SystemClock))
+        .await
+}
+
+pub struct Opened {
+    pub core: Operator,
+    /// Dropping it deletes the database that a dry run has made do with.
+    pub throwaway: Option<TempDir>,
+}
+
+pub async fn open_to_change(mut settings: Settings, is_dry_run: bool) -> Result<Opened> {
+    let mut throwaway = None;
+    let exists = find(&settings).await?.is_some();
+    if !exists && !is_dry_run {
+        tracing::warn!(
+            "there is no database where {} leads, so a new one is created",
+            location(&settings).1
+        );
+    }
+    if is_dry_run {
+        if exists {
+            return Ok(Opened { core: open_existing(&settings).await?, throwaway });
+        }
+        settings.data_dir = throwaway.insert(tempfile::tempdir()?).path().to_owned();
+        (settings.database, settings.secret_key) =
+            (None, Some((&SystemRandom as &dyn Random).token()));
+    }
+    let core = open(&settings, settings.public_url(settings.listen.port())?, Arc::new(SystemClock))
+        .await?;
+    Ok(Opened { core, throwaway })
+}
+
+/// Creates or upgrades the database, as need be.
+pub async fn open(
+    settings: &Settings,
+    public_url: PublicUrl,
+    clock: Arc<dyn Clock>,
+) -> Result<Operator> {
+    start(settings, connect(settings).await?, public_url, clock).await
+}
+
+async fn start(
+    settings: &Settings,
+    store: Store,
+    public_url: PublicUrl,
+    clock: Arc<dyn Clock>,
+) -> Result<Operator> {
+    let started = async {
+        let random: Arc<dyn Random> = Arc::new(SystemRandom);
+        let secret_key = key(settings, &store, &*random).await?;
+        let mailer =
+            |relay| Mailer::new(relay, settings.mail_from.as_ref(), &public_url, letters::compose);
+        let options = Options {
+            mailer: settings.smtp.as_ref().map(mailer).transpose().context("POSTERN_SMTP_URL")?,
+            public_url,
+            secret_key,
+            application: settings.application.clone(),
+            policy: settings.policy.clone(),
+            clock,
+            random,
+        };
+        Core::start(store.clone(), options).await.map_err(|error| match error {
+            StartError::WrongKey => wrong_key(settings),
+            other => anyhow!("{other}"),
+        })
+    };
+    let started = started.await;
+    if started.is_err() {
+        store.close().await;
+    }
+    started
+}
+
+fn wrong_key(settings: &Settings) -> anyhow::Error {
+    let staged = data_dir::staged_key_file(&settings.data_dir);
+    let cure = match staged.exists() {
+        true => {
+            format!("A change of the key was cut short: rename {} to secret.key", staged.display())
+        }
+        false => "Set POSTERN_SECRET_KEY to the right key".to_owned(),
+    };
+    anyhow!(
+        "wrong secret key: the one in {} is not this database's. Nothing was changed. {cure}",
+        key_source(settings)
+    )
+}
+
+pub fn key_source(settings: &Settings) -> String {
+    match settings.secret_key {
+        Some(_) => "POSTERN_SECRET_KEY".to_owned(),
+        None => data_dir::key_file(&settings.data_dir).display().to_string(),
+    }
+}
+
+pub fn existing_key(settings: &Settings) -> Result<Option<Secret>> {
+    settings
+        .secret_key
+        .clone()
+        .map_or_else(|| data_dir::read_key(&settings.data_dir), |key| Ok(Some(key)))
+}
+
+async fn key(settings: &Settings, store: &Store, random: &dyn Random) -> Result<Secret> {
+    // Asked first: a process that starts beside this one writes its key before its tables.
+    let is_initialised = store.schema_version().await?.is_some();
+    if let Some(key) = existing_key(settings)? {
+        return Ok(key);
+    }
+    let file = key_source(settings);
+    if is_initialised {
+        bail!(
+            "the secret key is missing: this database was created with one, and there is no {file}. \
+             Nothing was changed. Restore that file, or set POSTERN_SECRET_KEY to the original key"
+        );
+    }
+    let key = data_dir::store_key(&settings.data_dir, &random.token())?;
+    tracing::info!(file, "generated the secret key; back it up apart from the database");
+    Ok(key)
+}

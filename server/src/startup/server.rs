@@ -1,0 +1,158 @@
+//! A started server: its listener, its core and its background work.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use crate::doors;
+use anyhow::{Result, anyhow};
+use axum::{Extension, Router};
+use postern_core::management::configuration::Outcome;
+use postern_core::management::{delivery, sweep};
+use postern_core::platform::clock::{Clock, MINUTE};
+use postern_core::platform::tenant::Slug;
+use postern_core::protocols::federation::saml;
+use postern_core::{Core, Operator};
+use tokio::net::TcpListener;
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tokio_rustls::TlsAcceptor;
+
+use crate::doors::authn::PublicPort;
+use crate::http::tls::Identity;
+use crate::settings::Settings;
+use crate::startup::database;
+use crate::startup::{self, SetupLink};
+use crate::{apply_file, http};
+
+const DRAIN_TIME: Duration = Duration::from_secs(10);
+
+pub struct Server {
+    pub core: Operator,
+    pub address: SocketAddr,
+    pub public_address: Option<SocketAddr>,
+    pub setup_links: Vec<SetupLink>,
+    app: http::App,
+    doors: Vec<(TcpListener, Router)>,
+    tls: Option<(Arc<Identity>, TlsAcceptor)>,
+}
+
+impl Server {
+    pub async fn start(settings: Settings, clock: Arc<dyn Clock>) -> Result<Self> {
+        // Whatever can fail without the database fails before the database is touched.
+        let drafts =
+            settings.apply.as_ref().map(|path| apply_file::read(path, &settings.environment));
+        let drafts = drafts.transpose().map_err(|error| anyhow!("POSTERN_APPLY: {error:#}"))?;
+        let identity = settings.tls.as_ref().map(Identity::load).transpose()?;
+        let tls = identity.map(|it| anyhow::Ok((it.clone(), it.acceptor()?))).transpose()?;
+        let listener = bind(settings.listen, "POSTERN_LISTEN")?;
+        let public_listener = match settings.public_port {
+            Some(port) => {
+                Some(bind(SocketAddr::new(settings.listen.ip(), port), "POSTERN_PUBLIC_PORT")?)
+            }
+            None => None,
+        };
+        let public_address = public_listener.as_ref().map(TcpListener::local_addr).transpose()?;
+        let address = listener.local_addr()?;
+
+        let core = database::open(&settings, settings.servable_url(address.port())?, clock).await?;
+        if let Some(owner) = &settings.owner {
+            startup::create_owner(&core, owner).await?;
+        }
+        if settings.smtp.is_none() {
+            tracing::warn!(
+                "POSTERN_SMTP_URL is not set, so the pages offer no mail: no address verification, recovery or \
+                 sign-in link. An admin can hand out one-time links instead"
+            );
+        }
+        startup::set_up_providers(&core, &settings).await?;
+        let mut slugs = vec![Slug::default_tenant()];
+        if let Some(drafts) = drafts {
+            let changes = startup::apply(&core, &drafts, false)
+                .await
+                .map_err(|error| anyhow!("POSTERN_APPLY: {error:#}"))?;
+            let changed =
+                changes.iter().filter(|change| change.outcome != Outcome::Unchanged).count();
+            tracing::info!(changed, "applied POSTERN_APPLY");
+            slugs = drafts.into_iter().map(|draft| draft.slug).collect();
+        }
+        startup::warn_of_open_signup(&core).await?;
+        let setup_links = startup::setup_links(&core, slugs).await?;
+        let (app, router) = doors::router(core.clone(), settings)?;
+        let public =
+            public_listener.map(|listener| (listener, router.clone().layer(Extension(PublicPort))));
+        let doors = [(listener, router)].into_iter().chain(public).collect();
+        Ok(Self { core, address, public_address, setup_links, app, doors, tls })
+    }
+
+    /// Serves until `stop`, then lets the requests under way finish.
+    pub async fn run(self, stop: impl Future<Output = ()>) {
+        let Self { core, app, doors, tls, .. } = self;
+        let (identity, acceptor) = tls.unzip();
+        let (stopping, is_stopping) = watch::channel(());
+        let serve = |(listener, routes): (_, Router)| {
+            let app = app.clone();
+            let connection_limits =
+                http::connection_limits::ConnectionLimits::new(&app.settings.trusted_proxies);
+            let answer =
+                move |peer, request| http::answer(app.clone(), routes.clone(), peer, request);
+            http::connections::serve(
+                listener,
+                answer,
+                acceptor.clone(),
+                connection_limits,
+                is_stopping.clone(),
+            )
+        };
+        let serving: JoinSet<_> = doors.into_iter().map(serve).collect();
+        let deadline = async {
+            stop.await;
+            tracing::info!("stopping");
+            app.is_stopping.store(true, Ordering::Relaxed);
+            tokio::time::sleep(app.settings.shutdown_delay).await;
+            stopping.send_replace(());
+            tokio::time::sleep(DRAIN_TIME).await;
+        };
+        tokio::select! {
+            _ = serving.join_all() => {}
+            () = delivery::work_forever(&core) => {}
+            () = deadline => tracing::warn!("stopped with requests still under way"),
+            () = sweep_forever(&core) => {}
+            () = refresh_metadata_forever(&core) => {}
+            () = reload_certificate_forever(identity.as_deref()) => {}
+        }
+        tokio::time::timeout(DRAIN_TIME, core.store.close()).await.ok();
+    }
+}
+
+fn bind(address: SocketAddr, setting: &str) -> Result<TcpListener> {
+    http::connections::listen(address).map_err(|error| {
+        anyhow!("cannot listen on {address}: {error}. Set {setting} to a free port")
+    })
+}
+
+async fn sweep_forever(core: &Core) {
+    loop {
+        tokio::time::sleep(MINUTE).await;
+        if let Err(fault) = sweep::sweep(core).await {
+            tracing::warn!(%fault, "could not delete expired rows");
+        }
+    }
+}
+
+async fn refresh_metadata_forever(core: &Core) {
+    loop {
+        tokio::time::sleep(MINUTE).await;
+        if let Err(fault) = saml::refresh_metadata(core).await {
+            tracing::warn!(%fault, "could not refresh providers' metadata");
+        }
+    }
+}
+
+async fn reload_certificate_forever(identity: Option<&Identity>) {
+    loop {
+        tokio::time::sleep(MINUTE).await;
+        identity.into_iter().for_each(Identity::reload);
+    }
+}
