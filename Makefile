@@ -3,14 +3,20 @@ export CARGO_TARGET_DIR := $(CURDIR)/target
 # Our crates are compiled by clippy, with -D warnings.
 WITH_CLIPPY := RUSTC_WORKSPACE_WRAPPER=$(CURDIR)/scripts/clippy.sh
 
-.PHONY: run build package bench fuzz fuzz-model test lint clippy test-sqlite test-postgres test-end2end islands build-tools test-tools
+.PHONY: run demo pictures build package bench fuzz fuzz-model test lint clippy test-sqlite test-postgres test-end2end islands build-tools test-tools
 .NOTPARALLEL:
 
 run: build-tools islands
 	cargo run --locked -p postern -- serve
 
+demo: build-tools islands
+	cargo run --locked -p postern -- serve --demo
+
 build: build-tools islands
 	cargo build --locked --release -p postern
+
+pictures: test-tools clippy
+	cd end2end && npx playwright test --config pictures
 
 package: build
 	@scripts/package.sh

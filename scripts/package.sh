@@ -17,7 +17,7 @@ install -Ds "$binary" "$root/usr/bin/postern"
 install -Dm644 -t "$root/lib/systemd/system" packaging/postern.service
 install -Dm644 -t "$root/etc/postern" packaging/postern.toml
 install -D -t "$root/DEBIAN" packaging/postinst packaging/prerm
-install -Dm644 -t "$root/usr/share/doc/postern" README.md LICENSE-*
+install -Dm644 -t "$root/usr/share/doc/postern" README.md NOTICE LICENSE-*
 cp -r docs "$root/usr/share/doc/postern"
 for completion in bash:bash-completion/completions/postern zsh:zsh/vendor-completions/_postern \
   fish:fish/vendor_completions.d/postern.fish; do

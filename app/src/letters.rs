@@ -6,11 +6,11 @@ use postern_core::platform::outbox::{Letter, Notice};
 use postern_core::platform::tenant::Tenant;
 
 use crate::text::{Catalogue, Letters, Message};
-use crate::theme;
+use crate::{describe, theme};
 
 struct Parts {
     title: &'static str,
-    body: &'static str,
+    body: String,
     link: Option<(&'static str, String)>,
     code: Option<String>,
     footer: Option<&'static str>,
@@ -34,11 +34,12 @@ fn parts(catalogue: &Catalogue, letter: &Letter) -> Parts {
     let text = &catalogue.letters;
     let with_link = |message: &Message, link: &String| Parts {
         title: message.title,
-        body: message.advice,
+        body: message.advice.to_owned(),
         link: Some((catalogue.common.proceed, link.clone())),
         code: None,
         footer: Some(text.not_asked),
     };
+    let plain = |title, body| Parts { title, body, link: None, code: None, footer: None };
     match letter {
         Letter::SignIn { link, code } => {
             Parts { code: Some(code.clone()), ..with_link(&text.sign_in, link) }
@@ -46,18 +47,26 @@ fn parts(catalogue: &Catalogue, letter: &Letter) -> Parts {
         Letter::Recovery { link } => with_link(&text.recovery, link),
         Letter::Signup { link } => with_link(&text.signup, link),
         Letter::AlreadyRegistered { link } => with_link(&text.already_registered, link),
-        Letter::SignInAsUsual { link } => {
-            Parts { body: text.sign_in_as_usual, ..with_link(&text.already_registered, link) }
-        }
+        Letter::SignInAsUsual { link } => Parts {
+            body: text.sign_in_as_usual.to_owned(),
+            ..with_link(&text.already_registered, link)
+        },
         Letter::Invitation { link } => with_link(&text.invitation, link),
         Letter::ConfirmEmail { link } => with_link(&text.confirm_email, link),
-        Letter::Notice(notice) => Parts {
-            title: headline(text, *notice),
-            body: text.if_not_you,
-            link: None,
-            code: None,
-            footer: None,
-        },
+        Letter::Notice(notice) => plain(headline(text, *notice), text.if_not_you.to_owned()),
+        Letter::EmailMoved { to } => {
+            plain(text.email_changed, format!("{} {}", (text.new_email)(to), text.if_not_you))
+        }
+        Letter::NewDevice { user_agent, ip, at } => {
+            let device = describe::device(user_agent.as_deref());
+            let facts = describe::joined([
+                device,
+                ip.map(|ip| ip.to_string()),
+                Some(describe::moment(*at)),
+            ]);
+            Parts { footer: Some(text.new_device.advice), ..plain(text.new_device.title, facts) }
+        }
+        Letter::Test => plain(text.test.title, text.test.advice.to_owned()),
     }
 }
 
@@ -65,7 +74,7 @@ pub fn compose(tenant: &Tenant, language: Option<&str>, letter: &Letter) -> Comp
     let catalogue = Catalogue::for_tag(language);
     let Parts { title, body, link, code, footer } = parts(catalogue, letter);
     let url = link.as_ref().map(|(_, url)| url.as_str());
-    let paragraphs = [Some(title), Some(body), url, code.as_deref(), footer, Some(&tenant.name)];
+    let paragraphs = [Some(title), Some(&body), url, code.as_deref(), footer, Some(&tenant.name)];
     let text = paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n\n");
     let button = format!(
         "display:inline-block;padding:12px 24px;border-radius:8px;font-weight:600;text-decoration:none;color:#fff;background:{}",

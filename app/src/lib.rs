@@ -20,8 +20,12 @@ mod shown;
 pub mod text;
 #[cfg(feature = "ssr")]
 pub mod theme;
+#[cfg(feature = "ssr")]
+mod values;
 
 #[cfg(feature = "ssr")]
 pub use render::{Site, render};
 #[cfg(feature = "ssr")]
 pub use shown::Shown;
+#[cfg(feature = "ssr")]
+pub use values::Values;

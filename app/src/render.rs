@@ -26,6 +26,10 @@ pub struct Site {
     pub destination: Option<(&'static str, String)>,
     /// The application that they are on their way to.
     pub client_name: Option<String>,
+    /// The URL of its logo.
+    pub client_logo: Option<String>,
+    /// Different for each showing of a page, so that a form that is sent twice is recognised.
+    pub page_id: String,
 }
 
 impl Site {
@@ -56,7 +60,7 @@ impl Site {
     }
 
     pub(crate) fn continue_to(&self) -> Option<String> {
-        self.client_name.as_deref().map(self.text().login.to_continue)
+        self.client_name.as_deref().map(&self.text().login.to_continue)
     }
 }
 
@@ -69,6 +73,7 @@ pub fn render(site: Site, page: impl FnOnce() -> AnyView) -> String {
     let owner = Owner::new();
     let html = owner.with(|| {
         provide_context(Arc::new(site));
+        provide_context(crate::components::DialogCount::default());
         page().to_html()
     });
     format!("<!DOCTYPE html>{html}")

@@ -47,3 +47,10 @@ impl std::fmt::Display for Shown {
         self.0.iter().try_for_each(|(name, digest)| write!(formatter, "{name}:{digest} "))
     }
 }
+
+/// A group of checkboxes as one value.
+pub(crate) fn choices<'a>(chosen: impl Iterator<Item = &'a str>) -> String {
+    let mut chosen: Vec<_> = chosen.filter(|value| !value.is_empty()).collect();
+    chosen.sort_unstable();
+    chosen.join(" ")
+}

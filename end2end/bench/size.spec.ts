@@ -20,6 +20,9 @@ const SEARCHES = {
   "/admin/accounts?state=unverified": 0,
   "/admin/accounts?state=archived": 0,
   "/admin/accounts?page=200": 50,
+  "/admin/accounts?sort=name": 50,
+  "/admin/accounts?sort=last_sign_in": 50,
+  "/admin/audit?actor=user77@example.com&action=account": 0,
   "/admin/audit?action=account.lock": 1,
   "/admin/audit?action=a": 50,
   "/admin/audit?outcome=failure": 50,
@@ -40,8 +43,7 @@ test("every console page with a million accounts", async ({ keep }) => {
       runs.push(await timed(async () => (await send(url, { path, headers })).text()));
     const html = runs[0][1];
     expect(html, path).toContain('href="/admin/doctor"');
-    if (expected >= 0)
-      expect.soft(html.split('<tr class="border-t').length - 1, path).toBe(expected);
+    if (expected >= 0) expect.soft(html.split("<tr><td").length - 1, path).toBe(expected);
     times.push([path in SEARCHES ? path : kind(path), median(runs.map(([time]) => time))]);
     for (const [, link] of html.matchAll(/href="(\/admin[^".]*)"/g)) {
       if (![...pages.keys()].some((known) => kind(known) === kind(link)))

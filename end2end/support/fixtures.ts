@@ -60,7 +60,7 @@ export async function expectHeading(page: Page, text: string | RegExp): Promise<
 
 export async function fillAccount(page: Page, email: string, password = PASSWORD): Promise<void> {
   await page.getByLabel("Email").fill(email);
-  await page.getByLabel("Password").fill(password);
+  await page.getByLabel("Password", { exact: true }).fill(password);
 }
 
 export { expect };

@@ -9,7 +9,7 @@ import { freePort } from "./loopback.ts";
 import { noteSecrets, secretIn } from "./secrets.ts";
 
 /** `TESTED_BINARY` names an installed one. */
-const BINARY =
+export const BINARY =
   process.env.TESTED_BINARY ??
   fileURLToPath(new URL("../../target/debug/postern", import.meta.url));
 const CLIENTS = fileURLToPath(new URL("clients.toml", import.meta.url));

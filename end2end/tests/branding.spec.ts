@@ -47,13 +47,15 @@ for (const [locale, login, security] of [
 }
 
 test("the sign-in page is light, and the wasm bundle blocks nothing", async ({ page, postern }) => {
-  const sizes = new Map();
-  page.on("requestfinished", (request) => sizes.set(request.resourceType(), request.sizes()));
+  const sizes = [];
+  page.on("requestfinished", (request) => sizes.push(request.sizes()));
+  page.on("request", (request) => sizes.push({ responseBodySize: 0, url: request.url() }));
   await page.goto(`${postern.url}/login`, { waitUntil: "networkidle" });
-  const [html, css] = await Promise.all([sizes.get("document"), sizes.get("stylesheet")]);
-  console.log(`sign-in page: ${html.responseBodySize} + ${css.responseBodySize} bytes as sent`);
-  expect(html.responseBodySize + css.responseBodySize).toBeLessThan(30_000);
-  expect(sizes.has("fetch")).toBe(false);
+  const parts = await Promise.all(sizes);
+  const total = parts.reduce((sum, part) => sum + part.responseBodySize, 0);
+  console.log(`sign-in page: ${total} bytes as sent`);
+  expect(total).toBeLessThan(30_000);
+  expect(parts.filter(({ url }) => url?.endsWith(".wasm"))).toEqual([]);
 
   const arriving = page.waitForResponse(/\.wasm$/);
   await page.goto(`${postern.url}/signup`);

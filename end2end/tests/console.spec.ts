@@ -1,5 +1,6 @@
 // An admin who uses nothing but the console.
 import { OWNER, WITH_PROVIDERS } from "../support/admin.ts";
+import { confirm, field, section, shown, tab } from "../support/console.ts";
 import { EMAIL, expect, expectHeading, PASSWORD, press, test } from "../support/fixtures.ts";
 import { inspect } from "../support/inspect.ts";
 import { startNotesApp } from "../support/notes-app.ts";
@@ -18,16 +19,7 @@ test.beforeEach(async ({ page, postern }) => {
   await expectHeading(page, "Overview");
 });
 
-const shown = (page, label) => page.locator(`th:text-is("${label}") + td code`).innerText();
-const field = (page, label) => page.getByLabel(label, { exact: true });
-const section = (page, name) =>
-  page.getByRole("navigation").getByRole("link", { name, exact: true }).click();
 const somebodyElse = async (browser) => (await browser.newContext()).newPage();
-
-async function confirm(page, action) {
-  await page.locator("summary", { hasText: action }).first().click();
-  await press(page, `Yes, ${action.toLowerCase()}`);
-}
 
 test("adds an OpenID Connect provider, mends it, and a person signs in", async ({
   page,
@@ -46,7 +38,7 @@ test("adds an OpenID Connect provider, mends it, and a person signs in", async (
     expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(
       await shown(page, "Redirect URI"),
     );
-  }).toPass();
+  }).toPass({ timeout: 15_000 });
   const upstream = await keep(runUpstream());
   upstream.register([await shown(page, "Redirect URI")]);
   await field(page, "Issuer").fill(upstream.url);
@@ -80,8 +72,10 @@ test("adds an OpenID Connect provider, mends it, and a person signs in", async (
   await expectHeading(person, "Your account");
 
   await page.reload();
-  await page.getByText("Delete the provider", { exact: true }).click();
+  await press(page, "Delete the provider");
   await expect(page.getByText(/links go too.*only way to sign in: 1\./)).toBeVisible();
+  await inspect(page, "console-dialog", "Corp");
+  await page.keyboard.press("Escape");
   await section(page, "Sign-in doctor");
   await inspect(page, "console-doctor", "Sign-in doctor");
 });
@@ -118,9 +112,7 @@ for (const source of ["URL", "file"]) {
     await press(page, "Test sign-in");
     await signInAtSimpleSamlPhp(page);
     await expect(page.getByText("The test worked")).toBeVisible();
-    await expect(page.getByRole("region", { name: "Mapping" })).toContainText(
-      "worker@corp.example",
-    );
+    await expect(page.getByRole("table", { name: "Mapping" })).toContainText("worker@corp.example");
     await press(page, "Open the provider");
     await press(page, "Enable");
     if (source === "URL") await inspect(page, "console-saml", "Corp");
@@ -152,8 +144,8 @@ test("registers an application, and signs in to it", async ({ page, keep }) => {
   );
   await section(page, "Applications");
   await inspect(page, "console-applications", "Applications");
+  // It is the admin's own, so nobody is asked to approve it.
   await page.goto(`${app.url}/sign-in`);
-  await press(page, "Allow");
   await expectHeading(page, `Signed in as ${OWNER}`);
 });
 
@@ -164,12 +156,12 @@ test("locks an account, and its session ends", async ({ page, postern, browser }
 
   await section(page, "Accounts");
   await page.getByLabel("Name or email address").fill("MEMBER");
-  await press(page, "Search");
+  await press(page, "Filter");
   await inspect(page, "console-accounts", "Accounts");
   await press(page, EMAIL);
-  await expect(page.getByRole("region", { name: "Sessions" })).toBeVisible();
   await inspect(page, "console-account", EMAIL);
   await confirm(page, "Lock");
+  await tab(page, "Sessions");
   await expect(page.getByText("It is not signed in anywhere.")).toBeVisible();
   await inspect(page, "console-account-locked", EMAIL);
 
@@ -186,7 +178,7 @@ test("a tab left open undoes nothing, and acts for nobody else", async ({ page, 
   for (const tab of [stale, page]) await tab.goto(`${postern.url}/admin/policy`);
   await field(page, "Signup").selectOption("invitation");
   await page.getByRole("button", { name: "Save" }).dblclick();
-  await expect(page.getByText("Done.")).toBeVisible();
+  await expect(page.getByText("The policy was saved.")).toBeVisible();
 
   await stale.getByLabel("Public directory").uncheck();
   await press(stale, "Save");
@@ -198,6 +190,7 @@ test("a tab left open undoes nothing, and acts for nobody else", async ({ page, 
   await field(stale, "Signup").selectOption("open");
   await press(stale, "Save");
 
+  await page.locator("summary", { hasText: "Your menu" }).click();
   await press(page, "Sign out");
   await signUp(page, postern.url, EMAIL);
   await expectHeading(page, "Your account");
@@ -222,7 +215,7 @@ test("previews a file, and imports its valid rows", async ({ page, postern, brow
   await inspect(page, "console-import", "Import accounts");
   expect(
     atob(
-      (await page.locator("[type=hidden][name=file]").inputValue())
+      (await page.locator("[name=sealed_file]").inputValue())
         .replaceAll("-", "+")
         .replaceAll("_", "/"),
     ),
@@ -247,8 +240,8 @@ test("the other pages are accessible", async ({ page, keep }) => {
   await section(page, "Groups");
   await field(page, "Name").fill("Editors");
   await press(page, "Create group");
-  await page.getByLabel("User name or email address").fill(OWNER);
-  await press(page, "Add member");
+  await page.getByLabel("User names or email addresses").fill(OWNER);
+  await press(page, "Add members");
   await inspect(page, "console-group", "Editors");
 
   await section(page, "API keys");

@@ -1,3 +1,4 @@
+import { openMenu } from "../support/console.ts";
 import { EMAIL, expect, expectHeading, fillAccount, press, test } from "../support/fixtures.ts";
 import { startNotesApp } from "../support/notes-app.ts";
 
@@ -26,6 +27,9 @@ for (const { name, javaScriptEnabled = true, tenant = "", path } of settings) {
       await expect(page.locator("body")).toHaveCSS("margin", "0px");
       await fillAccount(page, "owner@example.com");
       await press(page, "Create owner");
+      await expectHeading(page, "Overview");
+      await openMenu(page);
+      await press(page, "Your account");
       await expect(page.getByRole("row", { name: "Role" })).toContainText("Owner");
       await press(page, "Sign out");
 

@@ -1,6 +1,8 @@
 // Each proxy runs with the settings that the console gives, on another host than Postern's.
+
 import { asOwner, OWNER, WITH_PROVIDERS } from "../support/admin.ts";
 import { startNginx } from "../support/cluster.ts";
+import { openMenu } from "../support/console.ts";
 import { EMAIL, expect, expectHeading, PASSWORD, press, test } from "../support/fixtures.ts";
 import { inspect } from "../support/inspect.ts";
 import { freePort, listen } from "../support/loopback.ts";
@@ -83,6 +85,7 @@ for (const [proxy, start] of Object.entries(PROXIES)) {
     const recipe = await page.locator("details[open] pre").innerText();
     await page.goto(`${postern.url}/admin/forward-auth`);
     await inspect(page, "forward-auth", "Forward auth");
+    await openMenu(page);
     await press(page, "Sign out");
     await keep(start(port, recipe, application));
 

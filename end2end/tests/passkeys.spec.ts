@@ -48,7 +48,8 @@ test("a passkey signs in by autofill, by its button and as the second step", asy
   await press(page, "Security");
   await expect(page.getByText("Last used")).toBeVisible();
   await inspect(page, "settings-passkeys", "Security");
-  await press(page, "Remove");
+  await page.getByRole("link", { name: "Remove" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Remove" }).click();
   await expect(page.getByText("Laptop")).toBeHidden();
   await press(page, "Sign out");
   await press(page, "Sign in with a passkey");

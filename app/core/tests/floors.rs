@@ -90,6 +90,10 @@ fn faults(files: &BTreeMap<String, String>) -> BTreeSet<String> {
             faults.insert(format!("{file} is on no floor"));
             continue;
         }
+        // Either would let a later path go unseen.
+        if ["crate::*", "crate as "].iter().any(|it| source.contains(it)) {
+            faults.insert(format!("{file} hides what it imports"));
+        }
         for named in paths(source.parse().unwrap(), &module) {
             let target = reexports.iter().find(|it| it.last() == named.first()).unwrap_or(&named);
             if height(target) > height(&module) {
@@ -156,6 +160,7 @@ fn import_is_found_however_it_is_written() {
             "mod tests { use super::super::super::ids::Id; }",
             "platform::ids is in a circle, platform::store is in a circle",
         ),
+        ("use crate::*;", "platform/store/a.rs hides what it imports"),
         ("use crate::Core; // crate::access::gate", ""),
     ] {
         let files = [

@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 
-use super::{Hidden, form::Token};
+use super::{Dialog, Hidden, form::Token};
 use crate::Site;
 
 #[derive(Clone, Copy, Default)]
@@ -13,17 +13,19 @@ pub enum Emphasis {
 
 impl Emphasis {
     /// A compact button is as wide as its label.
-    fn class(self, compact: bool) -> String {
+    pub(super) fn class(self, compact: bool) -> String {
         let size = match compact {
-            true => "inline-block shrink-0 px-3 py-1.5 text-sm",
-            false => "block w-full px-4 py-2.5",
+            true => "inline-flex shrink-0 gap-1.5 px-3 py-1.5 text-sm",
+            false => "flex w-full gap-2.5 px-4 py-2.5",
         };
         let colours = match self {
             Self::Primary => "border-transparent bg-accent text-on-accent hover:bg-accent-strong",
             Self::Secondary => "border-edge bg-surface text-ink hover:bg-canvas",
-            Self::Danger => "border-bad bg-surface text-bad hover:bg-bad-wash",
+            Self::Danger => "border-edge bg-surface text-bad hover:bg-bad-wash",
         };
-        format!("cursor-pointer rounded-lg border text-center font-medium {size} {colours}")
+        format!(
+            "button cursor-pointer items-center justify-center rounded-lg border text-center font-medium {size} {colours}"
+        )
     }
 }
 
@@ -48,8 +50,11 @@ pub fn ButtonLink(
     href: String,
     #[prop(default = Emphasis::Secondary)] emphasis: Emphasis,
     #[prop(optional)] compact: bool,
+    /// An icon, which stands before the label.
+    #[prop(optional)]
+    children: Option<Children>,
 ) -> impl IntoView {
-    view! { <a href=href class=emphasis.class(compact)>{label}</a> }
+    view! { <a href=href class=emphasis.class(compact)>{children.map(|it| it())} {label}</a> }
 }
 
 /// A form that is one small button.
@@ -60,14 +65,21 @@ pub fn Action(
     /// What it acts on, sent as the field `id`.
     #[prop(optional, into)]
     id: Option<String>,
-    #[prop(default = Emphasis::Secondary)] emphasis: Emphasis,
+    /// What will be lost. With it, the button asks first.
+    #[prop(optional)]
+    warning: Option<&'static str>,
 ) -> impl IntoView {
-    view! {
+    let emphasis = if warning.is_some() { Emphasis::Danger } else { Emphasis::Secondary };
+    let form = view! {
         <form method="post" action=Site::current().link(&route) class="shrink-0">
             <Token />
             <Hidden name="id" value=id.map(Into::into) />
             <Button label emphasis compact=true />
         </form>
+    };
+    match warning {
+        Some(consequence) => view! { <Dialog label consequence>{form}</Dialog> }.into_any(),
+        None => form.into_any(),
     }
 }
 

@@ -1,23 +1,13 @@
 use leptos::prelude::*;
 
-#[derive(Clone, Copy)]
-pub enum Glyph {
-    Check,
-    Warning,
-}
+pub type Glyph = icondata_core::Icon;
 
-/// Decoration in the colour of the text beside it.
+/// One of Lucide's, as decoration in the colour of the text beside it.
 #[component]
-pub fn Icon(glyph: Glyph) -> impl IntoView {
-    let outline = match glyph {
-        Glyph::Check => "M6.75 10.25l2.25 2.25l4.25-4.75",
-        Glyph::Warning => "M10 6.25v4.25M10 13.5v.01",
-    };
+pub fn Icon(icon: Glyph, #[prop(optional)] small: bool) -> impl IntoView {
+    let class = if small { "h-4 w-4 shrink-0" } else { "h-5 w-5 shrink-0" };
     view! {
-        <svg class="h-5 w-5 shrink-0" viewBox="0 0 20 20" aria-hidden="true" fill="none"
-            stroke="currentColor" stroke-width="1.5" stroke-linecap="round" stroke-linejoin="round">
-            <circle cx="10" cy="10" r="7.75" />
-            <path d=outline />
-        </svg>
+        <svg class=class viewBox="0 0 24 24" aria-hidden="true" fill="none" stroke="currentColor"
+            stroke-width="1.75" stroke-linecap="round" stroke-linejoin="round" inner_html=icon.data></svg>
     }
 }

@@ -2,16 +2,21 @@ use leptos::prelude::*;
 
 use postern_core::platform::paging::Page;
 
-use super::{ButtonLink, Glyph, Icon};
+use super::{ButtonLink, Icon, lu};
 use crate::Site;
 
 /// A row of a list that the person can switch off.
 #[component]
-pub fn ListChoice(name: &'static str, value: String, label: String) -> impl IntoView {
+pub fn ListChoice(
+    name: &'static str,
+    value: String,
+    label: String,
+    checked: bool,
+) -> impl IntoView {
     view! {
         <li class="border-t border-line">
             <label class="flex cursor-pointer gap-3 py-3 text-sm">
-                <input type="checkbox" name=name value=value checked class="h-5 w-5 shrink-0 accent-accent" />
+                <input type="checkbox" name=name value=value checked=checked class="h-5 w-5 shrink-0 accent-accent" />
                 {label}
             </label>
         </li>
@@ -23,7 +28,7 @@ pub fn ListChoice(name: &'static str, value: String, label: String) -> impl Into
 pub fn ListFact(label: String) -> impl IntoView {
     view! {
         <li class="flex gap-3 border-t border-line py-3 text-sm">
-            <span class="text-muted"><Icon glyph=Glyph::Check /></span>
+            <span class="text-muted"><Icon icon=lu::LuCircleCheck /></span>
             {label}
         </li>
     }

@@ -1,11 +1,8 @@
-use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
-use postern_core::access::admin::api_keys::Scope;
+use postern_core::access::admin::api_keys::{ApiKey, Scope};
 use postern_core::management::api_keys::{self, NewApiKey};
+use postern_core::platform::ids::ApiKeyId;
 
-use super::action::{Outcome, done, reveal, run};
-use super::{Console, Loaded, Values, drawing, kit};
-use crate::components::{Emphasis, Tone};
+use super::prelude::*;
 
 const ROUTE: &str = "/admin/api-keys";
 const LIFETIMES: [(&str, &str); 4] =
@@ -24,82 +21,80 @@ fn caveat(scope: Scope) -> &'static str {
     }
 }
 
-pub async fn page(console: &Console) -> Loaded {
-    let all = api_keys::list(&console.admin).await?;
-    drawing(move |console| {
-        let rows = all.iter().map(|key| {
-            let scopes = kit::row(
-                key.scopes.iter().map(|scope| kit::badge(scope.name(), Tone::Neutral)).collect(),
-            );
-            let has_expired = key.expires_at.is_some_and(|at| at <= console.admin.context().now());
-            let expiry = if has_expired {
-                kit::badge("Expired", Tone::Bad)
-            } else {
-                kit::time(key.expires_at)
-            };
-            let delete = console.form("delete_api_key").hidden("id", key.id).confirm(
-                "Delete",
-                "Whatever uses it stops at once, and the links that it made end.",
-            );
-            vec![kit::plain(&key.name), scopes, expiry, kit::time(key.last_used_at), delete]
-        });
-        let form = console
-            .form("create_api_key")
-            .text("name", "Name", "", "What will use it.")
-            .checks(
-                "scopes",
-                "Scopes",
-                Vec::new(),
-                Scope::ALL.iter().map(|scope| (scope.name(), scope.name(), caveat(*scope))),
-            )
-            .select("expires_in_days", "Expires", "90", &LIFETIMES);
-        let parts = vec![
-            kit::card(vec![kit::table(
-                "API keys",
-                &["Key", "Scopes", "Expires", "Last used", "Action"],
-                rows,
-                "There are no API keys yet.",
-            )]),
-            kit::panel(
-                "New key",
-                "A write scope includes reading.",
-                vec![form.submit("Create key")],
-            ),
-        ];
-        console.page(
-            "API keys",
-            "For programs that call the admin API.",
-            vec![kit::button("API reference", "/openapi", Emphasis::Secondary)],
-            parts,
-        )
-    })
+pub async fn load(console: &Console) -> Loaded {
+    let keys = api_keys::list(console.admin()).await?;
+    page(move || view! { <ApiKeysPage keys /> })
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "create_api_key", input = Json)]
-async fn create_api_key(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let scopes = Scope::ALL
-            .iter()
-            .copied()
-            .filter(|scope| form.all("scopes").any(|name| name == scope.name()))
-            .collect();
-        let new = NewApiKey {
-            name: form.text("name"),
-            scopes,
-            expires_in_days: form.parsed("expires_in_days")?,
+fn row(key: ApiKey) -> AnyView {
+    let id = key.id;
+    let scopes =
+        key.scopes.iter().map(|scope| view! { <Badge label=scope.name() /> }).collect_view();
+    let expiry =
+        match key.expires_at.is_some_and(|at| at <= Console::current().admin().context().now()) {
+            true => view! { <Badge label="Expired" tone=Tone::Bad /> }.into_any(),
+            false => view! { <Time at=key.expires_at /> }.into_any(),
         };
-        Ok(reveal(
-            ROUTE,
-            "API key",
-            &api_keys::create(&admin, new).await?.1,
-            "Send it as a bearer token.",
-        ))
-    })
-    .await
+    view! {
+        <tr>
+            <td>
+                <Named name=key.name route=format!("/admin/audit?actor=api_key:{id}") note=id.to_string()>
+                    <span class="text-muted"><Icon icon=lu::LuKeyRound /></span>
+                </Named>
+            </td>
+            <td><div class="flex flex-wrap gap-1">{scopes}</div></td>
+            <td>{expiry}</td>
+            <td><Time at=key.last_used_at /></td>
+            <td>
+                <Confirm action=DeleteApiKey::PATH label="Delete" consequence="Whatever uses it stops at once, and the links that it made end.">
+                    <Value name="id" value=id />
+                </Confirm>
+            </td>
+        </tr>
+    }
+    .into_any()
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "delete_api_key", input = Json)]
-async fn delete_api_key(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move { api_keys::delete(&admin, form.id("id")?).await.map(|()| done(ROUTE)) })
-        .await
+#[component]
+fn ApiKeysPage(keys: Vec<ApiKey>) -> impl IntoView {
+    let number = keys.len() as i64;
+    let rows = keys.into_iter().map(row).collect();
+    let scopes: Vec<_> =
+        Scope::ALL.iter().map(|scope| (scope.name(), scope.name(), caveat(*scope))).collect();
+    let actions =
+        view! { <Go label="API reference" route="/openapi" icon=lu::LuBookOpen /> }.into_any();
+    view! {
+        <ConsolePage title="API keys" lead="For programs that call the admin API." actions>
+            <Panel>
+                {(number > 0).then(|| view! { <Count number noun="key" /> })}
+                <DataTable name="API keys" headers=&["Key", "Scopes", "Expires", "Last used", "Action"] rows icon=lu::LuKeyRound
+                    empty="There are no API keys yet." advice="Create one below, with only the scopes that its program needs." />
+            </Panel>
+            <Panel title="New key" lead="A write scope includes reading.">
+                <ServerForm action=CreateApiKey::PATH submit="Create key">
+                    <Field name="name" label="Name" hint="What will use it." />
+                    <Checkboxes name="scopes" legend="Scopes" options=scopes />
+                    <Select name="expires_in_days" label="Expires" value="90" options=LIFETIMES />
+                </ServerForm>
+            </Panel>
+        </ConsolePage>
+    }
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "create_api_key")]
+pub async fn create_api_key(
+    name: String,
+    scopes: Vec<Scope>,
+    expires_in_days: u32,
+) -> Result<Outcome, Refusal> {
+    let new =
+        NewApiKey { name, scopes, expires_in_days: Some(expires_in_days).filter(|days| *days > 0) };
+    let (_, secret) = api_keys::create(&admin()?, new).await?;
+    reveal(ROUTE, "API key", &secret, "Send it as a bearer token.")
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "delete_api_key")]
+pub async fn delete_api_key(id: ApiKeyId) -> Result<Outcome, Refusal> {
+    api_keys::delete(&admin()?, id).await?;
+    done(ROUTE)
 }

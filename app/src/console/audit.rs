@@ -1,80 +1,68 @@
-use leptos::prelude::AnyView;
-use postern_core::AdminError;
-use postern_core::management::audit_log::{self, Filter, Named};
+use postern_core::management::audit_log::{self, Filter, Named as Event};
 
-use super::{Console, Loaded, Values, accounts, drawing, kit};
-use crate::components::{Emphasis, Tone};
-use crate::describe;
+use super::events::Events;
+use super::prelude::*;
+use crate::Values;
+
+const KINDS: [(&str, &str); 10] = [
+    ("", "Any"),
+    ("sign", "Sign-ins and sign-outs"),
+    ("auth.sso", "Providers"),
+    ("account", "Accounts"),
+    ("account.role", "Roles"),
+    ("group", "Groups"),
+    ("client", "Applications"),
+    ("scim", "Provisioning"),
+    ("api_key", "API keys"),
+    ("tenant", "Settings"),
+];
 
 pub fn filter(query: &Values) -> Filter {
     let text = |name| query.text(name);
     Filter {
-        action: text("action"),
+        action: query.get("action").filter(|it| !it.trim().is_empty()).unwrap_or(text("kind")),
         outcome: text("outcome"),
         account: text("account"),
+        actor: text("actor"),
         from: text("from"),
         to: text("to"),
     }
 }
 
-pub(super) fn events(all: Vec<Named>) -> AnyView {
-    let row = |Named { entry, actor_name, account_name }| {
-        let tone = if entry.outcome == "success" { Tone::Good } else { Tone::Bad };
-        let what = kit::stack(vec![
-            kit::code(&entry.action),
-            kit::quiet(entry.detail.unwrap_or_default()),
-        ]);
-        let account = entry.account.map_or_else(kit::nothing, |id| {
-            kit::link(account_name.as_deref().unwrap_or("Archived"), accounts::route(id))
-        });
-        let from = describe::joined([entry.ip, describe::device(entry.user_agent.as_deref())]);
-        let by = kit::stack(vec![kit::plain(actor_name.unwrap_or(entry.actor)), kit::quiet(from)]);
-        vec![
-            kit::time(entry.at),
-            what,
-            kit::badge(entry.outcome.replace('_', " "), tone),
-            account,
-            by,
-        ]
-    };
-    kit::table(
-        "Events",
-        &["Time", "Action", "Outcome", "Account", "By"],
-        all.into_iter().map(row),
-        "No event matches.",
-    )
-}
-
-pub async fn page(console: &Console) -> Loaded {
+pub async fn load(console: &Console) -> Loaded {
     let found =
-        match audit_log::search(&console.admin, &filter(&console.query), console.paging()).await {
+        match audit_log::search(console.admin(), &filter(&console.query), console.paging()).await {
             Err(AdminError::Invalid { message, .. }) => Err(message),
             other => Ok(other?),
         };
-    drawing(move |console| {
-        let filter = console
-            .filter()
-            .text("action", "Action begins with", "", "")
-            .text("account", "Account", "", "")
-            .select(
-                "outcome",
-                "Outcome",
-                "",
-                &[("", "Any"), ("success", "Success"), ("failure", "Failure")],
-            )
-            .input("date", "from", "From", "", "")
-            .input("date", "to", "To", "", "");
-        let (table, pager) = match found {
-            Ok(found) => (events(found.items), console.pager(found.page, found.has_more)),
-            Err(message) => (kit::caution(message), kit::nothing()),
-        };
-        let export =
-            kit::button("Export as CSV", console.route_at("/admin/audit.csv"), Emphasis::Secondary);
-        console.page(
-            "Audit log",
-            "Every sign-in, failure and change, newest first.",
-            vec![export],
-            vec![kit::card(vec![filter.offer("Filter"), table]), pager],
-        )
-    })
+    page(move || view! { <AuditPage found /> })
+}
+
+#[component]
+fn AuditPage(found: Result<Paged<Event>, String>) -> impl IntoView {
+    let export = Console::current().route_at("/admin/audit.csv", &[]);
+    let actions =
+        view! { <Go label="Export as CSV" route=export icon=lu::LuDownload /> }.into_any();
+    let found = match found {
+        Ok(Paged { items, page, has_more }) => {
+            view! { <Events events=items /> <Pages page has_more /> }.into_any()
+        }
+        Err(message) => view! { <Alert tone=Tone::Neutral message /> }.into_any(),
+    };
+    view! {
+        <ConsolePage title="Audit log" lead="Every sign-in, failure and change, newest first." actions>
+            <Panel>
+                <Filters>
+                    <Select name="kind" label="About" options=KINDS />
+                    <Select name="outcome" label="Outcome" options=[("", "Any"), ("success", "Success"), ("failure", "Failure")] />
+                    <Field name="account" label="Account" />
+                    <Field name="actor" label="Done by" />
+                    <Field name="action" label="Action begins with" />
+                    <Field kind="date" name="from" label="From" />
+                    <Field kind="date" name="to" label="To" />
+                </Filters>
+                {found}
+            </Panel>
+        </ConsolePage>
+    }
 }

@@ -1,11 +1,12 @@
-//! Bar charts as SVG, each with its numbers in a table.
+//! Bar charts as SVG, each with its numbers in a table. Positions are percentages, so that the
+//! labels keep their size at any width.
 
-use leptos::prelude::*;
+use super::prelude::*;
 
-use super::kit;
-
-const HEIGHT: f64 = 100.0;
-const SLOT: usize = 10;
+const TOP: f64 = 16.0;
+const HEIGHT: f64 = 128.0;
+/// With more bars than this, a value shows only when it is pointed at.
+const MOST_LABELLED: usize = 14;
 
 pub struct Series {
     pub name: &'static str,
@@ -13,34 +14,72 @@ pub struct Series {
     pub fill: &'static str,
 }
 
-/// The smallest of 1, 2, 5, 10, 20 and so on that is not below it.
+/// A label, and one value for each series.
+pub type Point = (String, Vec<i64>);
+
+/// The top of an axis, whose half is a whole number too.
 fn round_up(value: i64) -> i64 {
-    let steps = (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10i64.pow(power)));
+    let steps = (0..17).flat_map(|power| [2, 4, 6, 10].map(|digit| digit * 10i64.pow(power)));
     steps.into_iter().find(|step| *step >= value).unwrap_or(value)
 }
 
-/// Each point is a label and one value for each series. The values are stacked.
-pub fn chart(
+fn percent(share: f64) -> String {
+    format!("{:.2}%", share * 100.0)
+}
+
+/// From `2027-01-31`, `2027-01` or `2027-W05`.
+fn short(label: &str) -> String {
+    const MONTHS: [&str; 12] =
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    let mut parts = label.split('-').skip(1);
+    let second = parts.next().unwrap_or(label);
+    let month = second.parse::<usize>().ok().and_then(|month| MONTHS.get(month.checked_sub(1)?));
+    match (month, parts.next()) {
+        (Some(month), Some(day)) => format!("{} {month}", day.trim_start_matches('0')),
+        (Some(month), None) => (*month).to_owned(),
+        (None, _) => second.to_owned(),
+    }
+}
+
+/// The values of a point are stacked.
+#[component]
+pub fn Chart(
     title: &'static str,
-    period: &'static str,
-    series: &[Series],
-    points: Vec<(String, Vec<i64>)>,
-) -> AnyView {
+    /// The period's name, and then each series'.
+    headers: &'static [&'static str],
+    series: &'static [Series],
+    points: Vec<Point>,
+) -> impl IntoView {
     let highest = points.iter().map(|(_, values)| values.iter().sum()).max().unwrap_or(0);
     let top = round_up(highest);
-    let mut bars = Vec::new();
-    for (slot, (_, values)) in points.iter().enumerate() {
-        let mut y = HEIGHT;
+    let count = points.len();
+    let slot = 1.0 / count.max(1) as f64;
+    let bar = |(index, (label, values)): (usize, &Point)| {
+        let left = index as f64 * slot;
+        let middle = percent(left + slot / 2.0);
+        let mut y = TOP + HEIGHT;
+        let mut parts = Vec::new();
         for (value, series) in values.iter().zip(series).filter(|(value, _)| **value > 0) {
             let height = HEIGHT * *value as f64 / top as f64;
             y -= height;
-            bars.push(view! { <rect x=slot * SLOT + 1 y=format!("{y:.2}") width=SLOT - 2 height=format!("{height:.2}") class=series.fill /> });
+            parts.push(view! { <rect x=percent(left + slot * 0.15) y=format!("{y:.1}") width=percent(slot * 0.7) height=format!("{height:.1}") rx="1.5" class=series.fill /> });
         }
-    }
-    let label = |point: Option<&(String, _)>| point.map(|(label, _)| label.clone());
-    let first = label(points.first());
-    let last = label(points.last());
-    let width = points.len() * SLOT;
+        let total: i64 = values.iter().sum();
+        let is_named = (count - 1 - index) % count.div_ceil(4) == count.div_ceil(4) / 2;
+        view! {
+            <g>
+                <title>{format!("{label}: {}", describe::grouped(total))}</title>
+                <rect x=percent(left) y="0" width=percent(slot) height=TOP + HEIGHT fill="transparent" />
+                {parts}
+                <text data-value=(count > MOST_LABELLED || total == 0).then_some("") x=middle.clone() y=format!("{:.1}", y - 4.0) text-anchor="middle">{total}</text>
+                {is_named.then(|| view! { <text x=middle y=TOP + HEIGHT + 16.0 text-anchor="middle">{short(label)}</text> })}
+            </g>
+        }
+    };
+    let bars = points.iter().enumerate().map(bar).collect_view();
+    let marks = [(top, TOP), (top / 2, TOP + HEIGHT / 2.0), (0, TOP + HEIGHT)];
+    let lines = marks.map(|(_, y)| view! { <line x1="0" x2="100%" y1=y y2=y /> });
+    let axis = marks.map(|(value, y)| view! { <text x="85%" y=y + 4.0 text-anchor="end">{describe::grouped(value)}</text> });
     let key = |it: &Series| {
         view! {
             <li class="flex items-center gap-1.5">
@@ -49,33 +88,22 @@ pub fn chart(
             </li>
         }
     };
-    let legend = series.iter().filter(|_| series.len() > 1).map(key).collect_view();
-    let picture = view! {
-        <div class="flex flex-col gap-1 text-xs text-muted">
-            <div class="flex flex-wrap justify-between gap-3">
-                <span>{top}</span>
-                <ul class="flex flex-wrap gap-3">{legend}</ul>
-            </div>
-            <svg
-                role="img"
-                aria-label=format!("{title}: at most {highest} a {}", period.to_lowercase())
-                viewBox=format!("0 0 {width} {HEIGHT}")
-                preserveAspectRatio="none"
-                class="h-32 w-full border-y border-line"
-            >
-                {bars}
-            </svg>
-            <div class="flex justify-between"><span>{first}</span><span>{last}</span></div>
-        </div>
-    };
-    let headers: Vec<_> = [period].into_iter().chain(series.iter().map(|it| it.name)).collect();
-    let rows = points.into_iter().rev().map(|(label, values)| {
-        [kit::plain(label)].into_iter().chain(values.into_iter().map(kit::plain)).collect()
+    let legend = (series.len() > 1).then(|| {
+        view! { <ul class="flex flex-wrap justify-center gap-3 text-xs text-muted">{series.iter().map(key).collect_view()}</ul> }
     });
-    let numbers = kit::folded(
-        "Show the numbers",
-        false,
-        vec![kit::table(&format!("{title} in numbers"), &headers, rows, "")],
-    );
-    kit::panel(title, "", vec![picture.into_any(), numbers])
+    let row = |(label, values): Point| {
+        view! { <tr><td>{label}</td> {values.into_iter().map(|value| view! { <td>{value}</td> }).collect_view()}</tr> }.into_any()
+    };
+    let rows = points.into_iter().rev().map(row).collect();
+    let axis_width = 12 + 7 * describe::grouped(top).len();
+    view! {
+        <Panel title>
+            <div role="img" aria-label=format!("{title}: at most {highest}") class="chart flex">
+                <svg width=axis_width height="166" class="shrink-0">{axis}</svg>
+                <svg height="166" class="min-w-0 flex-1">{lines} {bars}</svg>
+            </div>
+            {legend}
+            <Folded summary="Show the numbers"><DataTable name=title headers rows /></Folded>
+        </Panel>
+    }
 }

@@ -1,101 +1,114 @@
-use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
+use postern_core::Secret;
 use postern_core::management::tenants::{self, Listed};
 use postern_core::platform::names;
 use postern_core::platform::tenant::DEFAULT_SLUG;
-use postern_core::{AdminError, Secret};
 
-use super::action::{Outcome, done, reveal, run};
-use super::{Console, Loaded, Values, drawing, kit};
-use crate::components::Tone;
+use super::IN_TENANT;
+use super::prelude::*;
 
 fn route(slug: &str) -> String {
     format!("/admin/tenants/{slug}")
 }
 
-fn prefix(tenant: &Listed) -> String {
-    if tenant.slug == DEFAULT_SLUG { String::new() } else { format!("/t/{}", tenant.slug) }
+fn state(tenant: &Listed) -> AnyView {
+    let (label, tone) =
+        if tenant.has_owner { ("In use", Tone::Good) } else { ("No owner yet", Tone::Neutral) };
+    view! { <Badge label tone /> }.into_any()
 }
 
-fn state(tenant: &Listed) -> AnyView {
-    if tenant.has_owner {
-        kit::badge("In use", Tone::Good)
-    } else {
-        kit::badge("No owner yet", Tone::Neutral)
+pub async fn load_list(console: &Console) -> Loaded {
+    let found =
+        tenants::search(console.admin(), &console.query.text("q"), console.paging()).await?;
+    page(move || view! { <TenantsPage found /> })
+}
+
+#[component]
+fn TenantsPage(found: Paged<Listed>) -> impl IntoView {
+    let Paged { items, page, has_more } = found;
+    let row = |it: Listed| {
+        let state = state(&it);
+        let Listed { name, slug, created_at, .. } = it;
+        view! {
+            <tr>
+                <td><Named name=name.clone() route=route(&slug) note=slug><Avatar name square=true /></Named></td>
+                <td>{state}</td>
+                <td><Time at=created_at /></td>
+            </tr>
+        }
+        .into_any()
+    };
+    let number = i64::from(page.number - 1) * i64::from(page.size) + items.len() as i64;
+    let rows = items.into_iter().map(row).collect();
+    view! {
+        <ConsolePage title="Tenants" lead="Each has its own accounts, applications, providers and console.">
+            <Panel>
+                <Filters><Field kind="search" name="q" label="Find a tenant" /></Filters>
+                <Count number noun="tenant" is_more=has_more />
+                <DataTable name="Tenants" headers=&["Tenant", "State", "Created"] rows empty="No tenant matches." advice="Try a part of its name or slug." />
+            </Panel>
+            <Pages page has_more />
+            <Panel title="New tenant" lead="You get a link with which its first owner is created.">
+                <ServerForm action=CreateTenant::PATH submit="Create tenant">
+                    <Field name="name" label="Name" />
+                    <Field name="slug" label="Slug" hint="Its pages will be under /t/ and this. It cannot be changed." />
+                </ServerForm>
+            </Panel>
+        </ConsolePage>
     }
 }
 
-pub async fn list(console: &Console) -> Loaded {
-    let found = tenants::list(&console.admin, console.paging()).await?;
-    drawing(move |console| {
-        let rows = found.items.iter().map(|it| {
-            vec![
-                kit::link(&it.name, route(&it.slug)),
-                kit::code(&it.slug),
-                state(it),
-                kit::time(it.created_at),
-            ]
-        });
-        let form = console.form("create_tenant").text("name", "Name", "", "").text(
-            "slug",
-            "Slug",
-            "",
-            "Its pages will be under /t/ and this. It cannot be changed.",
-        );
-        let parts = vec![
-            kit::card(vec![kit::table(
-                "Tenants",
-                &["Tenant", "Slug", "State", "Created"],
-                rows,
-                "",
-            )]),
-            console.pager(found.page, found.has_more),
-            kit::panel(
-                "New tenant",
-                "You get a link with which its first owner is created.",
-                vec![form.submit("Create tenant")],
-            ),
-        ];
-        console.page(
-            "Tenants",
-            "Each has its own accounts, applications, providers and console.",
-            vec![],
-            parts,
-        )
-    })
+pub async fn load(console: &Console) -> Loaded {
+    let tenant = tenants::get(console.admin(), &console.id::<String>()?).await?;
+    page(move || view! { <TenantPage tenant /> })
 }
 
-pub async fn detail(console: &Console) -> Loaded {
-    let tenant = tenants::get(&console.admin, &console.id::<String>()?).await?;
-    drawing(move |console| {
-        let form = |action| console.form(action).hidden("slug", &tenant.slug);
-        let facts = kit::facts(vec![
-            ("State", state(&tenant)),
-            (
-                "Issuer",
-                kit::copyable(console.admin.context().core.public_url.join(&prefix(&tenant))),
-            ),
-            ("Id", kit::copyable(tenant.id)),
-            ("Console", kit::link("Sign in to its console", format!("{}/admin", prefix(&tenant)))),
-        ]);
-        let delete = form("delete_tenant").text("repeated", "Type its slug", "", "");
-        let consequence = "All its accounts, applications, providers, keys and history are deleted. This cannot be undone.";
-        let parts = vec![
-            kit::card(vec![
-                facts,
-                kit::when(!tenant.has_owner, || {
-                    form("issue_setup_link").offer("Issue a setup link")
-                }),
-            ]),
-            kit::when(tenant.slug != DEFAULT_SLUG, || {
-                kit::card(vec![delete.confirm("Delete the tenant", consequence)])
-            }),
-        ];
-        console.page(&tenant.name, format!("The tenant {}.", tenant.slug), vec![], parts)
-    })
+#[component]
+fn TenantPage(tenant: Listed) -> impl IntoView {
+    let state = state(&tenant);
+    let Listed { id, slug, name, has_owner, .. } = tenant;
+    let is_default = slug == DEFAULT_SLUG;
+    let prefix = if is_default { String::new() } else { format!("/t/{slug}") };
+    let issuer = Console::current().admin().context().core.public_url.join(&prefix);
+    let console = format!("{issuer}/admin");
+    let manage = (!is_default).then(
+        || view! { <Go label="Manage it" route=format!("{IN_TENANT}{slug}") primary=true /> },
+    );
+    let setup = (!has_owner).then(|| {
+        let slug = slug.clone();
+        view! { <Quick action=IssueSetupLink::PATH label="Issue a setup link"><Value name="slug" value=slug /></Quick> }
+    });
+    let delete = (!is_default).then(|| {
+        let slug = slug.clone();
+        view! {
+            <Panel title="Danger zone">
+                <Items>
+                    <ActionRow title="No longer needed" note="Everything in it goes too.">
+                        <Confirm action=DeleteTenant::PATH label="Delete the tenant"
+                            consequence="All its accounts, applications, providers, keys and history are deleted. This cannot be undone.">
+                            <Value name="slug" value=slug /> <Field name="repeated" label="Type its slug" />
+                        </Confirm>
+                    </ActionRow>
+                </Items>
+            </Panel>
+        }
+    });
+    view! {
+        <ConsolePage title=name lead=format!("The tenant {slug}.") actions=manage.into_any()>
+            <Panel>
+                <Facts>
+                    <Fact label="State">{state}</Fact>
+                    <Fact label="Issuer"><Copyable value=issuer /></Fact>
+                    <Fact label="Its own console"><Copyable value=console /></Fact>
+                    <Fact label="Id"><Copyable value=id.to_string() /></Fact>
+                </Facts>
+                {setup}
+            </Panel>
+            {delete}
+        </ConsolePage>
+    }
 }
 
-fn reveal_link(slug: &str, link: &Secret) -> Outcome {
+fn reveal_link(slug: &str, link: &Secret) -> Result<Outcome, Refusal> {
     reveal(
         route(slug),
         "Setup link",
@@ -104,32 +117,22 @@ fn reveal_link(slug: &str, link: &Secret) -> Outcome {
     )
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "create_tenant", input = Json)]
-async fn create_tenant(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let (tenant, link) =
-            tenants::create(&admin, &form.text("slug"), &form.text("name")).await?;
-        Ok(reveal_link(&tenant.slug, &link))
-    })
-    .await
+#[server(prefix = "/_fn/admin", endpoint = "create_tenant")]
+pub async fn create_tenant(slug: String, name: String) -> Result<Outcome, Refusal> {
+    let (tenant, link) = tenants::create(&admin()?, &slug, &name).await?;
+    reveal_link(&tenant.slug, &link)
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "issue_setup_link", input = Json)]
-async fn issue_setup_link(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        Ok(reveal_link(&form.text("slug"), &tenants::setup_link(&admin, &form.text("slug")).await?))
-    })
-    .await
+#[server(prefix = "/_fn/admin", endpoint = "issue_setup_link")]
+pub async fn issue_setup_link(slug: String) -> Result<Outcome, Refusal> {
+    reveal_link(&slug, &tenants::setup_link(&admin()?, &slug).await?)
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "delete_tenant", input = Json)]
-async fn delete_tenant(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let slug = form.text("slug");
-        if names::fold(&form.text("repeated")) != slug {
-            return Err(AdminError::invalid("repeated", format!("Type {slug} to confirm.")));
-        }
-        tenants::delete(&admin, &slug).await.map(|()| done("/admin/tenants"))
-    })
-    .await
+#[server(prefix = "/_fn/admin", endpoint = "delete_tenant")]
+pub async fn delete_tenant(slug: String, repeated: String) -> Result<Outcome, Refusal> {
+    if names::fold(&repeated) != slug {
+        return Err(AdminError::invalid("repeated", format!("Type {slug} to confirm.")).into());
+    }
+    tenants::delete(&admin()?, &slug).await?;
+    done("/admin/tenants")
 }

@@ -1,166 +1,150 @@
-use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use postern_core::management::webhooks::{self, Delivery, State, WebhookSettings};
-use postern_core::platform::ids::WebhookId;
+use postern_core::platform::ids::{DeliveryId, WebhookId};
 use postern_core::platform::tenant::Webhook;
 
-use super::action::{Outcome, done, reveal, run};
-use super::form::Form;
-use super::{Console, Loaded, Values, drawing, kit};
-use crate::components::Tone;
+use super::prelude::*;
 
 fn route(id: WebhookId) -> String {
     format!("/admin/webhooks/{id}")
 }
 
 fn state(hook: &Webhook) -> AnyView {
-    match (hook.enabled, &hook.last_error) {
-        (false, _) => kit::badge("Off", Tone::Neutral),
-        (true, Some(_)) => kit::badge("Failing", Tone::Bad),
-        (true, None) => kit::badge("On", Tone::Good),
+    let (label, tone) = match (hook.enabled, &hook.last_error) {
+        (false, _) => ("Off", Tone::Neutral),
+        (true, Some(_)) => ("Failing", Tone::Bad),
+        (true, None) => ("On", Tone::Good),
+    };
+    view! { <Badge label tone /> }.into_any()
+}
+
+#[component]
+fn Settings(#[prop(into)] url: String, #[prop(into)] events: String) -> impl IntoView {
+    view! {
+        <Field name="url" label="URL" value=url />
+        <Field kind="words" name="events" label="Events" value=events hint="Actions of the audit log, such as signin, account.* or * for all." />
     }
 }
 
-fn fields<'a>(form: Form<'a>, url: &str, events: &str) -> Form<'a> {
-    form.text("url", "URL", url, "").text(
-        "events",
-        "Events",
-        events,
-        "Actions of the audit log, such as signin, account.* or * for all.",
+pub async fn load_list(console: &Console) -> Loaded {
+    let hooks = webhooks::list(console.admin()).await?;
+    page(move || view! { <WebhooksPage hooks /> })
+}
+
+#[component]
+fn WebhooksPage(hooks: Vec<Webhook>) -> impl IntoView {
+    let row = |hook: Webhook| {
+        view! {
+        <tr>
+            <td><Named name=hook.url.to_string() route=route(hook.id)><span class="text-muted"><Icon icon=lu::LuWebhook /></span></Named></td>
+            <td><Code text=hook.events.join(" ") /></td>
+            <td>{state(&hook)}</td>
+        </tr>
+    }.into_any()
+    };
+    let number = hooks.len() as i64;
+    let rows = hooks.into_iter().map(row).collect();
+    view! {
+        <ConsolePage title="Webhooks" lead="Signed JSON, sent to your own systems when something happens here.">
+            <Panel>
+                {(number > 0).then(|| view! { <Count number noun="webhook" /> })}
+                <DataTable name="Webhooks" headers=&["URL", "Events", "State"] rows icon=lu::LuWebhook
+                    empty="There are no webhooks yet." advice="Add a URL below to hear of new accounts, sign-ins or any other event." />
+            </Panel>
+            <Panel title="New webhook">
+                <ServerForm action=CreateWebhook::PATH submit="Add webhook"><Settings url="" events="account.*" /></ServerForm>
+            </Panel>
+        </ConsolePage>
+    }
+}
+
+pub async fn load(console: &Console) -> Loaded {
+    let hook = webhooks::get(console.admin(), console.id()?).await?;
+    let found = webhooks::deliveries(console.admin(), hook.id, console.paging()).await?;
+    page(move || view! { <WebhookPage hook found /> })
+}
+
+#[component]
+fn WebhookPage(hook: Webhook, found: Paged<Delivery>) -> impl IntoView {
+    let id = hook.id;
+    let Paged { items, page, has_more } = found;
+    let row = |Delivery {
+                   id: delivery,
+                   event,
+                   payload,
+                   state,
+                   attempts,
+                   last_error,
+                   created_at,
+               }| {
+        let (label, tone) = match state {
+            State::Delivered => ("Delivered", Tone::Good),
+            State::Pending => ("Pending", Tone::Neutral),
+            State::GivenUp => ("Given up", Tone::Bad),
+        };
+        view! {
+            <tr>
+                <td><Code text=event /> <Folded summary="Body"><Code text=payload /></Folded></td>
+                <td><Badge label tone /> " " <Quiet text=last_error /></td>
+                <td>{describe::counted(attempts, "attempt")}</td>
+                <td><Time at=created_at /></td>
+                <td><Quick action=ResendDelivery::PATH label="Resend"><Value name="id" value=id /> <Value name="delivery" value=delivery /></Quick></td>
+            </tr>
+        }
+        .into_any()
+    };
+    let rows = items.into_iter().map(row).collect();
+    view! {
+        <ConsolePage title="Webhook" lead=hook.url.to_string() actions=state(&hook)>
+            <Panel title="Deliveries" lead="Each is tried for a day, and kept for a week.">
+                <DataTable name="Deliveries" headers=&["Event", "State", "Attempts", "Time", "Action"] rows icon=lu::LuSend
+                    empty="Nothing has been sent yet." advice="The next event that it listens for will show here." />
+                <Pages page has_more />
+            </Panel>
+            <Panel title="Settings">
+                <ServerForm action=UpdateWebhook::PATH edits=true>
+                    <Value name="id" value=id />
+                    <Settings url=hook.url.to_string() events=hook.events.join(" ") />
+                    <Checkbox name="enabled" label="Send events" checked=hook.enabled hint="Switching it off gives up on pending deliveries. Events that happen while it is off are not kept." />
+                </ServerForm>
+            </Panel>
+            <Panel title="Danger zone">
+                <Items>
+                    <ActionRow title="No longer needed" note="Its deliveries go with it.">
+                        <Confirm action=DeleteWebhook::PATH label="Delete the webhook" consequence="Deliveries that are still pending are dropped.">
+                            <Value name="id" value=id />
+                        </Confirm>
+                    </ActionRow>
+                </Items>
+            </Panel>
+        </ConsolePage>
+    }
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "create_webhook")]
+pub async fn create_webhook(settings: WebhookSettings) -> Result<Outcome, Refusal> {
+    let (hook, secret) = webhooks::create(&admin()?, settings).await?;
+    reveal(
+        route(hook.id),
+        "Signing secret",
+        &secret,
+        "Any Standard Webhooks library checks deliveries with it.",
     )
 }
 
-pub async fn list(console: &Console) -> Loaded {
-    let all = webhooks::list(&console.admin).await?;
-    drawing(move |console| {
-        let rows = all.iter().map(|it| {
-            vec![kit::link(&it.url, route(it.id)), kit::code(it.events.join(" ")), state(it)]
-        });
-        let parts = vec![
-            kit::card(vec![kit::table(
-                "Webhooks",
-                &["URL", "Events", "State"],
-                rows,
-                "There are no webhooks yet.",
-            )]),
-            kit::panel(
-                "New webhook",
-                "",
-                vec![fields(console.form("create_webhook"), "", "account.*").submit("Add webhook")],
-            ),
-        ];
-        console.page(
-            "Webhooks",
-            "Signed JSON, sent to your own systems when something happens here.",
-            vec![],
-            parts,
-        )
-    })
+#[server(prefix = "/_fn/admin", endpoint = "update_webhook")]
+pub async fn update_webhook(id: WebhookId, settings: WebhookSettings) -> Result<Outcome, Refusal> {
+    webhooks::update(&admin()?, id, settings).await?;
+    done(route(id))
 }
 
-pub async fn detail(console: &Console) -> Loaded {
-    let hook = webhooks::get(&console.admin, console.id()?).await?;
-    let found = webhooks::deliveries(&console.admin, hook.id, console.paging()).await?;
-    drawing(move |console| {
-        let form = |action| console.form(action).hidden("id", hook.id);
-        let rows = found.items.iter().map(|it: &Delivery| {
-            let state = match it.state {
-                State::Delivered => kit::badge("Delivered", Tone::Good),
-                State::Pending => kit::badge("Pending", Tone::Neutral),
-                State::GivenUp => kit::badge("Given up", Tone::Bad),
-            };
-            let event = kit::stack(vec![
-                kit::code(&it.event),
-                kit::folded("Body", false, vec![kit::code(&it.payload)]),
-            ]);
-            let state =
-                kit::stack(vec![state, kit::quiet(it.last_error.as_deref().unwrap_or_default())]);
-            vec![
-                event,
-                state,
-                kit::plain(it.attempts),
-                kit::time(it.created_at),
-                form("resend_delivery").hidden("delivery", it.id).offer("Resend"),
-            ]
-        });
-        let table = kit::table(
-            "Deliveries",
-            &["Event", "State", "Attempts", "Time", "Action"],
-            rows,
-            "Nothing has been sent yet.",
-        );
-        let settings = fields(form("update_webhook"), hook.url.as_str(), &hook.events.join(" "));
-        let parts = vec![
-            kit::panel("Deliveries", "Each is tried for a day, and kept for a week.", vec![table]),
-            console.pager(found.page, found.has_more),
-            kit::panel(
-                "Settings",
-                "",
-                vec![
-                    settings
-                        .check(
-                            "enabled",
-                            "Send events",
-                            hook.enabled,
-                            "Those that happen while it is off are not kept.",
-                        )
-                        .save(),
-                ],
-            ),
-            kit::card(vec![
-                form("delete_webhook").confirm(
-                    "Delete the webhook",
-                    "Deliveries that are still pending are dropped.",
-                ),
-            ]),
-        ];
-        console.page("Webhook", hook.url.as_str(), vec![state(&hook)], parts)
-    })
+#[server(prefix = "/_fn/admin", endpoint = "delete_webhook")]
+pub async fn delete_webhook(id: WebhookId) -> Result<Outcome, Refusal> {
+    webhooks::delete(&admin()?, id).await?;
+    done("/admin/webhooks")
 }
 
-fn settings(form: &Values) -> WebhookSettings {
-    WebhookSettings {
-        url: form.get("url"),
-        events: form.words("events"),
-        enabled: form.flag("enabled"),
-    }
-}
-
-#[server(prefix = "/_fn/admin", endpoint = "create_webhook", input = Json)]
-async fn create_webhook(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let (hook, secret) = webhooks::create(&admin, settings(&form)).await?;
-        Ok(reveal(
-            route(hook.id),
-            "Signing secret",
-            &secret,
-            "Any Standard Webhooks library checks deliveries with it.",
-        ))
-    })
-    .await
-}
-
-#[server(prefix = "/_fn/admin", endpoint = "update_webhook", input = Json)]
-async fn update_webhook(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        Ok(done(route(webhooks::update(&admin, form.id("id")?, settings(&form)).await?.id)))
-    })
-    .await
-}
-
-#[server(prefix = "/_fn/admin", endpoint = "delete_webhook", input = Json)]
-async fn delete_webhook(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        webhooks::delete(&admin, form.id("id")?).await.map(|()| done("/admin/webhooks"))
-    })
-    .await
-}
-
-#[server(prefix = "/_fn/admin", endpoint = "resend_delivery", input = Json)]
-async fn resend_delivery(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let id = form.id("id")?;
-        webhooks::resend(&admin, id, form.id("delivery")?).await.map(|()| done(route(id)))
-    })
-    .await
+#[server(prefix = "/_fn/admin", endpoint = "resend_delivery")]
+pub async fn resend_delivery(id: WebhookId, delivery: DeliveryId) -> Result<Outcome, Refusal> {
+    webhooks::resend(&admin()?, id, delivery).await?;
+    done(route(id))
 }

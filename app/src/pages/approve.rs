@@ -4,20 +4,23 @@ use postern_core::protocols::oauth::authorize::{Approval, Destination};
 
 use crate::Site;
 use crate::components::{
-    Alert, Aside, Button, CardPage, Emphasis, Form, Hidden, ListChoice, ListFact, Tone,
+    Alert, Aside, Button, CardPage, Emphasis, Form, Link, ListChoice, ListFact, Tone,
 };
 
 pub fn view(
     approval: Approval,
     route: &'static str,
-    request_id: Secret,
+    request_id: &Secret,
     username: &str,
 ) -> AnyView {
     let text = &Site::current().text().approve;
     let abilities = approval.scopes.into_iter().map(|(scope, is_optional)| {
         let label = describe(&scope);
         match is_optional {
-            true => view! { <ListChoice name="scope" value=scope label /> }.into_any(),
+            true => {
+                let checked = !approval.declined.contains(&scope);
+                view! { <ListChoice name="scope" value=scope label checked /> }.into_any()
+            }
             false => view! { <ListFact label /> }.into_any(),
         }
     });
@@ -37,6 +40,8 @@ pub fn view(
         .into_iter()
         .filter_map(|(label, value)| value.map(|value| fact(label, value)))
         .collect_view();
+    let switch =
+        Site::current().link(&format!("/login?switch=1&request_id={}", request_id.expose()));
     let (device_code, place) = match approval.destination {
         Destination::Device(code) => (Some(code), None),
         Destination::Place(place) => (None, Some((text.destination)(&place))),
@@ -52,7 +57,6 @@ pub fn view(
             {warning}
             {facts}
             <Form route>
-                <Hidden name="request_id" value=Some(request_id) />
                 <fieldset>
                     <legend class="pb-3 text-sm font-medium">{text.would_like}</legend>
                     <ul class="border-b border-line">{abilities}</ul>
@@ -62,6 +66,7 @@ pub fn view(
                     <Button label=Site::current().text().common.cancel decision="deny" emphasis=Emphasis::Secondary />
                 </div>
             </Form>
+            <Aside><Link label=text.switch_account href=switch /></Aside>
             {place.map(|place| view! { <Aside>{place}</Aside> })}
         </CardPage>
     }

@@ -17,10 +17,15 @@ pub fn view(user_code: String, is_wrong: bool) -> AnyView {
     .into_any()
 }
 
-pub fn done(connected: bool) -> AnyView {
+/// `None` if someone else has answered the code.
+pub fn done(connected: Option<bool>) -> AnyView {
     let site = Site::current();
     let text = &site.text().device;
-    let message = if connected { &text.connected } else { &text.not_connected };
+    let message = match connected {
+        Some(true) => &text.connected,
+        Some(false) => &text.not_connected,
+        None => &text.answered_elsewhere,
+    };
     let settings = site.link("/settings");
     view! {
         <CardPage title=message.title lead=Some(message.advice.to_owned())>

@@ -18,11 +18,16 @@ pub enum Problem {
     DeadSetupLink,
     SignupClosed,
     Provider(Failed),
+    /// Their account could not be linked to the provider that they have to use.
+    NeedsAdmin {
+        reference: String,
+    },
     LastMethod,
     LastFactor,
     LastOwner,
     Provisioned,
     OtherAccount,
+    AlreadySent,
     TooMany,
     DeadLink,
     LinkElsewhere,
@@ -41,9 +46,10 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         | Problem::LastOwner
         | Problem::Provisioned
         | Problem::OtherAccount
+        | Problem::AlreadySent
         | Problem::TooMany
         | Problem::NotAllowed => (site.text().settings.title, site.link("/settings")),
-        _ => (text.to_sign_in, site.link("/login")),
+        _ => (text.to_sign_in, site.link_within("/login")),
     };
     let (message, denial) = match problem {
         Problem::NotFound => (&text.not_found, None),
@@ -63,6 +69,7 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         Problem::LastOwner => (&text.last_owner, None),
         Problem::Provisioned => (&text.provisioned, None),
         Problem::OtherAccount => (&text.other_account, None),
+        Problem::AlreadySent => (&text.already_sent, None),
         Problem::TooMany => (&text.too_many, None),
         Problem::DeadLink => (&text.dead_link, None),
         Problem::LinkElsewhere => (&text.link_elsewhere, None),
@@ -70,6 +77,10 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         Problem::Provider(failed) => {
             reference = failed.reference;
             (explain(text, &failed.reason), None)
+        }
+        Problem::NeedsAdmin { reference: own } => {
+            reference = own;
+            (&text.needs_admin, None)
         }
         Problem::Unavailable => (&text.unavailable, None),
     };

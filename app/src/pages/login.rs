@@ -14,6 +14,8 @@ pub enum Remark {
     SignedOut,
     Deleted,
     NameMissing,
+    /// They are on their way to confirm a new email address.
+    ConfirmingEmail,
     Refused(Refusal),
 }
 
@@ -44,6 +46,7 @@ pub fn view(mut page: Login) -> AnyView {
         Remark::SignedOut => Some((Tone::Good, words.signed_out.to_owned())),
         Remark::Deleted => Some((Tone::Good, text().data.deleted.to_owned())),
         Remark::Refused(refusal) => Some((Tone::Bad, explain(refusal))),
+        Remark::ConfirmingEmail => Some((Tone::Neutral, words.with_old_email.to_owned())),
         Remark::NameMissing => None,
     });
     let providers = std::mem::take(&mut page.providers);
@@ -128,10 +131,9 @@ pub(super) fn explain(refusal: Refusal) -> String {
         Refusal::SsoRequired => text.sso_required,
         Refusal::Locked => text.locked,
         Refusal::PasswordExpired => text.password_expired,
-        Refusal::Throttled { retry_after } => match retry_after.as_secs().div_ceil(60) {
-            0 | 1 => text.throttled_briefly,
-            minutes => return (text.throttled)(&minutes.to_string()),
-        },
+        Refusal::Throttled { retry_after } => {
+            return (text.throttled)(&retry_after.as_secs().div_ceil(60).max(1).to_string());
+        }
     };
     fixed.to_owned()
 }

@@ -3,12 +3,14 @@
 use leptos::prelude::*;
 
 use crate::Site;
-use crate::components::{Action, ButtonLink, Item, Items, Panel};
+pub use crate::components::Vendor;
+use crate::components::{Action, ButtonLink, Item, Items, Panel, VendorLogo};
 use crate::render::text;
 
 pub struct Choice {
     pub slug: String,
     pub name: String,
+    pub vendor: Option<Vendor>,
 }
 
 /// A provider, and how the person stands with it.
@@ -23,9 +25,9 @@ pub struct Tie {
 pub(super) fn ProviderButtons(providers: Vec<Choice>) -> impl IntoView {
     let site = Site::current();
     (!providers.is_empty()).then(|| {
-        let buttons = providers.into_iter().map(|Choice { slug, name }| {
+        let buttons = providers.into_iter().map(|Choice { slug, name, vendor }| {
             let href = site.link_within(&format!("/sso/{slug}/login"));
-            view! { <ButtonLink label=(text().providers.continue_with)(&name) href /> }
+            view! { <ButtonLink label=(text().providers.continue_with)(&name) href><VendorLogo vendor /></ButtonLink> }
         });
         view! { <div class="flex flex-col gap-3">{buttons.collect_view()}</div> }
     })

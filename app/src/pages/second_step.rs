@@ -6,7 +6,7 @@ use postern_core::directory::factors::passkeys::Ceremony;
 
 use super::login::{BackToSignIn, explain};
 use crate::components::{
-    Alert, Button, CardPage, Emphasis, Field, Form, Hidden, PasskeyForm, Tone,
+    Alert, Button, CardPage, Checkbox, Emphasis, Field, Form, Hidden, PasskeyForm, Tone,
 };
 use crate::render::text;
 
@@ -16,10 +16,22 @@ pub struct SecondStep {
     pub passkey: Option<Ceremony>,
     pub refusal: Option<Refusal>,
     pub tried_recovery_code: bool,
+    /// A new password is saved only after this step.
+    pub holds_password: bool,
+    /// `None` if the device cannot be trusted, and otherwise whether the box is ticked.
+    pub trusts_device: Option<bool>,
 }
 
 pub fn view(
-    SecondStep { challenge, factors, passkey, refusal, tried_recovery_code }: SecondStep,
+    SecondStep {
+        challenge,
+        factors,
+        passkey,
+        refusal,
+        tried_recovery_code,
+        holds_password,
+        trusts_device,
+    }: SecondStep,
 ) -> AnyView {
     let words = &text().second_step;
     let (title, lead, emphasis) = match factors.totp {
@@ -34,12 +46,19 @@ pub fn view(
     let (code_error, recovery_error) =
         if tried_recovery_code { (None, error) } else { (error, None) };
     let carried = || view! { <Hidden name="challenge" value=Some(challenge.clone()) /> };
+    let trust = trusts_device.map(|checked| {
+        view! { <Checkbox name="trust_device" label=words.trust_device hint=words.trust_device_hint checked /> }
+    });
+    let (trust_with_code, trust_with_passkey) =
+        if factors.totp { (trust, None) } else { (None, trust) };
     let with_code = carried();
     let with_passkey = carried();
     let with_recovery_code = carried();
     view! {
         <CardPage title lead=Some(lead.to_owned())>
             {alert.map(|message| view! { <Alert tone=Tone::Bad message /> })}
+            {holds_password.then(|| view! { <Alert tone=Tone::Neutral message=words.password_waits /> })}
+            {(!factors.totp).then(|| view! { <noscript><Alert tone=Tone::Neutral message=words.needs_script /></noscript> })}
             <div class="flex flex-col gap-3">
                 {factors.totp.then(|| view! {
                     <Form route="/login/code">
@@ -52,11 +71,12 @@ pub fn view(
                             error=code_error
                             autofocus=!tried_recovery_code
                         />
+                        {trust_with_code}
                         <Button label=text().common.proceed />
                     </Form>
                 })}
                 {passkey.map(|ceremony| view! {
-                    <PasskeyForm route="/login/code" ceremony label=words.use_passkey emphasis>{with_passkey}</PasskeyForm>
+                    <PasskeyForm route="/login/code" ceremony label=words.use_passkey emphasis>{with_passkey} {trust_with_passkey}</PasskeyForm>
                 })}
             </div>
             {(factors.recovery_codes > 0).then(|| view! {
@@ -66,6 +86,7 @@ pub fn view(
                         <Form route="/login/code">
                             {with_recovery_code}
                             <Field name="recovery_code" label=words.recovery_code error=recovery_error autofocus=tried_recovery_code />
+                            {(factors.recovery_codes == 1).then(|| view! { <Alert tone=Tone::Neutral message=words.last_code /> })}
                             <Button label=words.use_recovery_code emphasis=Emphasis::Secondary decision="recovery" />
                         </Form>
                     </div>

@@ -1,13 +1,16 @@
 //! One entry under `clients`: an id, a secret, and the settings that the admin API takes too.
 
 use anyhow::Result;
-use postern_core::directory::clients::Definition;
+use postern_core::directory::clients::{Definition, LOGO_LIMIT};
 use postern_core::management::apply::Origin;
 use postern_core::protocols::oauth::clients::{ClientDraft, ClientSettings, SettingError};
 use serde::Deserialize;
 use serde_json::{Map, json};
 
+use super::branding::read_picture;
 use super::reader::{Entry, Reader, as_is, text_in};
+
+const NEVER_EMPTY: [&str; 3] = ["jwks", "jwks_uri", "backchannel_logout_uri"];
 
 pub fn read(entry: &Entry, reader: &Reader<'_>) -> Result<(ClientDraft, Origin)> {
     let id = text_in(entry, "id")
@@ -40,7 +43,20 @@ fn settings(entry: &Entry, reader: &Reader<'_>) -> Result<ClientSettings> {
         // variables are put in, so that an error cannot quote one.
         ClientSettings::deserialize(json!({ name: value.get_ref() }))
             .map_err(|error| reader.error(value.span(), error))?;
-        fields.insert(name.clone(), reader.as_json(value.get_ref(), &value.span())?);
+        let expanded = reader.as_json(value.get_ref(), &value.span())?;
+        // In a request an empty text removes these. Here it is a variable that was left empty, and a
+        // client without its keys would be a public one.
+        if NEVER_EMPTY.contains(&name.as_str())
+            && expanded.as_str().is_some_and(|it| it.trim().is_empty())
+        {
+            return Err(reader
+                .error(value.span(), format!("`{name}` is empty; give it, or leave the key out")));
+        }
+        fields.insert(name.clone(), expanded);
+    }
+    if let Some(text) = text_in(entry, "logo") {
+        let logo = read_picture(reader, &text, LOGO_LIMIT)?.map(|logo| logo.to_data_url());
+        fields.insert("logo".to_owned(), logo.unwrap_or_default().into());
     }
     Ok(serde_json::from_value(fields.into())?)
 }

@@ -14,7 +14,7 @@ use postern_core::management::apply::TenantDraft;
 use postern_core::management::apply::groups::GroupDraft;
 use postern_core::management::tenants::Description;
 use postern_core::platform::names;
-use postern_core::platform::tenant::{DEFAULT_SLUG, Method, Slug};
+use postern_core::platform::tenant::{DEFAULT_SLUG, Lifetimes, Method, Slug};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -48,6 +48,11 @@ struct TenantEntry {
     signup: Option<Text>,
     sign_in_methods: Option<Spanned<Vec<Text>>>,
     require_second_factor: Option<bool>,
+    trusted_devices: Option<bool>,
+    new_device_mail: Option<bool>,
+    session_seconds: Option<u32>,
+    access_token_seconds: Option<u32>,
+    refresh_token_seconds: Option<u32>,
     #[serde(default)]
     open_clients: OpenClientsEntry,
     #[serde(default)]
@@ -103,6 +108,11 @@ impl TenantEntry {
             signup: None,
             sign_in_methods: None,
             require_second_factor: None,
+            trusted_devices: None,
+            new_device_mail: None,
+            session_seconds: None,
+            access_token_seconds: None,
+            refresh_token_seconds: None,
             open_clients: OpenClientsEntry::default(),
             branding: BrandingEntry::default(),
             clients: Vec::new(),
@@ -121,7 +131,18 @@ impl TenantEntry {
             [] => Err(reader.error(list.span(), "list at least one sign-in method")),
             texts => reader.parse_all(texts, method),
         };
+        let lifetimes = Lifetimes {
+            session_seconds: self.session_seconds,
+            access_token_seconds: self.access_token_seconds,
+            refresh_token_seconds: self.refresh_token_seconds,
+        };
+        if let Some((field, problem)) = lifetimes.problem() {
+            return Err(reader.error(self.slug.span(), format!("`{field}`: {problem}")));
+        }
         Ok(Description {
+            lifetimes,
+            trusted_devices: self.trusted_devices,
+            new_device_mail: self.new_device_mail,
             name: self.name.as_ref().map(|name| reader.parse(name, display_name)).transpose()?,
             app_domains: self
                 .app_domains

@@ -15,7 +15,7 @@ use serde_json::{Map, Value};
 
 use crate::text;
 
-pub(super) const MAX_BODY_BYTES: usize = 1 << 20;
+pub const MAX_BODY_BYTES: usize = 1 << 20;
 const MAX_NESTING: usize = 64;
 const MAX_CONTAINERS: usize = 20_000;
 const MAX_FIELDS: usize = 1000;

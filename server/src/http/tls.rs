@@ -1,6 +1,5 @@
 //! TLS from certificate files, which are read again when they are renewed.
 
-use std::path::PathBuf;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::{Context as _, Result, anyhow, ensure};
@@ -15,21 +14,16 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::{ClientHello, ResolvesServerCert};
 use tokio_rustls::rustls::sign::CertifiedKey;
 
+use crate::settings::TlsFiles;
 use crate::text;
-
-#[derive(Clone, Debug)]
-pub struct Files {
-    pub certificate: PathBuf,
-    pub key: PathBuf,
-}
 
 #[derive(Debug)]
 pub struct Identity {
-    files: Files,
+    files: TlsFiles,
     current: RwLock<Arc<CertifiedKey>>,
 }
 
-fn load(files: &Files) -> Result<CertifiedKey> {
+fn load(files: &TlsFiles) -> Result<CertifiedKey> {
     let pem = text::read_file(&files.certificate).context("POSTERN_TLS_CERT")?;
     let chain: Vec<_> = CertificateDer::pem_slice_iter(pem.as_bytes())
         .collect::<Result<_, _>>()
@@ -51,7 +45,7 @@ fn load(files: &Files) -> Result<CertifiedKey> {
     })
 }
 
-pub fn expiry(files: &Files) -> Result<Timestamp> {
+pub fn expiry(files: &TlsFiles) -> Result<Timestamp> {
     let certificate = X509::from_der(load(files)?.end_entity_cert()?)?;
     let since_epoch = Asn1Time::from_unix(0)?.diff(certificate.not_after())?;
     Ok(Timestamp::from_millis(
@@ -60,7 +54,7 @@ pub fn expiry(files: &Files) -> Result<Timestamp> {
 }
 
 impl Identity {
-    pub fn load(files: &Files) -> Result<Arc<Self>> {
+    pub fn load(files: &TlsFiles) -> Result<Arc<Self>> {
         Ok(Arc::new(Self { current: Arc::new(load(files)?).into(), files: files.clone() }))
     }
 

@@ -26,11 +26,11 @@ use postern_core::{PublicUrl, Secret};
 use tracing::Level;
 
 use self::catalogue as named;
+pub use self::network::TlsFiles;
 pub(crate) use self::parse::{database, secret_key, switch};
 use self::sources::Sources;
 pub use self::sources::Variables;
 pub(crate) use self::sources::variable;
-use crate::http::tls;
 
 const SECOND: Duration = Duration::from_secs(1);
 
@@ -50,7 +50,7 @@ pub struct Settings {
     pub(crate) listen: SocketAddr,
     pub(crate) public_port: Option<u16>,
     public_url: Option<PublicUrl>,
-    pub(crate) tls: Option<tls::Files>,
+    pub(crate) tls: Option<TlsFiles>,
     allows_http: bool,
     pub(crate) shutdown_delay: Duration,
     pub(crate) data_dir: PathBuf,

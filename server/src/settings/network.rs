@@ -7,7 +7,6 @@ use ipnet::IpNet;
 
 use super::sources::Sources;
 use super::{catalogue as named, parse};
-use crate::http::tls;
 
 const PRIVATE_NETWORKS: &str = "127.0.0.0/8,10.0.0.0/8,172.16.0.0/12,192.168.0.0/16,::1,fc00::/7";
 
@@ -29,10 +28,10 @@ pub fn listen(from: &Sources) -> Result<SocketAddr> {
     }
 }
 
-pub fn tls(from: &Sources) -> Result<Option<tls::Files>> {
+pub fn tls(from: &Sources) -> Result<Option<TlsFiles>> {
     match (from.optional(named::TLS_CERT, parse::any)?, from.optional(named::TLS_KEY, parse::any)?)
     {
-        (Some(certificate), Some(key)) => Ok(Some(tls::Files { certificate, key })),
+        (Some(certificate), Some(key)) => Ok(Some(TlsFiles { certificate, key })),
         (None, None) => Ok(None),
         _ => anyhow::bail!("POSTERN_TLS_CERT and POSTERN_TLS_KEY go together. Give both"),
     }
@@ -48,6 +47,12 @@ pub fn trusted_proxies(from: &Sources) -> Result<Vec<IpNet>> {
         (None, true) => networks(PRIVATE_NETWORKS).map_err(anyhow::Error::msg),
         (None, false) => Ok(Vec::new()),
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct TlsFiles {
+    pub certificate: std::path::PathBuf,
+    pub key: std::path::PathBuf,
 }
 
 #[cfg(test)]

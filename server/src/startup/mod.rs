@@ -67,7 +67,7 @@ pub async fn apply(
 }
 
 pub async fn warn_of_open_signup(core: &Operator) -> Result<()> {
-    for slug in checkup::tenant_slugs(core).await? {
+    for slug in checkup::slugs_of_tenants_with_clients(core).await? {
         if let Some(warning) = overview::about_open_signup(&as_operator(core, &slug).await?).await?
         {
             tracing::warn!(tenant = slug.as_str(), "{}", warning.message);

@@ -82,7 +82,9 @@ async fn every_admin_route_refuses_a_stranger_a_member_and_another_tenants_admin
     }
     // At home, the other tenant's ids name nothing.
     for Route { method, path, .. } in routes.iter().filter(|it| it.path.contains('-')) {
-        foreign.at("/t/acme").send_json(method.clone(), path, json!({})).await.assert_status(404);
+        let renames = *method == Method::PATCH && path.contains("/groups/");
+        let body = if renames { json!({ "name": "Mine" }) } else { json!({}) };
+        foreign.at("/t/acme").send_json(method.clone(), path, body).await.assert_status(404);
     }
     assert_eq!(site.contents(&site.tenant).await, before);
 

@@ -26,12 +26,11 @@ async fn overview_counts_sign_ins_by_day_method_and_outcome() {
     });
     assert_eq!((&overview["days"][29], &overview["days"][28]["signups"]), (&today, &json!(1)));
     let page = console.get("/admin").await;
-    let newest =
-        |table: &str| page.text(&format!("[aria-label='{table} in numbers'] tbody tr:first-child"));
+    let newest = |table: &str| page.text(&format!("[aria-label='{table}'] tbody tr:first-child"));
     assert_eq!(newest("Sign-ins by method"), "2027-01-172101");
     assert_eq!(newest("Sign-ins by outcome"), "2027-01-1742");
     assert_eq!(newest("Daily actives"), "2027-01-173");
-    assert_eq!(page.attributes("svg[role=img]", "aria-label").len(), 6);
+    assert_eq!(page.attributes(".chart[role=img]", "aria-label").len(), 6);
 }
 
 #[tokio::test]

@@ -110,3 +110,16 @@ async fn mistake_names_its_line_and_nothing_is_applied() {
     }
     assert_eq!(db.dump().await, before);
 }
+
+#[tokio::test]
+async fn empty_variable_does_not_take_a_clients_keys_away() {
+    let postern = Postern::start().await;
+    let file = postern.db.folder.path().join("more.toml");
+    for key in ["jwks", "jwks_uri", "backchannel_logout_uri"] {
+        std::fs::write(&file, oauth::client("keyed", &format!("{key} = '${{EMPTY}}'"))).unwrap();
+        let settings = [("POSTERN_APPLY", file.to_str().unwrap()), ("EMPTY", "")];
+        let error =
+            Postern::on(postern.db.clone(), postern.clock.clone(), &settings).await.err().unwrap();
+        assert!(format!("{error:#}").contains(&format!("`{key}` is empty")), "{error:#}");
+    }
+}

@@ -87,7 +87,7 @@ async fn client_made_in_the_console_gets_only_verified_addresses() {
     let (console, member) = (sso.console().await, sso.member().await);
     let page = console.get("/admin/applications/new").await;
     let typed = [("name", "Notes"), ("redirect_uris", oauth::CALLBACK)];
-    let secret = console.save(&page, "/create_application", &typed).await.revealed();
+    let secret = console.save(&page, "/create_application", &typed).await.revealed(&console).await;
     let claims = async |browser: &Browser| {
         let code = browser.code(&[("client_id", "notes")]).await;
         let tokens = browser

@@ -85,8 +85,8 @@ async fn each_remaining_form_does_what_it_says() {
         ("/accounts/new", "create_account", &[("username", "newcomer")], "recovery_link.create"),
         ("/accounts/new", "withdraw_invitation", &[], "invitation.withdraw"),
         ("/accounts/new", "invite", &[("invitee", "new@example.com")], "invitation.create"),
-        ("/accounts/{account}", "issue_recovery_link", &[], "recovery_link.create"),
-        ("/accounts/{account}", "unlink_identity", &[], "identity.unlink"),
+        ("/accounts/{account}?tab=security", "issue_recovery_link", &[], "recovery_link.create"),
+        ("/accounts/{account}?tab=security", "unlink_identity", &[], "identity.unlink"),
         ("/groups", "create_group", &[("name", "More")], "group.create"),
         ("/groups/{group}", "remove_member", &[], "group.leave"),
         ("/groups/{group}", "add_member", &[("member", "MEMBER@example.com")], "group.join"),
@@ -118,7 +118,7 @@ async fn each_remaining_form_does_what_it_says() {
         let (before, page) =
             (count().await, console.get(&site.with_ids(&format!("/admin{route}"))).await);
         let is_guarded =
-            !page.attributes(&format!("details form[action$='/{action}']"), "action").is_empty();
+            !page.attributes(&format!("dialog {}", browser::form_to(action)), "action").is_empty();
         assert!(is_guarded || !action.starts_with("delete"), "{action} asks for no confirmation");
         console
             .follow(console.press(&page, &format!("/{action}"), typed).await)
@@ -135,7 +135,8 @@ async fn secret_is_shown_once_and_deleting_a_tenant_needs_its_slug() {
     let key = console
         .fill("/admin/api-keys", &[("name", "Sync"), ("scopes", "stats:read")])
         .await
-        .revealed();
+        .revealed(&console)
+        .await;
     sso.browser().holding(&key).at(ADMIN).get("/overview").await.assert_status(200);
     assert!(!console.get("/admin/api-keys").await.body.contains(&key));
     console.fill("/admin/tenants/acme", &[("repeated", "yes")]).await.assert_says(422, "Type acme");

@@ -23,7 +23,7 @@ async fn demo_signs_in_through_its_own_provider_and_leaves_real_data_alone() {
         .await;
     let settings = browser.follow(back).await;
     settings.assert_says(200, "visitor@example.org");
-    assert!(settings.text("title").contains("Sample company (demo)"));
+    assert!(settings.text("title").contains("Sample (demo)"));
 
     let owner = Browser::new(&server.url);
     owner.sign_in("owner@example.com", password).await.assert_status(303);

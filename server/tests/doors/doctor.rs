@@ -138,7 +138,7 @@ async fn wrong_certificate() {
         "Expected a signature by the certificate",
         &thumbprint(0),
         &thumbprint(1),
-        "load its metadata again",
+        "Load its metadata again",
     ]);
 }
 
@@ -193,7 +193,7 @@ async fn signup_off() {
         "has no account",
         "signup is off",
         "an unknown person",
-        "Turn on allow_signup",
+        "Turn on “Create accounts at first sign-in”",
     ]);
 }
 
@@ -230,7 +230,7 @@ async fn own_clients_redirect_shows_the_nearest_and_the_difference() {
         assert!(!seen.text("main").contains(&format!("{nearest} ")));
         diagnose(&sso, &seen).await.assert([
             "Failed",
-            "redirect_uri",
+            "“Redirect URIs”",
             nearest,
             presented,
             difference,

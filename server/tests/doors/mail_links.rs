@@ -116,7 +116,8 @@ async fn sign_in_link_works_once_and_only_in_the_browser_that_asked() {
         .assert_status(422);
     browser.submit(&page, &[]).await.assert_redirect("/settings");
     browser.sign_out().await;
-    browser.submit(&page, &[]).await.assert_status(403);
+    browser.submit(&page, &[]).await.assert_says(409, "already sent");
+    browser.submit(&page, &[("page_id", "another")]).await.assert_status(403);
     browser
         .submit(&asked, &[("code", &letter.code())])
         .await
@@ -164,7 +165,11 @@ async fn recovery_does_not_skip_the_second_factor_and_ends_other_sessions() {
     assert!(!member.is_signed_in().await);
     postern.app().log_in(EMAIL, PASSWORD).await.assert_fields(422, "credentials FAILED");
     browser.get(&link).await.assert_says(403, "no longer works");
-    assert_eq!(inbox.drain(&postern).await, [format!("{EMAIL}: Your password was changed")]);
+    assert_eq!(
+        inbox.drain(&postern).await,
+        ["A new device signed in to your account", "Your password was changed"]
+            .map(|it| format!("{EMAIL}: {it}"))
+    );
 }
 
 #[tokio::test]

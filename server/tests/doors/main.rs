@@ -3,6 +3,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
+mod account_editing;
 mod account_search;
 mod admin_access;
 mod admin_accounts;
@@ -10,6 +11,8 @@ mod admin_reports;
 mod admin_settings;
 mod apply;
 mod apply_providers;
+mod approvals;
+mod audit_trail;
 mod authn_accounts;
 mod authn_links;
 mod authn_oauth;
@@ -23,7 +26,10 @@ mod client_reach;
 mod command_line;
 mod connect;
 mod console;
+mod dead_ends;
 mod demo;
+mod devices;
+mod diagnosis;
 mod doctor;
 mod ended_access;
 mod event_webhooks;
@@ -32,6 +38,7 @@ mod faults;
 mod federation_interop;
 mod federation_safety;
 mod forgery;
+mod forms_twice;
 mod forward_auth;
 mod gate;
 mod gin_accounts;
@@ -41,6 +48,9 @@ mod import_authn;
 mod import_files;
 mod issued_links;
 mod keys;
+mod launcher;
+mod layers;
+mod lifetimes;
 mod mail_links;
 mod memberships;
 mod model;

@@ -18,7 +18,11 @@ async fn stranger_signs_up_approves_and_returns_with_a_code() {
     let returned = reply.returned();
     assert_eq!((returned["state"].as_str(), &returned["iss"]), ("some state & more", &postern.url));
     browser.redeem(&returned["code"], &[]).await.assert_status(200);
-    browser.approve(&approve).await.assert_says(400, "This sign-in has expired");
+    assert_eq!(browser.approve(&approve).await.returned(), returned);
+    browser
+        .submit(&approve, &[("page_id", "another")])
+        .await
+        .assert_says(400, "This sign-in has expired");
 }
 
 #[tokio::test]

@@ -65,7 +65,7 @@ async fn first_decision_stands_and_a_late_one_is_refused() {
     let (one_tab, other_tab) =
         (browser.enter_user_code(&user_code).await, browser.enter_user_code(&user_code).await);
     browser.submit(&one_tab, &[("decision", "deny")]).await.assert_says(200, "was not connected");
-    browser.approve(&other_tab).await.assert_says(400, "has expired");
+    browser.approve(&other_tab).await.assert_says(200, "already been answered");
     browser.poll(&device_code, &[]).await.assert_error(400, "access_denied");
 
     let (device_code, user_code) = browser.device_codes().await;

@@ -74,15 +74,15 @@ async fn client_hears_of_each_ended_session_that_it_took_part_in() {
     postern.apply(&listening(&wiki.url)).await;
     let browser = postern.member().await;
     browser.sign_out().await;
-    let login = browser.get("/login").await;
     let sign_in =
-        async || browser.submit(&login, &[("login", EMAIL), ("password", PASSWORD)]).await;
+        async |tab: Reply| browser.submit(&tab, &[("login", EMAIL), ("password", PASSWORD)]).await;
 
     for by_lock in [false, true] {
-        sign_in().await;
+        let other_tab = browser.get("/login").await;
+        sign_in(browser.get("/login").await).await;
         let id = browser.verified_claims(&browser.tokens(&[]).await.id).await;
         // Signing in again renews the session, so the client's `sid` stays good.
-        sign_in().await;
+        sign_in(other_tab).await;
         match by_lock {
             false => browser.sign_out().await,
             true => postern.backend().call(Method::PATCH, "/accounts/1/lock").await,

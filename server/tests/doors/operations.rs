@@ -93,7 +93,10 @@ async fn admin_gets_a_locked_out_owner_back_in() {
         .fill(said.lines().nth(1).unwrap().trim(), &[("password", NEW_PASSWORD)])
         .await
         .assert_redirect("/settings");
-    browser.get("/admin/audit").await.assert_says(200, "factors.reset");
+    browser
+        .get("/admin/audit?action=factors.reset")
+        .await
+        .assert_says(200, "The operator reset the");
 
     sso.member().await;
     admin("admin recover member@example.com --make-owner").await.succeeded();

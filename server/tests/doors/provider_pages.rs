@@ -13,7 +13,10 @@ async fn login_page_offers_only_providers_that_sign_people_in() {
     let sso = Sso::start().await;
     sso.add(sso.upstream.oidc(json!({ "slug": "off", "enabled": false }))).await;
     sso.add(sso.upstream.oidc(json!({ "slug": "files", "connect_only": true }))).await;
-    assert_eq!(sso.browser().get("/login").await.text("a[href*='/sso/']"), "Continue with Corp");
+    assert_eq!(
+        sso.browser().get("/login").await.text("a[href*='/sso/']").trim(),
+        "Continue with Corp"
+    );
     assert_eq!(sso.browser().get("/t/acme/login").await.text("a[href*='/sso/']"), "");
     sso.browser().get("/sso/none/login").await.assert_says(404, "Page not found");
 }

@@ -183,6 +183,10 @@ async fn mistyped_domain_of_an_earlier_release_is_warned_of_and_mended_by_saving
         (sso.console().await, sso.api().await.listed("/providers", "id").await.remove(0));
     console.get("/admin").await.assert_says(200, "may match nobody");
     let page = console.get(&format!("/admin/providers/{id}")).await;
-    console.save(&page, "update_provider", &[]).await.assert_status(303);
+    let warned = console.save(&page, "update_provider", &[]).await;
+    console
+        .save(&warned, "update_provider", &[("accept_lockout", "true")])
+        .await
+        .assert_status(303);
     sso.app().log_in(EMAIL, PASSWORD).await.assert_fields(422, "account SSO_REQUIRED");
 }

@@ -65,7 +65,8 @@ async fn address_changes_only_when_its_own_account_confirms_the_link() {
         .assert_says(200, "new@example.comVerified");
     assert_eq!(
         inbox.drain(&postern).await,
-        [format!("{EMAIL}: Your account’s email address was changed")]
+        ["A new device signed in to your account", "Your account’s email address was changed"]
+            .map(|it| format!("{EMAIL}: {it}"))
     );
     postern.browser().sign_in(EMAIL, PASSWORD).await.assert_status(422);
     member.get(&letter.link()).await.assert_status(403);

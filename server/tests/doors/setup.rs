@@ -13,7 +13,7 @@ async fn link_creates_the_owner_once() {
         .submit(&page, &[OWNER[0], ("password", "password")])
         .await
         .assert_says(422, "too easy to guess");
-    browser.submit(&page, &OWNER).await.assert_redirect("/settings");
+    browser.submit(&page, &OWNER).await.assert_redirect("/admin");
     browser.get("/settings").await.assert_says(200, "VerifiedRoleOwner");
 
     browser.get(link).await.assert_says(403, "no longer works");

@@ -27,7 +27,7 @@ async fn recovery_code_works_once_in_any_spelling() {
     postern.app().log_in_with_otp(&codes[1]).await.assert_status(201);
 
     let security = member.get("/settings/security").await;
-    security.assert_says(200, "Unused: 8");
+    security.assert_says(200, "8 codes are left");
     let fresh = member.press(&security, "/recovery-codes", &[]).await.recovery_codes();
     attempt(&codes[2]).await.assert_status(422);
     attempt(&fresh[0]).await.assert_redirect("/settings");

@@ -128,9 +128,12 @@ async fn action_on_an_account_is_refused_once_it_has_another_role_or_lock() {
     let (console, api, scim) = (sso.console().await, sso.api().await, sso.directory().await);
     let id = scim.provision(EMAIL).await;
     let (route, entry) = (format!("/admin/accounts/{id}"), format!("/accounts/{id}"));
-    let page = console.get(&route).await;
+    let tabs = [
+        (console.get(&format!("{route}?tab=security")).await, "issue_recovery_link"),
+        (console.get(&route).await, "take_measure"),
+    ];
     api.patch(&entry, json!({ "role": "admin" })).await.assert_status(200);
-    for action in ["issue_recovery_link", "take_measure"] {
+    for (page, action) in tabs {
         console.press(&page, action, &[]).await.assert_says(409, "changed while");
     }
 
@@ -180,7 +183,7 @@ async fn every_form_that_saves_says_what_it_showed() {
         let page = console.get(&route).await;
         for action in page.attributes("form[method=post]", "action") {
             let form = page.part(&format!("form[action='{action}']"));
-            if form.text("button") == "Save" {
+            if form.text("button[type=submit]") == "Save" {
                 assert_eq!(form.attributes("[name=shown]", "value").len(), 1, "{action}");
                 count += 1;
             }

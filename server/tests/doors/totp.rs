@@ -129,7 +129,11 @@ async fn half_finished_sign_in_ends_with_use_time_or_a_new_password() {
     let app = postern.app_member().await;
     let (totp, browser) = (app.enrol_totp(&postern).await, postern.browser());
     let login = browser.get("/login").await;
-    let begin = async || browser.submit(&login, &[("login", EMAIL), ("password", PASSWORD)]).await;
+    let tabs = std::cell::Cell::new(0);
+    let begin = async || {
+        let tab = tabs.replace(tabs.get() + 1).to_string();
+        browser.submit(&login, &[("login", EMAIL), ("password", PASSWORD), ("page_id", &tab)]).await
+    };
     let finish = async |page: &Reply, steps| {
         browser.submit(page, &[("otp", &postern.otp(&totp, steps))]).await
     };

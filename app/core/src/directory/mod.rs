@@ -4,6 +4,7 @@
 pub mod accounts;
 pub mod clients;
 pub(crate) mod consents;
+pub mod devices;
 pub mod factors;
 pub mod groups;
 pub mod identities;

@@ -65,6 +65,7 @@ pub async fn create(admin: &Admin, new: NewApiKey) -> Result<(ApiKey, Secret), A
     admin
         .event(Action::ApiKeyCreate)
         .detail(format!("{name} ({})", key.id))
+        .changes(&[format!("scopes: none -> {}", serde_json::json!(scopes))])
         .record(cx, &mut tx)
         .await?;
     tx.commit().await?;

@@ -84,9 +84,19 @@ pub async fn clock(core: &Core) -> Result<Finding, Fault> {
 }
 
 pub async fn tenant_slugs(operator: &Operator) -> Result<Vec<Slug>, Fault> {
+    slugs(operator, "SELECT slug FROM tenants ORDER BY slug").await
+}
+
+/// A start that loaded every tenant would be slow where there are many.
+pub async fn slugs_of_tenants_with_clients(operator: &Operator) -> Result<Vec<Slug>, Fault> {
+    let sql = "SELECT slug FROM tenants
+        WHERE EXISTS (SELECT 1 FROM clients WHERE tenant_id = tenants.id) ORDER BY slug";
+    slugs(operator, sql).await
+}
+
+async fn slugs(operator: &Operator, sql: &'static str) -> Result<Vec<Slug>, Fault> {
     let mut db = operator.store.read(None);
-    let rows =
-        db.unscoped(Unscoped::Tenants, "SELECT slug FROM tenants ORDER BY slug").all().await?;
+    let rows = db.unscoped(Unscoped::Tenants, sql).all().await?;
     let slug =
         |row: &Row| row.get::<String>("slug")?.parse().map_err(Fault::while_trying("read a slug"));
     rows.iter().map(slug).collect()

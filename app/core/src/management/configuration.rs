@@ -32,12 +32,15 @@ pub(crate) async fn tenant(db: &mut Db) -> Result<Fields, Fault> {
     let Json::<platform::tenant::Rules>(rules) = row.get("rules")?;
     let Json::<branding::Branding>(look) = row.get("branding")?;
     let Json::<Vec<AppDomain>>(domains) = row.get("app_domains")?;
-    let branding = json!({
+    let mut branding = fields(json!({
         "accent": look.accent.map(|it| it.to_string()),
-        "logo": tenants::stored_logo(db).await?.map(|logo| logo.to_data_url()),
         "terms_url": look.terms_url,
         "privacy_url": look.privacy_url,
-    });
+    }));
+    for image in branding::Image::ALL {
+        let picture = tenants::stored_image(db, image).await?;
+        branding.extend(picture.map(|it| (image.to_string(), it.to_data_url().into())));
+    }
     Ok(fields(json!({
         "slug": row.get::<String>("slug")?,
         "name": row.get::<String>("name")?,
@@ -46,7 +49,12 @@ pub(crate) async fn tenant(db: &mut Db) -> Result<Fields, Fault> {
         "signup": rules.signup(row.get("signup_open")?),
         "sign_in_methods": rules.methods(),
         "require_second_factor": rules.require_second_factor,
-        "branding": fields(branding),
+        "trusted_devices": rules.trusted_devices,
+        "new_device_mail": !rules.new_device_mail_off,
+        "session_seconds": rules.lifetimes.session_seconds,
+        "access_token_seconds": rules.lifetimes.access_token_seconds,
+        "refresh_token_seconds": rules.lifetimes.refresh_token_seconds,
+        "branding": branding,
         "open_clients": {
             "registration": rules.open_clients.registration,
             "metadata_documents": rules.open_clients.metadata_documents,
@@ -74,24 +82,6 @@ pub(crate) fn is_derived(field: &str, follows_metadata: bool) -> bool {
         || (field.starts_with("idp_")
             && !["idp_metadata_url", "idp_initiated_url"].contains(&field));
     field.starts_with("sp_") || (follows_metadata && is_fetched)
-}
-
-/// Each field that differs, as `name: old -> new`.
-pub(crate) fn differences(old: &Fields, new: &Fields) -> Vec<String> {
-    let shown = |value: Option<&Value>| match value.map(Value::to_string) {
-        None => "none".to_owned(),
-        Some(text) if text.len() <= 200 => text,
-        Some(text) => format!("{}…", text.chars().take(40).collect::<String>()),
-    };
-    let names = old.keys().chain(new.keys().filter(|name| !old.contains_key(*name)));
-    let describe = |name: &String| match (old.get(name), new.get(name)) {
-        (old, new) if old == new => Vec::new(),
-        (Some(Value::Object(old)), Some(Value::Object(new))) => {
-            differences(old, new).into_iter().map(|line| format!("{name}.{line}")).collect()
-        }
-        (old, new) => vec![format!("{name}: {} -> {}", shown(old), shown(new))],
-    };
-    names.flat_map(describe).collect()
 }
 
 /// Of every tenant, or of one. No secret is in it.

@@ -9,10 +9,12 @@ pub mod checkup;
 pub mod clients;
 pub mod configuration;
 pub mod delivery;
+pub mod diagnosis;
 pub mod groups;
 pub mod import;
 #[cfg(any(test, feature = "invariants"))]
 pub mod invariants;
+pub mod mail_test;
 pub mod overview;
 mod owners;
 pub mod profiles;

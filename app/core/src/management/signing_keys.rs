@@ -61,7 +61,7 @@ pub async fn rotate(admin: &Admin, revoke: bool) -> Result<(), AdminError> {
     }
     rotation::rotate_now(cx, admin.actor(), revoke).await?;
     // After any load under way, which would put the old keys back.
-    let _turn = cx.core.key_locks.for_loading(cx.tenant.id).await?;
+    let _lock = cx.core.key_locks.for_loading(cx.tenant.id).await?;
     cx.core.keyrings.remove(&cx.tenant.id);
     Ok(())
 }

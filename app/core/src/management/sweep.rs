@@ -1,12 +1,16 @@
 //! Deletes rows whose time is over. Every reader checks expiry itself, so this only frees space.
-//! It also finishes reviews of sessions. Any number of nodes may do it at once.
+//! It also finishes reviews of sessions, and the search index.
+//! Any number of nodes may do it at once.
 
 use crate::access::sessions::review;
+use crate::management::accounts::reindex;
 use crate::platform::clock::Timestamp;
 use crate::platform::store::DELETED_AT_ONCE;
 use crate::{Core, Fault};
 
-const EXPIRING: [&str; 22] = [
+const EXPIRING: [&str; 24] = [
+    "form_results",
+    "known_devices",
     "authorization_requests",
     "authorization_codes",
     "refresh_tokens",
@@ -50,6 +54,7 @@ pub async fn sweep(core: &Core) -> Result<u64, Fault> {
         deleted += delete(core, "audit_events", "at <= $1", now - kept_for).await?;
     }
     review::finish_due(core).await?;
+    reindex::finish_due(core).await?;
     Ok(deleted)
 }
 

@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU16;
+use std::time::Duration;
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
@@ -23,6 +24,7 @@ pub struct Context {
 /// Where a request came from. The command line and background work leave it empty.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Caller {
+    #[serde(rename = "address")]
     pub ip: Option<IpAddr>,
     pub user_agent: Option<String>,
     pub request_id: Option<RequestId>,
@@ -52,6 +54,24 @@ impl Context {
         &*self.core.random
     }
 
+    pub fn session_lifetime(&self) -> Duration {
+        own_or(self.tenant.rules.lifetimes.session_seconds, self.core.policy.session_lifetime)
+    }
+
+    pub fn access_token_lifetime(&self) -> Duration {
+        own_or(
+            self.tenant.rules.lifetimes.access_token_seconds,
+            self.core.policy.access_token_lifetime,
+        )
+    }
+
+    pub fn refresh_token_lifetime(&self) -> Duration {
+        own_or(
+            self.tenant.rules.lifetimes.refresh_token_seconds,
+            self.core.policy.refresh_token_lifetime,
+        )
+    }
+
     /// A value that only this installation can compute from `input`, for one purpose and tenant.
     pub fn derive_token(&self, purpose: &str, input: &Secret) -> Secret {
         BASE64_URL_SAFE_NO_PAD.encode(self.fingerprint(purpose, &[input.expose()])).into()
@@ -71,6 +91,10 @@ impl Context {
     pub(crate) async fn write(&self) -> Result<Tx, Fault> {
         self.core.store.write(Some(self.tenant.id)).await
     }
+}
+
+fn own_or(seconds: Option<u32>, usual: Duration) -> Duration {
+    seconds.map_or(usual, |seconds| Duration::from_secs(seconds.into()))
 }
 
 /// The limits that one request has been counted against.

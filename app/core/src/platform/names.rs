@@ -30,6 +30,54 @@ pub fn fold(name: &str) -> String {
     folded.filter(|c| !is_invisible(*c)).nfkc().collect::<String>().trim().to_owned()
 }
 
+/// The folded name, and for an email address also those with its domain in Punycode and in Unicode.
+/// A browser sends one or the other, depending on the field.
+pub(crate) fn keys(name: &str) -> Vec<String> {
+    let mut keys = vec![fold(name)];
+    let is_international = |domain: &str| {
+        domain.len() <= MAX_KEY_BYTES
+            && (!domain.is_ascii() || domain.to_ascii_lowercase().contains("xn--"))
+    };
+    if let Some((local, domain)) = name.trim().rsplit_once('@').filter(|it| is_international(it.1))
+        && let Ok(ascii) = idna::domain_to_ascii(domain)
+    {
+        for domain in [idna::domain_to_unicode(&ascii).0, ascii] {
+            let key = fold(&format!("{local}@{domain}"));
+            if !keys.contains(&key) && key.len() <= MAX_KEY_BYTES {
+                keys.push(key);
+            }
+        }
+    }
+    keys
+}
+
+/// Whether two email addresses are one mailbox. Unlike folding, it keeps look-alikes apart.
+pub(crate) fn is_same_mailbox(one: &str, other: &str) -> bool {
+    let in_ascii = |email: &str| {
+        let (local, domain) = email.rsplit_once('@')?;
+        Some((local.to_ascii_lowercase(), idna::domain_to_ascii(domain).ok()?))
+    };
+    one.eq_ignore_ascii_case(other) || in_ascii(one).is_some_and(|it| Some(it) == in_ascii(other))
+}
+
+/// Folded and without accents, for searching.
+pub(crate) fn unaccented(text: &str) -> String {
+    let bare = |letter| match letter {
+        'ø' => 'o',
+        'ł' => 'l',
+        'đ' => 'd',
+        'ı' => 'i',
+        other => other,
+    };
+    fold(text).nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).map(bare).nfc().collect()
+}
+
+/// Whether each word of `wanted` is somewhere in `text`.
+pub fn matches(text: &str, wanted: &str) -> bool {
+    let text = unaccented(text);
+    unaccented(wanted).split_whitespace().all(|word| text.contains(word))
+}
+
 /// Characters that draw nothing, with which one name could pass for another.
 fn is_invisible(c: char) -> bool {
     matches!(c,
@@ -92,6 +140,21 @@ mod tests {
             assert_eq!(fold(one), fold(other));
         }
         assert_ne!(fold("café"), fold("cafe"));
+    }
+
+    #[test]
+    fn both_forms_of_a_domain_are_one_mailbox() {
+        let mut unicode = keys("A@Bücher.test");
+        unicode.reverse();
+        assert_eq!(unicode, keys("a@xn--bcher-kva.test"));
+        assert!(is_same_mailbox("A@Bücher.test", "a@xn--bcher-kva.test"));
+        assert!(!is_same_mailbox("a@straße.test", "a@strasse.test"));
+    }
+
+    #[test]
+    fn search_ignores_accents_and_the_order_of_words() {
+        assert!(matches("José García", "GARCIA jose") && matches("Lodz", "Łódź"));
+        assert!(!matches("José García", "garcia ana"));
     }
 
     #[test]

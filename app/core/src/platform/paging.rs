@@ -33,6 +33,13 @@ impl Page {
         i64::from(self.number.saturating_sub(1)) * i64::from(self.capped_size())
     }
 
+    /// This page of a whole list.
+    pub(crate) fn cut<T>(self, all: Vec<T>) -> Paged<T> {
+        let mut rest = all.into_iter().skip(self.offset() as usize);
+        let items = rest.by_ref().take(self.capped_size() as usize).collect();
+        Paged { items, page: self, has_more: rest.next().is_some() }
+    }
+
     pub(crate) fn of<T>(
         self,
         rows: Vec<Row>,

@@ -36,6 +36,10 @@ impl Scopes {
         self.iter().filter(|scope| allowed.contains(scope)).collect()
     }
 
+    pub fn without(&self, others: &Self) -> Self {
+        self.iter().filter(|scope| !others.contains(scope)).collect()
+    }
+
     pub fn with(&self, more: &Self) -> Self {
         self.iter().chain(more.iter()).collect()
     }

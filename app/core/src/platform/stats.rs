@@ -7,7 +7,7 @@ use crate::platform::store::Tx;
 use crate::platform::tenant::Method;
 use crate::{Context, Fault};
 
-pub(crate) const DAYS_SHOWN: u64 = 30;
+pub(crate) const DAYS_KEPT: u32 = 90;
 const SHARDS: u8 = 8;
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub(crate) async fn count(cx: &Context, tx: &mut Tx, tally: Tally) -> Result<(),
         .bind(&local_date(cx, now).to_string())
         .bind(&tally.kind())
         .bind(&i64::from(byte % SHARDS));
-    query.bind(&(now + DAY * (DAYS_SHOWN as u32 + 2))).execute().await.map(drop)
+    query.bind(&(now + DAY * (DAYS_KEPT + 2))).execute().await.map(drop)
 }
 
 pub(crate) fn local_date(cx: &Context, time: Timestamp) -> NaiveDate {

@@ -9,6 +9,7 @@ use crate::access::sessions::{Carrier, SignedIn};
 use crate::access::signin::progress::{StepError, Uncommitted, advance};
 use crate::access::signin::{Progress, replace_password};
 use crate::directory::accounts::{self, Account};
+use crate::directory::devices;
 use crate::directory::factors::{self, Factors, NewFactor, RecoveryCodes};
 use crate::directory::passwords::{PasswordProblem, Verdict};
 use crate::platform::limits;
@@ -41,6 +42,8 @@ pub struct Pending {
     pub need: Need,
     pub account: Account,
     pub factors: Factors,
+    /// A new password is saved only once this step is passed.
+    pub holds_password: bool,
 }
 
 async fn pending_in(
@@ -61,7 +64,15 @@ async fn pending_in(
     } else {
         Need::Enrolment
     };
-    Ok((Pending { need, account, factors }, ticket))
+    Ok((
+        Pending {
+            need,
+            account,
+            factors,
+            holds_password: ticket.pending_changes.password_hash.is_some(),
+        },
+        ticket,
+    ))
 }
 
 pub async fn pending(cx: &Context, challenge: &Secret) -> Result<Pending, SignInError> {
@@ -93,6 +104,21 @@ pub async fn with_second(
     second: &Second,
 ) -> Result<Progress, SignInError> {
     resume(cx, cx.write().await?, challenge, second, Carrier::Page).await
+}
+
+/// `None` if the person has to be asked after all.
+pub async fn on_trusted_device(
+    cx: &Context,
+    account: &Account,
+    challenge: &Secret,
+    cookie: &Secret,
+) -> Result<Option<SignedIn>, SignInError> {
+    // The gate checks it again. This only spares most sign-ins a transaction.
+    if !devices::is_trusted(cx, &mut cx.read(), account, cookie).await? {
+        return Ok(None);
+    }
+    let second = Second::Device(cookie.clone());
+    Ok(with_second(cx, challenge.clone(), &second).await?.completed().ok())
 }
 
 /// For the APIs, which can ask for nothing after the code.

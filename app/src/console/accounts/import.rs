@@ -1,13 +1,10 @@
-use base64::prelude::{BASE64_STANDARD, Engine};
-use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use postern_core::management::import::upload::{self, Summary};
-use postern_core::management::import::{Options, Report, RowReport, Verdict};
+use postern_core::management::import::{self, Options, RowReport, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::components::{Alert, Emphasis, Tone};
-use crate::console::action::{Outcome, run};
-use crate::console::{Console, Echo, Loaded, Values, drawing, kit};
+use crate::console::Echo;
+use crate::console::actions::Report;
+use crate::console::prelude::*;
 
 pub const ROUTE: &str = "/admin/accounts/import";
 const ENCODINGS: [(&str, &str); 7] = [
@@ -20,129 +17,119 @@ const ENCODINGS: [(&str, &str); 7] = [
     ("gb18030", "Chinese (GB 18030)"),
 ];
 
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Choices {
+    encoding: String,
+    drop_unknown_links: bool,
+    skip_invalid: bool,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Imported {
     summary: Summary,
     /// What a preview hands on to the import.
-    carried: Vec<(String, String)>,
+    sealed_file: String,
+    choices: Choices,
 }
 
-pub async fn page(_: &Console) -> Loaded {
-    drawing(|console| {
-        let hint =
-            "CSV, JSON or JSON Lines, or an export from Keycloak or Auth0, of up to 700 KiB.";
-        let form = console
-            .form("preview_import")
-            .input("file", "file", "File", "", hint)
-            .select("encoding", "Encoding", "", &ENCODINGS)
-            .check(
-                "drop_unknown_links",
-                "Drop links to unknown providers",
-                false,
-                "Otherwise such a row is invalid.",
-            );
-        let lead = "Larger files and AuthN databases go through the command postern import.";
-        let choose = |form| kit::panel("Choose a file", lead, vec![form]);
-        let parts = match &console.echo {
-            Echo::Imported(imported) => {
-                vec![outcome(console, imported), choose(form.offer("Preview"))]
-            }
-            _ => vec![choose(form.submit("Preview"))],
-        };
-        console.page(
-            "Import accounts",
-            "People keep their passwords. You see a preview first.",
-            vec![],
-            parts,
-        )
-    })
+pub async fn load(_: &Console) -> Loaded {
+    page(ImportPage)
 }
 
-fn row(RowReport { row, name, verdict, problem }: &RowReport) -> Vec<AnyView> {
-    let verdict = match verdict {
-        Verdict::New => kit::badge("New", Tone::Good),
-        Verdict::Existing => kit::badge("Already here", Tone::Neutral),
-        Verdict::Invalid => kit::badge("Invalid", Tone::Bad),
+#[component]
+fn ImportPage() -> impl IntoView {
+    let imported = match &Console::current().echo {
+        Echo::Report(Report::Import(imported)) => Some(imported.clone()),
+        _ => None,
     };
-    vec![
-        kit::plain(row),
-        kit::plain(name),
-        kit::stack(vec![verdict, kit::quiet(problem.as_deref().unwrap_or_default())]),
-    ]
+    let emphasis = if imported.is_some() { Emphasis::Secondary } else { Emphasis::Primary };
+    view! {
+        <ConsolePage title="Import accounts" lead="People keep their passwords. You see a preview first.">
+            {imported.map(|imported| view! { <Findings imported /> })}
+            <Panel title="Choose a file" lead="Larger files and AuthN databases go through the command postern import.">
+                <ServerForm action=PreviewImport::PATH submit="Preview" emphasis>
+                    <Field kind="file" name="file" label="File" max_bytes=upload::MAX_BYTES
+                        hint="CSV, JSON or JSON Lines, or an export from Keycloak or Auth0, of up to 700 KiB." />
+                    <Select name="encoding" label="Encoding" options=ENCODINGS />
+                    <Checkbox name="drop_unknown_links" label="Drop links to unknown providers" hint="Otherwise such a row is invalid." />
+                </ServerForm>
+            </Panel>
+        </ConsolePage>
+    }
 }
 
-fn outcome(console: &Console, Imported { summary, carried }: &Imported) -> AnyView {
-    let Report { written, new, existing, invalid, notes } = &summary.report;
+fn row(RowReport { row, name, verdict, problem }: RowReport) -> AnyView {
+    let (label, tone) = match verdict {
+        Verdict::New => ("New", Tone::Good),
+        Verdict::Existing => ("Already here", Tone::Neutral),
+        Verdict::Invalid => ("Invalid", Tone::Bad),
+    };
+    view! { <tr><td>{row}</td><td>{name}</td><td><Badge label tone /> " " <Quiet text=problem /></td></tr> }.into_any()
+}
+
+#[component]
+fn Findings(imported: Imported) -> impl IntoView {
+    let Imported { summary, sealed_file, choices } = imported;
+    let import::Report { written, new, existing, invalid, notes } = summary.report;
     let counts = format!("{new} new, {existing} already here, {invalid} invalid.");
     let (title, tone, message) = match written {
         true => ("Result", Tone::Good, format!("Imported: {counts}")),
         false => ("Preview", Tone::Neutral, format!("{counts} Nothing has been changed yet.")),
     };
-    let carried = Values(carried.clone());
-    let form = ["file", "encoding", "drop_unknown_links"]
-        .into_iter()
-        .fold(console.form("import_accounts"), |form, name| form.hidden(name, carried.text(name)));
-    let next = match (written, new, invalid) {
-        (true, ..) => {
-            kit::row(vec![kit::button("Show the accounts", "/admin/accounts", Emphasis::Primary)])
+    let skips = invalid > 0;
+    let submit = if skips { "Import, and skip the invalid rows" } else { "Import" };
+    let next = match (written, new) {
+        (true, _) => view! { <div><Go label="Show the accounts" route="/admin/accounts" primary=true /></div> }.into_any(),
+        (false, 0) => ().into_any(),
+        (false, _) => view! {
+            <ServerForm action=ImportAccounts::PATH submit>
+                <Value name="sealed_file" value=sealed_file />
+                <Value name="encoding" value=choices.encoding />
+                <Value name="drop_unknown_links" value=choices.drop_unknown_links />
+                <Value name="skip_invalid" value=skips />
+            </ServerForm>
         }
-        (_, 0, _) => kit::nothing(),
-        (.., 0) => form.submit("Import"),
-        _ => form.hidden("skip_invalid", true).submit("Import, and skip the invalid rows"),
+        .into_any(),
     };
-    let notes = notes
-        .iter()
-        .map(|(note, accounts)| kit::note(format!("{note} ({accounts} of {new}).")))
-        .collect();
+    let note = |(note, accounts)| view! { <p class="text-sm text-muted">{format!("{note} ({accounts} of {new}).")}</p> };
+    let notes = notes.into_iter().map(note).collect_view();
     let is_cut = (summary.rows.len() as u64) < new + existing + invalid;
-    let parts = vec![
-        view! { <Alert tone message /> }.into_any(),
-        kit::stack(notes),
-        next,
-        kit::table("Rows", &["Row", "Account", "Outcome"], summary.rows.iter().map(row), ""),
-        kit::when(is_cut, || kit::note("Only the first rows are shown.")),
-    ];
-    kit::panel(title, "", parts)
-}
-
-fn options(form: &Values, dry_run: bool) -> Options {
-    Options {
-        dry_run,
-        skip_invalid: form.is_on("skip_invalid"),
-        drop_unknown_links: form.is_on("drop_unknown_links"),
-        encoding: form.get("encoding").filter(|name| !name.is_empty()),
-        ..Options::default()
+    let rows = summary.rows.into_iter().map(row).collect();
+    view! {
+        <Panel title>
+            <Alert tone message /> {notes} {next}
+            <DataTable name="Rows" headers=&["Row", "Account", "Outcome"] rows empty="The file holds no account." />
+            {is_cut.then(|| view! { <p class="text-sm text-muted">"Only the first rows are shown."</p> })}
+        </Panel>
     }
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "preview_import", input = Json)]
-async fn preview_import(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let file = BASE64_STANDARD.decode(form.text("file")).unwrap_or_default();
-        let summary = upload::import(&admin, &file, options(&form, true)).await?;
-        let carried = [
-            ("file", upload::seal(&admin, &file)?),
-            ("encoding", form.text("encoding")),
-            ("drop_unknown_links", form.is_on("drop_unknown_links").to_string()),
-        ];
-        Ok(Outcome::Imported(Imported {
-            summary,
-            carried: carried.map(|(name, value)| (name.to_owned(), value)).into(),
-        }))
-    })
-    .await
+impl Choices {
+    fn options(&self, dry_run: bool) -> Options {
+        Options {
+            dry_run,
+            skip_invalid: self.skip_invalid,
+            drop_unknown_links: self.drop_unknown_links,
+            encoding: Some(self.encoding.clone()).filter(|name| !name.is_empty()),
+            ..Options::default()
+        }
+    }
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "import_accounts", input = Json)]
-async fn import_accounts(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let summary = upload::import(
-            &admin,
-            &upload::open(&admin, &form.text("file"))?,
-            options(&form, false),
-        )
-        .await?;
-        Ok(Outcome::Imported(Imported { summary, carried: Vec::new() }))
-    })
-    .await
+#[server(prefix = "/_fn/admin", endpoint = "preview_import")]
+pub async fn preview_import(file: Upload, choices: Choices) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    let file = file.bytes();
+    let summary = upload::import(&admin, &file, choices.options(true)).await?;
+    let imported = Imported { summary, sealed_file: upload::seal(&admin, &file)?, choices };
+    Ok(Outcome::Report(ROUTE.to_owned(), Report::Import(imported)))
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "import_accounts")]
+pub async fn import_accounts(sealed_file: String, choices: Choices) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    let file = upload::open(&admin, &sealed_file)?;
+    let summary = upload::import(&admin, &file, choices.options(false)).await?;
+    let imported = Imported { summary, sealed_file: String::new(), choices };
+    Ok(Outcome::Report(ROUTE.to_owned(), Report::Import(imported)))
 }

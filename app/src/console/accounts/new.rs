@@ -1,113 +1,118 @@
-use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
-use postern_core::AdminError;
 use postern_core::directory::accounts::Role;
 use postern_core::management::accounts::administer::{self, Creation};
-use postern_core::management::accounts::invitations;
+use postern_core::management::accounts::invitations::{self, Invitation};
+use postern_core::platform::ids::InvitationId;
 use postern_core::platform::mail;
+use postern_core::platform::tenant::SignupMode;
 
-use super::{roles, route};
-use crate::console::action::{Outcome, done, reveal, run};
-use crate::console::{Console, Loaded, Values, drawing, kit};
+use super::{role, roles, route};
+use crate::console::prelude::*;
 
 const ROUTE: &str = "/admin/accounts/new";
 
-pub async fn page(console: &Console) -> Loaded {
-    let waiting = invitations::list(&console.admin, console.paging()).await?;
-    drawing(move |console| {
-        let how = match mail::is_available(console.admin.context()) {
-            true => "They get a link by mail, and choose their own password.",
-            false => "There is no mail server, so you will get a link to pass on.",
-        };
-        let invite = console
-            .form("invite")
-            .input("email", "invitee", "Email address to invite", "", "")
-            .select("role", "Role of the invited", "member", &roles(console));
-        let create = console
-            .form("create_account")
-            .input("email", "email", "Email address", "", "It counts as verified.")
-            .text("username", "User name", "", "Leave it empty to use the address.")
-            .input(
-                "password",
-                "password",
-                "Password",
-                "",
-                "Leave it empty to get a link with which they choose one.",
-            )
-            .select("role", "Role", "member", &roles(console));
-        let rows = waiting.items.iter().map(|it| {
-            let withdraw =
-                console.form("withdraw_invitation").hidden("id", it.id).offer("Withdraw");
-            vec![kit::plain(&it.email), kit::plain(it.role), kit::time(it.expires_at), withdraw]
-        });
-        let table = kit::table(
-            "Invitations",
-            &["Email", "Role", "Expires", "Action"],
-            rows,
-            "No invitation is waiting.",
-        );
-        let forms = kit::pair(vec![
-            kit::panel("Invite someone", how, vec![invite.submit("Invite")]),
-            kit::panel(
-                "Create an account",
-                "It can be used at once.",
-                vec![create.offer("Create account")],
-            ),
-        ]);
-        let parts = vec![
-            forms,
-            kit::panel("Waiting invitations", "", vec![table]),
-            console.pager(waiting.page, waiting.has_more),
-        ];
-        console.page("Invite or create", "Two ways to add a person.", vec![], parts)
-    })
+pub async fn load(console: &Console) -> Loaded {
+    let waiting = invitations::list(console.admin(), console.paging()).await?;
+    page(move || view! { <NewAccountPage waiting /> })
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "invite", input = Json)]
-async fn invite(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let invited = invitations::invite(
-            &admin,
-            &form.text("invitee"),
-            form.parsed("role")?.unwrap_or(Role::Member),
-        )
-        .await;
-        let (_, link) = invited.map_err(|error| match error {
+#[component]
+fn NewAccountPage(waiting: Paged<Invitation>) -> impl IntoView {
+    let console = Console::current();
+    let cx = console.admin().context();
+    let is_closed = cx.tenant.signup == SignupMode::Closed;
+    let how = match mail::is_available(cx) {
+        true => "They get a link by mail, and choose their own password.",
+        false => "There is no mail server, so you will get a link to pass on.",
+    };
+    let Paged { items, page, has_more } = waiting;
+    let row = |it: Invitation| {
+        let id = it.id;
+        let (label, tone) = match (is_closed, it.mail_failed) {
+            (true, _) => ("On hold", Tone::Bad),
+            (false, true) => ("Could not be mailed", Tone::Bad),
+            (false, false) => ("Waiting", Tone::Neutral),
+        };
+        view! {
+            <tr>
+                <td class="font-medium">{it.email}</td>
+                <td>{role(it.role)}</td>
+                <td><Badge label tone /></td>
+                <td><Time at=it.expires_at /></td>
+                <td><Quick action=WithdrawInvitation::PATH label="Withdraw"><Value name="id" value=id /></Quick></td>
+            </tr>
+        }
+        .into_any()
+    };
+    let rows = items.into_iter().map(row).collect();
+    view! {
+        <ConsolePage title="Invite or create" lead="Two ways to add a person.">
+            {is_closed.then(|| view! {
+                <Alert tone=Tone::Neutral message="Signup is closed, so no invitation works. Change “Signup” under Policy to let them in." />
+            })}
+            <div class="grid items-start gap-5 lg:grid-cols-2">
+                <Panel title="Invite someone" lead=how>
+                    <ServerForm action=Invite::PATH submit="Invite">
+                        <Field kind="email" name="invitee" label="Email address to invite" />
+                        <Select name="role" label="Role of the invited" value="member" options=roles() />
+                    </ServerForm>
+                </Panel>
+                <Panel title="Create an account" lead="It can be used at once.">
+                    <ServerForm action=CreateAccount::PATH submit="Create account" emphasis=Emphasis::Secondary>
+                        <div class="grid gap-4 sm:grid-cols-2">
+                            <Field name="first_name" label="First name" />
+                            <Field name="last_name" label="Last name" />
+                        </div>
+                        <Field kind="email" name="email" label="Email address" hint="It counts as verified." />
+                        <Field name="username" label="User name" hint="Leave it empty to use the email address." />
+                        <Field kind="password" name="password" label="Password" hint="Leave it empty to get a link with which they choose one." />
+                        <Select name="role" label="Role" value="member" options=roles() />
+                    </ServerForm>
+                </Panel>
+            </div>
+            <Panel title="Waiting invitations">
+                <DataTable name="Invitations" headers=&["Email", "Role", "State", "Expires", "Action"] rows icon=lu::LuMail
+                    empty="No invitation is waiting." advice="Those that you send stay here until they are accepted." />
+            </Panel>
+            <Pages page has_more />
+        </ConsolePage>
+    }
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "invite")]
+pub async fn invite(invitee: String, role: Option<Role>) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    let role = role.unwrap_or(Role::Member);
+    let (_, link) =
+        invitations::invite(&admin, &invitee, role).await.map_err(|error| match error {
             AdminError::Invalid { message, .. } => AdminError::invalid("invitee", message),
             other => other,
         })?;
-        let advice = if mail::is_available(admin.context()) {
-            "It has also been mailed, and works for a week."
-        } else {
-            "Pass it on within a week."
-        };
-        Ok(reveal(ROUTE, "Invitation link", &link, advice))
-    })
-    .await
+    let advice = match mail::is_available(admin.context()) {
+        true => "It works for a week, and is being mailed too. The list below says if that fails.",
+        false => "Pass it on within a week.",
+    };
+    reveal(ROUTE, "Invitation link", &link, advice)
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "withdraw_invitation", input = Json)]
-async fn withdraw_invitation(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move { invitations::withdraw(&admin, form.id("id")?).await.map(|()| done(ROUTE)) }).await
+#[server(prefix = "/_fn/admin", endpoint = "withdraw_invitation")]
+pub async fn withdraw_invitation(id: InvitationId) -> Result<Outcome, Refusal> {
+    invitations::withdraw(&admin()?, id).await?;
+    done(ROUTE)
 }
 
-#[server(prefix = "/_fn/admin", endpoint = "create_account", input = Json)]
-async fn create_account(form: Values) -> Result<Outcome, ServerFnError> {
-    run(|admin| async move {
-        let password = form.get("password").filter(|password| !password.is_empty()).map(Into::into);
-        let has_password = password.is_some();
-        let new = Creation {
-            username: form.get("username"),
-            email: form.get("email"),
-            password,
-            role: form.parsed("role")?,
-        };
-        let id = administer::create(&admin, new).await?;
-        Ok(if has_password {
-            done(route(id))
-        } else {
-            super::detail::recovery_link(&admin, id).await?
-        })
-    })
-    .await
+#[server(prefix = "/_fn/admin", endpoint = "create_account")]
+pub async fn create_account(
+    username: Option<String>,
+    email: Option<String>,
+    first_name: Option<String>,
+    last_name: Option<String>,
+    password: Password,
+    role: Option<Role>,
+) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    let password = password.given();
+    let has_password = password.is_some();
+    let new = Creation { username, email, first_name, last_name, password, role };
+    let id = administer::create(&admin, new).await?;
+    if has_password { done(route(id)) } else { super::actions::recovery_link(&admin, id).await }
 }

@@ -1,118 +1,90 @@
-//! A provider's form. The fields have the names of its settings.
+//! A provider's form. The controls have the names of its settings.
 
 use postern_core::directory::providers::{Config, Kind, OAuthConfig, Preset, Protocol, SamlConfig};
 use serde_json::json;
 
-use crate::console::form::Form;
+use crate::console::prelude::*;
 
-pub fn all<'a>(form: Form<'a>, it: &Config, protocol: Protocol, is_stored: bool) -> Form<'a> {
-    let form =
-        form.text("name", "Name", &it.name, "The sign-in button says “Continue with” and this.");
-    let form = match &it.kind {
-        Kind::OAuth(own) => credentials(form, it, own, protocol, is_stored),
-        Kind::Saml(own) => metadata(form, own),
+const LINKS: [(&str, &str); 3] = [
+    ("", "Ask me"),
+    ("keep", "Keep them: its ids still name the same people"),
+    ("drop", "Drop them"),
+];
+
+#[component]
+pub fn Settings(config: Config, protocol: Protocol, is_stored: bool) -> impl IntoView {
+    let claims = config.attribute_mapping.iter().flat_map(|(attribute, paths)| {
+        paths
+            .iter()
+            .map(move |path| format!("{} = {path}", json!(attribute).as_str().unwrap_or_default()))
+    });
+    let claims = Text::lines(claims);
+    let groups =
+        Text::lines(config.group_mapping.iter().map(|(theirs, ours)| format!("{theirs} = {ours}")));
+    let main = match config.kind.clone() {
+        Kind::OAuth(it) => {
+            view! { <Credentials config=config.clone() it=*it protocol is_stored /> }.into_any()
+        }
+        Kind::Saml(it) => view! { <Metadata it=*it /> }.into_any(),
     };
-    let links = [
-        ("", "Ask me"),
-        ("keep", "Keep them: its ids still name the same people"),
-        ("drop", "Drop them"),
-    ];
-    form.text(
-        "domains",
-        "Email domains",
-        it.domains.join(", "),
-        "Only these get in, and typing such an address leads here. Empty allows all.",
-    )
-    .when(it.mistyped_domain().is_some(), |form| form.resending("domains"))
-    .check(
-        "allow_signup",
-        "Create accounts at first sign-in",
-        it.allow_signup,
-        "Otherwise only people who have linked it get in.",
-    )
-    .check(
-        "trust_email_verified",
-        "Trust its email addresses",
-        it.trust_email_verified,
-        "They count as verified, and open the account that has verified the same one.",
-    )
-    .maybe("max_session_seconds", "Longest session in seconds", &it.max_session_seconds, "The provider is then asked again, so that people who have left lose access. A week is 604800. Empty sets no limit.")
-    .folded("Rules", |form| {
-        form.check(
-            "link_by_external_id",
-            "Link provisioned people by external id",
-            it.link_by_external_id,
-            "For when its subject is the externalId that SCIM sends.",
-        )
-        .check(
-            "require_sso",
-            "Require it for these domains",
-            it.require_sso,
-            "No other way to sign in works for them, except for owners.",
-        )
-        .check(
-            "trust_second_factor",
-            "It asks for a second factor itself",
-            it.trust_second_factor,
-            "Postern then asks for none.",
-        )
-        .check(
-            "force_authn",
-            "Always have it ask for credentials",
-            it.force_authn,
-            "Even if the person has a session there.",
-        )
-    })
-    .folded("Claims and groups", |form| mappings(form, it))
-    .folded("Advanced", |form| {
-        let form =
-            match &it.kind { Kind::OAuth(own) => oauth(form, it, own, protocol), Kind::Saml(own) => saml(form, own) };
-        form.maybe(
-            "clock_leeway_seconds",
-            "Clock leeway in seconds",
-            &it.clock_leeway_seconds,
-            "Up to 600.",
-        )
-        .lines(
-            "redirect_uris",
-            "Applications' own return pages",
-            &it.redirect_uris,
-            "For the JSON APIs, one on each line.",
-        )
-        .when(is_stored, |form| {
-            form.select(
-                "existing_links",
-                "If this points it at another server, its links",
-                "",
-                &links,
-            )
-        })
-    })
-}
-
-fn endpoints<'a>(form: Form<'a>, it: &OAuthConfig) -> Form<'a> {
-    form.maybe("authorization_endpoint", "Authorization endpoint", &it.authorization_endpoint, "")
-        .maybe("token_endpoint", "Token endpoint", &it.token_endpoint, "")
-        .maybe("userinfo_endpoint", "Profile endpoint", &it.userinfo_endpoint, "")
-        .text("scopes", "Scopes", it.scopes.join(" "), "Leave them empty for the usual ones.")
+    let whole = config.clone();
+    view! {
+        <Field name="name" label="Name" value=config.name hint="The sign-in button says “Continue with” and this." />
+        {main}
+        <Field name="domains" label="Email domains" value=config.domains.join(", ") hint="Only these get in, and typing such an email address leads here. Empty allows all." />
+        <Checkbox name="allow_signup" label="Create accounts at first sign-in" checked=config.allow_signup hint="Otherwise only people who have linked it get in." />
+        <Checkbox name="trust_email_verified" label="Trust its email addresses" checked=config.trust_email_verified
+            hint="They count as verified, and open the account that has verified the same one." />
+        <Field name="max_session_seconds" label="Longest session in seconds" numeric=true value=config.max_session_seconds
+            hint="The provider is then asked again, so that people who have left lose access. A week is 604800. Empty sets no limit." />
+        <Folded summary="Rules">
+            <Checkbox name="link_by_external_id" label="Link provisioned people by external id" checked=config.link_by_external_id hint="For when its subject is the externalId that SCIM sends." />
+            <Checkbox name="require_sso" label="Require it for these domains" checked=config.require_sso hint="No other way to sign in works for them, except for owners." />
+            <Checkbox name="trust_second_factor" label="It asks for a second factor itself" checked=config.trust_second_factor hint="Postern then asks for none." />
+            <Checkbox name="force_authn" label="Always have it ask for credentials" checked=config.force_authn hint="Even if the person has a session there." />
+        </Folded>
+        <Folded summary="Claims and groups">
+            <Field kind="textarea" name="attribute_mapping" label="Claim mapping" value=claims
+                hint="Only if a test shows one missing, as email = upn. Also subject, email_verified, username, name, first_name, last_name and groups." />
+            <Field kind="textarea" name="group_mapping" label="Group mapping" value=groups hint="One on each line, as its group = our group." />
+        </Folded>
+        <Folded summary="Advanced">
+            {match whole.kind.clone() {
+                Kind::OAuth(it) => view! { <OAuthDetails config=whole it=*it protocol /> }.into_any(),
+                Kind::Saml(it) => view! { <SamlDetails it=*it /> }.into_any(),
+            }}
+            <Field name="clock_leeway_seconds" label="Clock leeway in seconds" numeric=true value=config.clock_leeway_seconds hint="Up to 600." />
+            <Field kind="textarea" name="redirect_uris" label="Applications' own return pages" value=Text::lines(config.redirect_uris) hint="For the JSON APIs, one on each line." />
+            {is_stored.then(|| view! { <Select name="existing_links" label="If this points it at another server, its links" options=LINKS /> })}
+        </Folded>
+    }
 }
 
 fn is_plain_oauth(it: &OAuthConfig, protocol: Protocol) -> bool {
     protocol == Protocol::Oauth2 && it.preset.is_none()
 }
 
-fn credentials<'a>(
-    form: Form<'a>,
-    config: &Config,
-    it: &OAuthConfig,
+#[component]
+fn Endpoints(it: OAuthConfig) -> impl IntoView {
+    view! {
+        <Field name="authorization_endpoint" label="Authorization endpoint" value=it.authorization_endpoint />
+        <Field name="token_endpoint" label="Token endpoint" value=it.token_endpoint />
+        <Field name="userinfo_endpoint" label="Profile endpoint" value=it.userinfo_endpoint />
+        <Field name="scopes" label="Scopes" value=it.scopes.join(" ") hint="Leave them empty for the usual ones." />
+    }
+}
+
+#[component]
+fn Credentials(
+    config: Config,
+    it: OAuthConfig,
     protocol: Protocol,
     is_stored: bool,
-) -> Form<'a> {
-    let is_apple = it.preset == Some(Preset::Apple);
-    let secret_hint = match (is_stored, is_apple) {
-        (true, _) => "It is never shown. Leave this empty to keep it.",
-        (false, true) => "The content of the .p8 file.",
-        (false, false) => "",
+) -> impl IntoView {
+    let secret_hint = match (is_stored, it.preset) {
+        (true, _) => "It is never shown. Leave this empty to keep it. A new issuer needs it again.",
+        (false, Some(Preset::Apple)) => "The content of the .p8 file.",
+        (false, _) => "",
     };
     let issuer_hint = match it.preset {
         None => "Or the URL of its discovery document.",
@@ -120,152 +92,79 @@ fn credentials<'a>(
     };
     let has_issuer = it.issuer.is_some()
         || (protocol == Protocol::Oidc && matches!(it.preset, None | Some(Preset::Microsoft)));
-    form.when(has_issuer, |form| form.maybe("issuer", "Issuer", &it.issuer, issuer_hint))
-        .when(is_plain_oauth(it, protocol), |form| endpoints(form, it))
-        .text("client_id", "Client id", &it.client_id, "")
-        .input("password", "client_secret", "Client secret", "", secret_hint)
-        .when(is_apple, |form| {
-            form.maybe("team_id", "Team id", &it.team_id, "")
-                .maybe("key_id", "Key id", &it.key_id, "")
-        })
-        .when(it.preset == Some(Preset::Google), |form| {
-            form.maybe(
-                "hosted_domain",
-                "Workspace domain",
-                &config.hosted_domain,
-                "Only its accounts get in.",
-            )
-        })
-        .when(it.preset == Some(Preset::Microsoft), |form| {
-            form.text(
-                "allowed_tenants",
-                "Allowed Entra tenants",
-                config.allowed_tenants.join(", "),
-                "Their ids. Empty allows every Microsoft account.",
-            )
-        })
+    view! {
+        {has_issuer.then(|| view! { <Field name="issuer" label="Issuer" value=it.issuer.clone() hint=issuer_hint /> })}
+        {is_plain_oauth(&it, protocol).then(|| view! { <Endpoints it=it.clone() /> })}
+        <Field name="client_id" label="Client id" value=it.client_id />
+        <Field kind="password" name="client_secret" label="Client secret" hint=secret_hint />
+        {match it.preset {
+            Some(Preset::Apple) => view! {
+                <Field name="team_id" label="Team id" value=it.team_id />
+                <Field name="key_id" label="Key id" value=it.key_id />
+            }.into_any(),
+            Some(Preset::Google) => view! {
+                <Field name="hosted_domain" label="Workspace domain" value=config.hosted_domain hint="Only its accounts get in." />
+            }.into_any(),
+            Some(Preset::Microsoft) => view! {
+                <Field name="allowed_tenants" label="Allowed Entra tenants" value=config.allowed_tenants.join(", ") hint="Their ids. Empty allows every Microsoft account." />
+            }.into_any(),
+            _ => ().into_any(),
+        }}
+    }
 }
 
-fn oauth<'a>(form: Form<'a>, config: &Config, it: &OAuthConfig, protocol: Protocol) -> Form<'a> {
+#[component]
+fn OAuthDetails(config: Config, it: OAuthConfig, protocol: Protocol) -> impl IntoView {
     let ways = [
         ("", "Try both"),
         ("client_secret_basic", "In a header"),
         ("client_secret_post", "In the form"),
     ];
-    let parameters =
-        it.authorization_params.iter().map(|(name, value)| format!("{name} = {value}"));
-    form.when(!is_plain_oauth(it, protocol), |form| {
-        endpoints(form, it).maybe(
-            "jwks_uri",
-            "Keys",
-            &it.jwks_uri,
-            "These override what it publishes.",
-        )
-    })
-    .select(
-        "token_endpoint_auth_method",
-        "How to send the secret",
-        json!(it.token_endpoint_auth_method).as_str().unwrap_or_default(),
-        &ways,
-    )
-    .check(
-        "connect_only",
-        "Only fetch tokens",
-        config.connect_only,
-        "For the Daptin API. Nobody signs in through it.",
-    )
-    .maybe(
-        "connect_redirect_uri",
-        "Return page for the Daptin API",
-        &config.connect_redirect_uri,
-        "",
-    )
-    .text("trusted_audiences", "Other trusted audiences", it.trusted_audiences.join(" "), "")
-    .lines(
-        "authorization_params",
-        "Further parameters",
-        parameters,
-        "One on each line, as name = value.",
-    )
+    let way = json!(it.token_endpoint_auth_method).as_str().unwrap_or_default().to_owned();
+    let parameters = Text::lines(
+        it.authorization_params.iter().map(|(name, value)| format!("{name} = {value}")),
+    );
+    view! {
+        {(!is_plain_oauth(&it, protocol)).then(|| view! {
+            <Endpoints it=it.clone() />
+            <Field name="jwks_uri" label="URL of its public keys" value=it.jwks_uri.clone() hint="These override what it publishes." />
+        })}
+        <Select name="token_endpoint_auth_method" label="How to send the secret" value=way options=ways />
+        <Checkbox name="connect_only" label="Only fetch tokens" checked=config.connect_only hint="For the Daptin API. Nobody signs in through it." />
+        <Field name="connect_redirect_uri" label="Return page for the Daptin API" value=config.connect_redirect_uri />
+        <Field name="trusted_audiences" label="Other trusted audiences" value=it.trusted_audiences.join(" ") />
+        <Field kind="textarea" name="authorization_params" label="Further parameters" value=parameters hint="One on each line, as name = value." />
+    }
 }
 
-fn metadata<'a>(form: Form<'a>, saml: &SamlConfig) -> Form<'a> {
-    form.maybe(
-        "idp_metadata_url",
-        "Metadata URL",
-        &saml.idp_metadata_url,
-        "It is read again each hour, so certificates renew by themselves.",
-    )
-    .input("file", "idp_metadata_xml", "Or a metadata file", "", "Up to 1 MiB.")
-    .folded("Or enter its details", |form| {
-        form.maybe("idp_entity_id", "Its entity ID", &saml.idp_entity_id, "")
-            .maybe("idp_sso_url", "Its sign-on URL", &saml.idp_sso_url, "")
-            .maybe("idp_slo_url", "Its logout URL", &saml.idp_slo_url, "")
-            .lines("idp_certificate", "Its certificate", &saml.idp_certificate, "PEM or base64.")
-    })
+#[component]
+fn Metadata(it: SamlConfig) -> impl IntoView {
+    view! {
+        <Field name="idp_metadata_url" label="Metadata URL" value=it.idp_metadata_url hint="It is read again each hour, so certificates renew by themselves." />
+        <Field kind="file" name="idp_metadata_xml" label="Or a metadata file" hint="Up to 1,000 KiB. If there is a URL too, renewal goes on from that." />
+        <Folded summary="Or enter its details">
+            <Field name="idp_entity_id" label="Its entity ID" value=it.idp_entity_id />
+            <Field name="idp_sso_url" label="Its sign-on URL" value=it.idp_sso_url />
+            <Field name="idp_slo_url" label="Its logout URL" value=it.idp_slo_url />
+            <Field kind="textarea" name="idp_certificate" label="Its certificate" value=it.idp_certificate hint="PEM or base64." />
+        </Folded>
+    }
 }
 
-fn saml<'a>(form: Form<'a>, saml: &SamlConfig) -> Form<'a> {
-    form.check("sign_requests", "Sign requests", saml.sign_requests, "")
-        .check(
-            "want_assertions_signed",
-            "The assertion must be signed",
-            saml.want_assertions_signed,
-            "One of the two always has to be.",
-        )
-        .check("want_response_signed", "The response must be signed", saml.want_response_signed, "")
-        .check(
-            "allow_sha1",
-            "Allow SHA-1 signatures",
-            saml.allow_sha1,
-            "Only for a provider that cannot do better.",
-        )
-        .check("local_logout_only", "Do not pass signing out on to it", saml.local_logout_only, "")
-        .check(
-            "allow_idp_initiated",
-            "Allow sign-ins that begin there",
-            saml.allow_idp_initiated,
-            "These cannot be tied to a browser, which makes them less safe.",
-        )
-        .maybe(
-            "idp_initiated_url",
-            "Where those end",
-            &saml.idp_initiated_url,
-            "An application's login URL.",
-        )
-        .maybe(
-            "entity_id",
-            "Postern's entity ID",
-            &saml.entity_id,
-            "Leave it empty for the usual one.",
-        )
-        .maybe("acs_url", "Postern's ACS URL", &saml.acs_url, "Leave it empty for the usual one.")
-        .maybe(
-            "slo_url",
-            "Postern's logout URL",
-            &saml.slo_url,
-            "Leave it empty for the usual one.",
-        )
-        .maybe(
-            "sp_certificate_expires_at",
-            "Postern's certificate expires",
-            &saml.sp_certificate_expires_at,
-            "Another time makes a new certificate.",
-        )
-}
-
-fn mappings<'a>(form: Form<'a>, it: &Config) -> Form<'a> {
-    let claims = it.attribute_mapping.iter().flat_map(|(attribute, paths)| {
-        paths
-            .iter()
-            .map(move |path| format!("{} = {path}", json!(attribute).as_str().unwrap_or_default()))
-    });
-    let groups = it.group_mapping.iter().map(|(theirs, ours)| format!("{theirs} = {ours}"));
-    let hint = "Only if a test shows one missing, as email = upn. Also subject, email_verified, username, name, first_name, last_name and groups.";
-    form.lines("attribute_mapping", "Claim mapping", claims, hint).lines(
-        "group_mapping",
-        "Group mapping",
-        groups,
-        "One on each line, as its group = our group.",
-    )
+#[component]
+fn SamlDetails(it: SamlConfig) -> impl IntoView {
+    let usual = "Leave it empty for the usual one.";
+    view! {
+        <Checkbox name="sign_requests" label="Sign requests" checked=it.sign_requests />
+        <Checkbox name="want_assertions_signed" label="The assertion must be signed" checked=it.want_assertions_signed hint="One of the two always has to be." />
+        <Checkbox name="want_response_signed" label="The response must be signed" checked=it.want_response_signed />
+        <Checkbox name="allow_sha1" label="Allow SHA-1 signatures" checked=it.allow_sha1 hint="Only for a provider that cannot do better." />
+        <Checkbox name="local_logout_only" label="Do not pass signing out on to it" checked=it.local_logout_only />
+        <Checkbox name="allow_idp_initiated" label="Allow sign-ins that begin there" checked=it.allow_idp_initiated hint="These cannot be tied to a browser, which makes them less safe." />
+        <Field name="idp_initiated_url" label="Where those end" value=it.idp_initiated_url hint="An application's login URL." />
+        <Field name="entity_id" label="Postern's entity ID" value=it.entity_id hint=usual />
+        <Field name="acs_url" label="Postern's ACS URL" value=it.acs_url hint=usual />
+        <Field name="slo_url" label="Postern's logout URL" value=it.slo_url hint=usual />
+        <Field name="sp_certificate_expires_at" label="Postern's certificate expires" value=it.sp_certificate_expires_at hint="Another time makes a new certificate." />
+    }
 }

@@ -6,7 +6,7 @@ use postern_core::directory::providers::Patch;
 use postern_core::protocols::federation::saml;
 use serde_json::{Map, Value};
 
-use crate::console::Values;
+use crate::Values;
 
 /// The lines of a field, each split at one `=`.
 fn pairs(
@@ -25,7 +25,7 @@ fn pairs(
         .ok_or_else(|| AdminError::invalid(field, "Each line needs an = between its two halves."))
 }
 
-pub fn of(form: &Values) -> Result<Patch, AdminError> {
+pub fn of(form: &Values, stored_metadata_url: Option<&str>) -> Result<Patch, AdminError> {
     // The core reads texts as lists and flags. Of a checkbox's two fields, the later one wins.
     let mut patch: Patch =
         form.0.iter().map(|(name, value)| (name.clone(), Value::from(value.as_str()))).collect();
@@ -63,7 +63,8 @@ pub fn of(form: &Values) -> Result<Patch, AdminError> {
             "idp_metadata_xml".to_owned(),
             xml.map_err(|problem| AdminError::invalid("idp_metadata_xml", problem))?.into(),
         );
-        patch.remove("idp_metadata_url");
+        // With a URL beside it, the file is a first copy and renewal goes on.
+        patch.entry("idp_metadata_url").or_insert(stored_metadata_url.into());
     }
     Ok(patch)
 }

@@ -7,7 +7,7 @@ use postern_core::platform::paging::Paged;
 use postern_core::protocols::oauth::approvals::Approved;
 
 use super::{Frame, Section};
-use crate::components::{Action, Badge, Empty, Item, Items, Pager, Panel};
+use crate::components::{Action, Badge, Empty, Item, Items, Pager, Panel, Tone};
 use crate::describe;
 use crate::pages::approve;
 use crate::render::text;
@@ -22,7 +22,7 @@ pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> An
             .unwrap_or_else(|| words.unknown_device.to_owned());
         let used = (text().settings.last_used)(&describe::moment(session.last_used_at));
         let control = match session.id == current {
-            true => view! { <Badge label=words.this_device good=true /> }.into_any(),
+            true => view! { <Badge label=words.this_device tone=Tone::Good /> }.into_any(),
             false => view! { <Action route="/settings/sessions/end" id=session.id.to_string() label=words.end /> }.into_any(),
         };
         view! { <Item title note=describe::joined([session.ip, Some(used)])>{control}</Item> }

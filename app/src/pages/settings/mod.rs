@@ -5,6 +5,7 @@ pub mod activity;
 pub mod data;
 pub mod email;
 pub mod keys;
+pub mod launcher;
 pub mod profile;
 pub mod security;
 
@@ -12,7 +13,7 @@ use leptos::prelude::*;
 use postern_core::directory::accounts::{Account, Role};
 
 use crate::Site;
-use crate::components::{Alert, Aside, Heading, Link, SectionPage, Tab, Tone};
+use crate::components::{Alert, Aside, Heading, Link, Notice, SectionPage, Tab, Tone};
 use crate::render::text;
 
 /// What all the sections show.
@@ -20,6 +21,8 @@ use crate::render::text;
 pub struct Frame {
     pub account: Account,
     pub just_saved: bool,
+    /// They have just confirmed who they are, and what they asked for is still not done.
+    pub must_repeat: bool,
 }
 
 #[component]
@@ -32,6 +35,7 @@ fn Section(
 ) -> impl IntoView {
     let words = &text().settings;
     let sections = [
+        (text().apps.tab, "/apps"),
         (words.profile, "/settings"),
         (words.security, "/settings/security"),
         (words.sessions, "/settings/sessions"),
@@ -47,7 +51,8 @@ fn Section(
     view! {
         <SectionPage title area=words.title tabs elsewhere>
             <Heading title lead />
-            {frame.just_saved.then(|| view! { <Alert tone=Tone::Good message=words.saved /> })}
+            {frame.just_saved.then(|| view! { <Notice message=words.saved /> })}
+            {frame.must_repeat.then(|| view! { <Alert tone=Tone::Neutral message=words.try_again /> })}
             {children()}
         </SectionPage>
     }

@@ -4,14 +4,17 @@ use postern_core::management::profiles::{Changes, Text};
 
 use super::{Frame, Section};
 use crate::components::{
-    Badge, Button, Checkbox, Field, Form, Hidden, Link, Panel, Table, TableRow,
+    Badge, Button, Checkbox, Fact, Facts, Field, Form, Hidden, Link, Panel, Select, Tone,
 };
 use crate::render::text;
+use crate::text::{Catalogue, Language};
 use crate::{Shown, Site, describe};
 
 pub struct Profile {
     pub frame: Frame,
     pub can_mail: bool,
+    /// The email address that a live link would move them to.
+    pub pending_email: Option<String>,
     pub can_be_listed: bool,
     /// What is stored, or what was typed.
     pub values: Changes,
@@ -25,6 +28,10 @@ fn shown(account: &Account) -> Shown {
     for (field, value) in stored.texts {
         shown.note(field.into(), &value);
     }
+    shown.note(
+        "language",
+        account.language.as_deref().filter(|_| account.language_chosen).unwrap_or_default(),
+    );
     for (name, flag) in [
         ("listed", stored.listed),
         ("email_is_public", stored.email_is_public),
@@ -35,7 +42,9 @@ fn shown(account: &Account) -> Shown {
     shown
 }
 
-pub fn view(Profile { frame, can_mail, can_be_listed, values, unfit }: Profile) -> AnyView {
+pub fn view(
+    Profile { frame, can_mail, pending_email, can_be_listed, values, unfit }: Profile,
+) -> AnyView {
     let words = &text().profile;
     let account = frame.account.clone();
     let Changes { texts, listed, email_is_public, affiliation_is_public, .. } = values;
@@ -54,15 +63,20 @@ pub fn view(Profile { frame, can_mail, can_be_listed, values, unfit }: Profile) 
         let error = unfit.contains(&name).then(|| text().fields.one_line.to_owned());
         view! { <Field name label autocomplete value optional=true error autofocus=unfit.first() == Some(&name) /> }
     };
+    let language = account.language.clone().filter(|_| account.language_chosen);
+    let named = |it: Language| (it.tag(), Catalogue::for_tag(Some(it.tag())).common.language_name);
+    let languages: Vec<_> =
+        [("", words.language_automatic)].into_iter().chain(Language::all().map(named)).collect();
     let shown = Some(shown(&account).to_string().into());
     let is_on = |flag: Option<bool>| flag == Some(true);
     view! {
         <Section frame route="/settings" title=text().settings.title>
-            <Details account can_mail />
+            <Details account can_mail pending_email />
             <Panel title=words.about>
                 <Form route="/settings">
                     <Hidden name=Shown::FIELD value=shown />
                     <div class="grid gap-4 sm:grid-cols-2">{texts.into_iter().map(field).collect_view()}</div>
+                    {can_mail.then(|| view! { <Select name="language" label=words.language value=language options=languages /> })}
                     <fieldset class="flex flex-col gap-3">
                         <legend class="pb-3 font-semibold">{words.visibility}</legend>
                         {can_be_listed.then(|| view! {
@@ -85,7 +99,7 @@ pub fn view(Profile { frame, can_mail, can_be_listed, values, unfit }: Profile) 
 }
 
 #[component]
-fn Details(account: Account, can_mail: bool) -> impl IntoView {
+fn Details(account: Account, can_mail: bool, pending_email: Option<String>) -> impl IntoView {
     let words = &text().profile;
     let role = match account.role {
         Role::Owner => words.owner,
@@ -104,16 +118,17 @@ fn Details(account: Account, can_mail: bool) -> impl IntoView {
     let created = describe::date(account.created_at);
     view! {
         <Panel title=words.details>
-            <Table>
-                <TableRow label=words.username>{account.username}</TableRow>
-                <TableRow label=text().fields.email>
+            <Facts>
+                <Fact label=words.username>{account.username}</Fact>
+                <Fact label=text().fields.email>
                     {email}
-                    {badge.map(|label| view! { <Badge label good /> })}
+                    {badge.map(|label| view! { <Badge label tone=if good { Tone::Good } else { Tone::Neutral } /> })}
                     {can_mail.then(|| view! { <Link label href=Site::current().link("/settings/email") /> })}
-                </TableRow>
-                <TableRow label=words.role>{role}</TableRow>
-                <TableRow label=words.created>{created}</TableRow>
-            </Table>
+                    {pending_email.map(|it| view! { <span class="w-full text-muted">{(words.pending_email)(&it)}</span> })}
+                </Fact>
+                <Fact label=words.role>{role}</Fact>
+                <Fact label=words.created>{created}</Fact>
+            </Facts>
         </Panel>
     }
 }

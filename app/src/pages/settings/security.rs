@@ -5,7 +5,9 @@ use postern_core::directory::factors::passkeys::Passkey;
 use postern_core::directory::passwords::PasswordProblem;
 
 use super::{Cancel, Frame, Section};
-use crate::components::{Action, Button, ButtonLink, CardPage, Checkbox, Form, Item, Items, Panel};
+use crate::components::{
+    Action, Alert, Button, ButtonLink, CardPage, Checkbox, Form, Item, Items, Panel, Tone,
+};
 use crate::pages::providers::{LinkedAccounts, Tie};
 use crate::pages::recover::NewPassword;
 use crate::render::text;
@@ -18,6 +20,7 @@ pub struct Security {
     pub passkeys: Vec<Passkey>,
     pub can_add_passkey: bool,
     pub ties: Vec<Tie>,
+    pub trusted_devices: i64,
 }
 
 fn leading_to(label: &'static str, route: &str) -> AnyView {
@@ -25,14 +28,14 @@ fn leading_to(label: &'static str, route: &str) -> AnyView {
 }
 
 pub fn view(
-    Security { frame, takes_password, factors, passkeys, can_add_passkey, ties }: Security,
+    Security { frame, takes_password, factors, passkeys, can_add_passkey, ties, trusted_devices }: Security,
 ) -> AnyView {
     let account = frame.account.clone();
     view! {
         <Section frame route="/settings/security" title=text().settings.security>
             {takes_password.then(|| view! { <Password account /> })}
             {(can_add_passkey || !passkeys.is_empty()).then(|| view! { <Passkeys passkeys can_add=can_add_passkey /> })}
-            <SecondStep factors />
+            <SecondStep factors trusted_devices />
             <LinkedAccounts ties />
         </Section>
     }
@@ -60,7 +63,7 @@ fn Passkeys(passkeys: Vec<Passkey>, can_add: bool) -> impl IntoView {
         let note =
             describe::joined([Some((text().settings.added)(&describe::date(created_at))), used]);
         view! {
-            <Item title=name note><Action route="/settings/passkeys/remove" id=id.to_string() label=text().common.remove /></Item>
+            <Item title=name note><Action route="/settings/passkeys/remove" id=id.to_string() label=text().common.remove warning=text().security.remove_warning /></Item>
         }
     };
     view! {
@@ -72,12 +75,12 @@ fn Passkeys(passkeys: Vec<Passkey>, can_add: bool) -> impl IntoView {
 }
 
 #[component]
-fn SecondStep(factors: Factors) -> impl IntoView {
+fn SecondStep(factors: Factors, trusted_devices: i64) -> impl IntoView {
     let words = &text().security;
     let (state, control) = match factors.totp {
         true => (
             words.on,
-            view! { <Action route="/settings/totp/remove" label=text().common.remove /> }
+            view! { <Action route="/settings/totp/remove" label=text().common.remove warning=text().security.remove_warning /> }
                 .into_any(),
         ),
         false => (words.off, leading_to(text().settings.set_up, "/settings/totp")),
@@ -88,7 +91,12 @@ fn SecondStep(factors: Factors) -> impl IntoView {
                 <Item title=words.totp note=state>{control}</Item>
                 {factors.any().then(|| view! {
                     <Item title=words.recovery_codes note=(words.codes_left)(&factors.recovery_codes.to_string())>
-                        <Action route="/settings/recovery-codes" label=words.new_codes />
+                        <Action route="/settings/recovery-codes" label=words.new_codes warning=words.new_codes_warning />
+                    </Item>
+                })}
+                {(trusted_devices > 0).then(|| view! {
+                    <Item title=words.trusted_devices note=(words.trusted_count)(&trusted_devices.to_string())>
+                        <Action route="/settings/devices/forget" label=words.forget_devices />
                     </Item>
                 })}
             </Items>
@@ -96,10 +104,16 @@ fn SecondStep(factors: Factors) -> impl IntoView {
     }
 }
 
-pub fn password(username: String, problem: Option<PasswordProblem>, ends_others: bool) -> AnyView {
+pub fn password(
+    username: String,
+    problem: Option<PasswordProblem>,
+    ends_others: bool,
+    cancels_email: bool,
+) -> AnyView {
     let words = &text().security;
     view! {
         <CardPage title=text().recover.choose lead=Some((text().recover.for_account)(&username))>
+            {cancels_email.then(|| view! { <Alert tone=Tone::Neutral message=words.cancels_email /> })}
             <Form route="/settings/password">
                 <NewPassword username problem />
                 <Checkbox name="end_others" label=words.end_others hint=words.end_others_hint checked=ends_others />

@@ -1,7 +1,6 @@
 //! Accounts and invitations.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use postern_core::AdminError;
 use postern_core::Permission::{ImportAccounts, ReadAccounts, WriteAccounts};
 use postern_core::directory::accounts::{self, Profile, Role};
 use postern_core::directory::factors::Factors;
@@ -10,6 +9,7 @@ use postern_core::management::accounts::invitations;
 use postern_core::management::accounts::search::{self, Filter};
 use postern_core::management::import::{Options, upload};
 use postern_core::platform::ids::{AccountId, InvitationId, SessionId};
+use postern_core::{AdminError, Secret};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +29,18 @@ pub fn routes(api: Api) -> Api {
             "An account with its methods, sessions, keys and groups",
             get,
         )
-        .route("PATCH /accounts/{account}", write, "Change an account's names or role", amend)
+        .route(
+            "PATCH /accounts/{account}",
+            write,
+            "Change an account's names, profile or role",
+            amend,
+        )
+        .route(
+            "POST /accounts/{account}/temporary_password",
+            write,
+            "Set a password that has to be replaced at the next sign-in",
+            set_temporary_password,
+        )
         .route(
             "POST /accounts/{account}/recovery_link",
             write,
@@ -55,6 +66,9 @@ pub fn routes(api: Api) -> Api {
         let summary = match measure {
             Measure::Lock => "Lock an account and end its sessions",
             Measure::Unlock => "Unlock an account",
+            Measure::Unthrottle => {
+                "Forgive the wrong passwords and codes that make an account wait"
+            }
             Measure::ExpirePassword => {
                 "Have the person choose a new password at their next sign-in"
             }
@@ -138,6 +152,9 @@ struct Detail {
     #[serde(flatten)]
     account: Account,
     factors: Factors,
+    /// Whether wrong passwords or codes make it wait.
+    throttled: bool,
+    trusted_devices: i64,
     identities: Vec<Identity>,
     /// The 50 most recently used.
     sessions: Vec<Session>,
@@ -174,6 +191,8 @@ async fn detail(call: &Call, id: AccountId) -> Outcome<Detail> {
     Ok(Detail {
         account: found.account.into(),
         factors: found.factors,
+        throttled: found.is_throttled,
+        trusted_devices: found.trusted_devices,
         identities: identities.collect(),
         sessions: sessions.collect(),
         ssh_keys: found.ssh_keys.into_iter().map(|key| key.line).collect(),
@@ -202,6 +221,19 @@ async fn take(call: Call, _: Nothing) -> Outcome<Detail> {
     let last_word = call.visit.head.uri.path().rsplit('/').next().unwrap_or_default();
     let measure = last_word.parse().map_err(|_| AdminError::NotFound("route"))?;
     administer::take(&call.admin, call.id::<AccountId>("account")?, measure).await?;
+    get(call, Nothing {}).await
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct TemporaryPassword {
+    #[schemars(with = "String")]
+    password: Option<Secret>,
+}
+
+async fn set_temporary_password(call: Call, asked: TemporaryPassword) -> Outcome<Detail> {
+    let password = asked.password.unwrap_or_else(|| "".into());
+    administer::set_temporary_password(&call.admin, call.id("account")?, &password).await?;
     get(call, Nothing {}).await
 }
 
@@ -252,11 +284,19 @@ struct Invitation {
     email: String,
     role: Role,
     expires_at: Time,
+    /// The mail server refused the latest try to send it.
+    mail_failed: bool,
 }
 
 impl From<invitations::Invitation> for Invitation {
     fn from(it: invitations::Invitation) -> Self {
-        Self { id: it.id, email: it.email, role: it.role, expires_at: it.expires_at.into() }
+        Self {
+            id: it.id,
+            email: it.email,
+            role: it.role,
+            expires_at: it.expires_at.into(),
+            mail_failed: it.mail_failed,
+        }
     }
 }
 

@@ -16,6 +16,12 @@ pub fn routes(api: Api) -> Api {
     let write = WriteGroups;
     api.list("/groups", read, "Groups, by name", list)
         .create("/groups", write, "Create a group", create)
+        .route(
+            "PATCH /groups/{group}",
+            write,
+            "Rename a group, also in the settings that name it",
+            rename,
+        )
         .route("DELETE /groups/{group}", write, "Delete a group", delete)
         .list("/groups/{group}/members", read, "A group's members", members)
         .route("PUT /groups/{group}/members/{account}", write, "Add a member", set_member)
@@ -71,6 +77,10 @@ async fn list(call: Call, _: Nothing) -> Outcome<List<Counted>> {
 
 async fn create(call: Call, NewGroup { name }: NewGroup) -> Outcome<Group> {
     management::groups::create(&call.admin, &name).await.map(Into::into)
+}
+
+async fn rename(call: Call, NewGroup { name }: NewGroup) -> Outcome<Group> {
+    management::groups::rename(&call.admin, call.id("group")?, &name).await.map(Into::into)
 }
 
 async fn delete(call: Call, _: Nothing) -> Outcome<Nothing> {

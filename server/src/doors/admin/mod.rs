@@ -3,6 +3,7 @@
 mod accounts;
 mod call;
 mod clients;
+mod diagnosis;
 mod error;
 mod groups;
 mod integrations;
@@ -27,6 +28,7 @@ pub fn door() -> Routes {
         tenants::routes,
         integrations::routes,
         reports::routes,
+        diagnosis::routes,
     ];
     let Api(door) = parts
         .into_iter()

@@ -53,7 +53,7 @@ struct Overview {
 async fn overview(Call { admin, .. }: Call, _: Nothing) -> Outcome<Overview> {
     Ok(Overview {
         actives: reports::actives(&admin).await?,
-        days: reports::days(&admin).await?,
+        days: reports::days(&admin, 30).await?,
         warnings: overview::warnings(&admin).await?,
         checklist: overview::checklist(&admin).await?,
     })
@@ -69,6 +69,8 @@ struct Event {
     account_id: Option<AccountId>,
     account_name: Option<String>,
     detail: Option<String>,
+    /// One line for each value, with what it was before and after.
+    changes: Option<String>,
     address: Option<String>,
     user_agent: Option<String>,
     request_id: Option<String>,
@@ -83,6 +85,7 @@ impl From<Named> for Event {
             actor,
             account,
             detail,
+            changes,
             ip,
             user_agent,
             request_id,
@@ -96,6 +99,7 @@ impl From<Named> for Event {
             account_id: account,
             account_name,
             detail,
+            changes,
             address: ip,
             user_agent,
             request_id,

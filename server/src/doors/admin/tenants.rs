@@ -1,10 +1,11 @@
 //! The tenant's own policy, branding and signing keys, and the other tenants.
 
 use postern_core::Permission::{ManageTenants, ReadTenant, WriteTenant};
-use postern_core::management::signing_keys;
 use postern_core::management::tenants::{self, Listed, OpenClientsChange, TenantSettings};
+use postern_core::management::{mail_test, signing_keys};
 use postern_core::platform::ids::TenantId;
-use postern_core::platform::tenant::{Method, SignupMode};
+use postern_core::platform::tenant::branding::Image;
+use postern_core::platform::tenant::{Lifetimes, Method, SignupMode};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,12 @@ pub fn routes(api: Api) -> Api {
     let write = WriteTenant;
     api.route("GET /tenant", read, "This tenant's policy and branding", own)
         .route("PATCH /tenant", write, "Change the policy or the branding", configure)
+        .route(
+            "POST /tenant/test_mail",
+            write,
+            "Send a mail, and wait for the mail server's answer",
+            test_mail,
+        )
         .list("/signing_keys", read, "The published signing keys", signing_keys)
         .route("POST /signing_keys/rotate", write, "Replace the signing keys", rotate)
         .list("/tenants", ManageTenants, "All tenants", list)
@@ -49,11 +56,20 @@ struct Own {
     signup: SignupMode,
     sign_in_methods: Vec<Method>,
     require_second_factor: bool,
+    trusted_devices: bool,
+    new_device_mail: bool,
+    /// For this and the next two, null stands for the server's setting.
+    session_seconds: Option<u32>,
+    access_token_seconds: Option<u32>,
+    refresh_token_seconds: Option<u32>,
     public_directory: bool,
     app_domains: Vec<String>,
     open_clients: OpenClientsChange,
     accent: Option<String>,
     logo_url: Option<String>,
+    dark_logo_url: Option<String>,
+    favicon_url: Option<String>,
+    background_url: Option<String>,
     terms_url: Option<String>,
     privacy_url: Option<String>,
 }
@@ -61,6 +77,12 @@ struct Own {
 async fn own(call: Call, _: Nothing) -> Outcome<Own> {
     let tenant = tenants::current(&call.admin).await?;
     let branding = tenant.branding;
+    let [logo_url, dark_logo_url, favicon_url, background_url] = Image::ALL.map(|image| {
+        let version = branding.version_of(image)?;
+        Some(tenant.url.join(&format!("/branding/{image}?v={version}")))
+    });
+    let Lifetimes { session_seconds, access_token_seconds, refresh_token_seconds } =
+        tenant.rules.lifetimes;
     Ok(Own {
         id: tenant.id,
         slug: tenant.slug,
@@ -69,6 +91,11 @@ async fn own(call: Call, _: Nothing) -> Outcome<Own> {
         signup: tenant.signup,
         sign_in_methods: tenant.rules.methods(),
         require_second_factor: tenant.rules.require_second_factor,
+        trusted_devices: tenant.rules.trusted_devices,
+        new_device_mail: !tenant.rules.new_device_mail_off,
+        session_seconds,
+        access_token_seconds,
+        refresh_token_seconds,
         public_directory: tenant.public_directory,
         app_domains: tenants::own_app_domains(&call.admin)
             .await?
@@ -77,9 +104,10 @@ async fn own(call: Call, _: Nothing) -> Outcome<Own> {
             .collect(),
         open_clients: tenant.rules.open_clients.into(),
         accent: branding.accent.map(|accent| accent.to_string()),
-        logo_url: branding
-            .logo_version
-            .map(|version| tenant.url.join(&format!("/branding/logo?v={version}"))),
+        logo_url,
+        dark_logo_url,
+        favicon_url,
+        background_url,
         terms_url: branding.terms_url.map(Into::into),
         privacy_url: branding.privacy_url.map(Into::into),
     })
@@ -88,6 +116,16 @@ async fn own(call: Call, _: Nothing) -> Outcome<Own> {
 async fn configure(call: Call, settings: TenantSettings) -> Outcome<Own> {
     tenants::configure(&call.admin, settings).await?;
     own(call, Nothing {}).await
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct TestMail {
+    to: String,
+}
+
+async fn test_mail(call: Call, TestMail { to }: TestMail) -> Outcome<Nothing> {
+    mail_test::send(&call.admin, &to).await.map(Into::into)
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -123,7 +123,7 @@ impl Jar {
         }
         if settings.authn_cookie_persists {
             cookie.set_max_age(
-                cookie::time::Duration::try_from(settings.policy.refresh_token_lifetime).ok(),
+                cookie::time::Duration::try_from(self.cx.refresh_token_lifetime()).ok(),
             );
         }
         cookie

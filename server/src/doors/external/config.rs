@@ -6,7 +6,7 @@ use postern_core::directory::providers::{self, Invalid, Patch, Preset, Provider,
 use postern_core::{Admin, Context, management};
 use serde_json::{Value, json};
 
-use super::envelope::{ExternalError, Reply, success};
+use super::reply::{ExternalError, Reply, success};
 use super::session::signed_in;
 use crate::http::authority::{self, Lacking};
 use crate::http::visit::Visit;

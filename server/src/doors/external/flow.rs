@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use url::Url;
 
 use super::config::look_up;
-use super::envelope::{ExternalError, Reply, success};
+use super::reply::{ExternalError, Reply, success};
 use super::session::{self, signed_in};
 use crate::doors::pages;
 use crate::http::visit::{Returned, Visit, own_url};

@@ -1,8 +1,8 @@
 //! The door for applications written for Gatehouse.
 
 mod config;
-mod envelope;
 mod flow;
+mod reply;
 mod session;
 
 use axum::http::StatusCode;
@@ -10,8 +10,8 @@ use axum::middleware::from_fn;
 use postern_core::access::admin::api_keys::Scope;
 use serde_json::{Value, json};
 
-use self::envelope::ExternalError;
 pub use self::flow::callback_url;
+use self::reply::ExternalError;
 use crate::http::cors;
 use crate::http::openapi::{Auth, Operation, Routes, about};
 
@@ -111,7 +111,7 @@ pub fn door() -> Routes {
         .with(|router| {
             router
                 .method_not_allowed_fallback(wrong_method)
-                .route_layer(from_fn(envelope::seal))
+                .route_layer(from_fn(reply::seal))
                 .route_layer(from_fn(cors::for_anyone))
         })
 }

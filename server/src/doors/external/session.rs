@@ -12,7 +12,7 @@ use postern_core::protocols::steps;
 use postern_core::{Context, Secret};
 use serde_json::json;
 
-use super::envelope::{ExternalError, Reply, success};
+use super::reply::{ExternalError, Reply, success};
 use crate::http::visit::{Bearer, Visit};
 
 pub async fn signed_in(visit: &Visit) -> Result<(Context, SignedIn), ExternalError> {

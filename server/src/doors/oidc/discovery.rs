@@ -39,7 +39,7 @@ pub async fn metadata(Extension(cx): InTenant) -> impl IntoResponse {
             "urn:ietf:params:oauth:grant-type:device_code", "urn:ietf:params:oauth:grant-type:token-exchange",
         ],
         "prompt_values_supported": ["none", "login", "consent", "select_account"],
-        "ui_locales_supported": Language::ALL.map(Language::tag),
+        "ui_locales_supported": Language::all().map(Language::tag).collect::<Vec<_>>(),
         "subject_types_supported": ["public"],
         "id_token_signing_alg_values_supported": Algorithm::ALL,
         "token_endpoint_auth_methods_supported": [basic, post, key, "none"],

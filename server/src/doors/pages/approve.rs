@@ -1,6 +1,7 @@
 //! `/approve`, where an authorization request goes on once the person is known.
 
 use postern_app::pages::approve;
+use postern_app::pages::error::Problem;
 use postern_core::protocols::oauth::authorize::{Decision, Step};
 
 use super::authorization::Wording;
@@ -9,17 +10,18 @@ use super::html::Leads;
 use super::{Browser, Page};
 
 pub async fn show(browser: Browser) -> Page {
-    let authorization = browser.authorization(&browser.query).await?;
+    let browser = browser.heading_by_query().await?;
+    let authorization = browser.destination.authorization().ok_or(Problem::RequestExpired)?;
     let person = browser.person().await?;
     match (authorization.proceed(person.as_ref()).await?, person) {
         (Step::Approve(approval), Some(person)) => {
-            let route = Wording::of(Some(&authorization)).approve;
+            let route = Wording::of(Some(authorization)).approve;
             let username = &person.account().username;
             Ok(browser.show(Leads::ToApplication, || {
-                approve::view(approval, route, authorization.id().clone(), username)
+                approve::view(approval, route, authorization.id(), username)
             }))
         }
-        (step, _) => Ok(browser.take(&authorization, step)),
+        (step, _) => Ok(browser.take(authorization, step)),
     }
 }
 

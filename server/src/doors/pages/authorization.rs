@@ -1,5 +1,6 @@
 //! A person on their way to an application: the pages of a waiting authorization request.
 
+use axum::Extension;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use postern_app::pages::error::Problem;
@@ -12,6 +13,7 @@ use postern_core::protocols::oauth::authorize::{
 
 use super::destination::Destination;
 use super::html::Leads;
+use super::once::Unchanged;
 use super::{Browser, Page, PageError};
 use crate::http::input::Fields;
 
@@ -115,12 +117,16 @@ impl Browser {
 
     pub fn take(&self, authorization: &PendingAuthorization, step: Step) -> Response {
         match step {
-            Step::SignIn => self.to_login(authorization),
-            Step::Enrol => self.redirect_within(authorization, "/enrol"),
+            Step::SignIn => (Extension(Unchanged), self.to_login(authorization)).into_response(),
+            Step::Enrol => (Extension(Unchanged), self.redirect_within(authorization, "/enrol"))
+                .into_response(),
             Step::Approve(_) => self.to_approval(authorization),
             Step::Return(reply) => self.deliver(reply, Wording::of(Some(authorization)).redirect),
             Step::Barred => PageError::from(Problem::NotAllowed).into_response(),
-            Step::DeviceDone { connected } => self.show(Leads::Here, || device::done(connected)),
+            Step::DeviceDone { connected } => {
+                self.show(Leads::Here, || device::done(Some(connected)))
+            }
+            Step::DeviceAnswered => self.show(Leads::Here, || device::done(None)),
         }
     }
 
@@ -135,7 +141,8 @@ impl Browser {
     fn redirect_within(&self, authorization: &PendingAuthorization, route: &str) -> Response {
         let url =
             self.cx.tenant.url.join(&format!("{route}?request_id={}", authorization.id().expose()));
-        (Wording::of(Some(authorization)).redirect, [(header::LOCATION, url)]).into_response()
+        let status = Wording::of(Some(authorization)).redirect;
+        (status, [(header::LOCATION, url)]).into_response()
     }
 
     fn deliver(&self, reply: Reply, status: StatusCode) -> Response {

@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use axum::response::{IntoResponse, Redirect, Response};
 use leptos::prelude::AnyView;
 use postern_app::Site;
-use postern_app::pages::error::Problem;
+use postern_app::pages::error::{self, Problem};
 use postern_core::access::sessions::{self, SignedIn};
 use postern_core::platform::ids::AccountId;
 use postern_core::protocols::federation::saml;
@@ -16,13 +16,13 @@ use postern_core::{Context, Fault, ReturnUrl, Secret};
 use tower_sessions::Session;
 
 use super::destination::Destination;
+use super::device_cookie::DeviceCookie;
 use super::forgery::FormOwner;
 use super::html::{self, Leads};
+use super::session_cookie::SESSION_KEY;
 use super::{Page, PageError, forgery};
 use crate::http::cookies;
 use crate::http::input::Fields;
-
-const SESSION_KEY: &str = "session";
 
 pub struct Browser {
     pub cx: Context,
@@ -33,6 +33,9 @@ pub struct Browser {
     pub(super) form_was_for: Option<FormOwner>,
     /// Whom the handler has found signed in. The forms on its page are for them.
     found: OnceLock<AccountId>,
+    pub(super) device: DeviceCookie,
+    /// They asked not to be given the second step here again.
+    pub(super) trusts_device: bool,
     session: Session,
 }
 
@@ -40,7 +43,9 @@ impl<S: Send + Sync> FromRequestParts<S> for Browser {
     type Rejection = PageError;
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, PageError> {
-        let (Some(cx), Some(session)) = (head.extensions.get(), head.extensions.get()) else {
+        let found = &head.extensions;
+        let (Some(cx), Some(session), Some(device)) = (found.get(), found.get(), found.get())
+        else {
             return Err(Fault::Internal("a page is routed without its layers".to_owned()).into());
         };
         Ok(Self {
@@ -50,6 +55,8 @@ impl<S: Send + Sync> FromRequestParts<S> for Browser {
             form_cookie: cookies::read(&head.headers, forgery::COOKIE),
             form_was_for: None,
             found: OnceLock::new(),
+            device: DeviceCookie::clone(device),
+            trusts_device: false,
             session: Session::clone(session),
         })
     }
@@ -67,7 +74,7 @@ impl Browser {
         Ok(Some(person))
     }
 
-    async fn anyone(&self) -> Result<Option<SignedIn>, PageError> {
+    pub(super) async fn anyone(&self) -> Result<Option<SignedIn>, PageError> {
         match self.session.get(SESSION_KEY).await? {
             Some(id) => Ok(sessions::resume(&self.cx, id).await?),
             None => Ok(None),
@@ -89,6 +96,7 @@ impl Browser {
             self.session.cycle_id().await?;
         }
         self.session.insert(SESSION_KEY, person.session).await?;
+        self.device.note(&self.cx, &person, self.trusts_device).await?;
         Ok(person)
     }
 
@@ -107,6 +115,12 @@ impl Browser {
 
     pub(super) async fn forget(&self) -> Result<(), PageError> {
         Ok(self.session.flush().await?)
+    }
+
+    /// The error page, with the way back to where the person was going.
+    pub(super) fn show_problem(&self, problem: Problem) -> Response {
+        let status = super::error::status(&problem);
+        (status, self.show(Leads::Here, || error::view(problem, String::new()))).into_response()
     }
 
     /// A form once more, with what was wrong.
@@ -139,6 +153,8 @@ impl Browser {
         let site = Site {
             form_token: forgery::form_token(cx, &cookie, form_owner),
             language,
+            page_id: hex::encode(cx.random().bytes::<12>()),
+            client_logo: self.destination.authorization().and_then(|it| it.client_logo()),
             destination: self.destination.field(cx),
             client_name: self
                 .destination

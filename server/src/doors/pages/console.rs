@@ -1,19 +1,21 @@
 //! `/admin`, and the server functions that its forms post to.
 
-use axum::body::Body;
-use axum::extract::{FromRequestParts, Request};
-use axum::http::{StatusCode, Uri, header};
-use axum::response::{IntoResponse, Redirect};
-use postern_app::console::{self, Console, Echo, Outcome, Values};
-use postern_app::pages::error::Problem;
-use postern_core::Rejection;
-use postern_core::management::audit_log;
-use postern_core::{Admin, AdminError, Fault, Permission, PersonRefusal};
-use serde_json::json;
+use std::sync::Arc;
 
-use super::{Browser, Leads, Page, PageError, forgery, server_functions};
+use axum::extract::{FromRequestParts, Request};
+use axum::http::{StatusCode, Uri};
+use axum::response::{IntoResponse, Redirect};
+use postern_app::Values;
+use postern_app::console::actions::{self, Outcome, Refusal, UNSHOWN};
+use postern_app::console::{self, Console, Echo, IN_TENANT, Refused, Seat};
+use postern_app::pages::error::Problem;
+use postern_core::management::{audit_log, tenants};
+use postern_core::platform::form_results::{Earlier, FormKey};
+use postern_core::{Admin, AdminError, Fault, Permission, PersonRefusal, Rejection, Secret};
+
+use super::{Browser, Leads, Page, PageError, forgery};
 use crate::http::download;
-use crate::http::input::{Fields, read_body};
+use crate::http::input::Fields;
 
 impl From<AdminError> for PageError {
     fn from(error: AdminError) -> Self {
@@ -26,62 +28,125 @@ impl From<AdminError> for PageError {
     }
 }
 
-/// `route` is where a stranger comes back to after signing in.
-async fn enter(browser: &Browser, route: &str) -> Result<Admin, PageError> {
-    let person = browser.own_person(route).await?;
-    let refused = |refusal| match refusal {
-        PersonRefusal::Role => Problem::NotAllowed.into(),
-        PersonRefusal::SecondFactor => browser.login_first(route, true),
-    };
-    let admin = Admin::from_person(&browser.cx, &person, Permission::UseConsole).await;
-    admin.map_err(Rejection::map(refused))
+/// An admin at one page of the console.
+struct Place {
+    seat: Seat,
+    /// Without the part that names another tenant.
+    path: String,
+    query: Values,
+    session: Secret,
+}
+
+impl Place {
+    /// A stranger comes back to `route` after signing in.
+    async fn enter(browser: &Browser, route: &str) -> Result<Self, PageError> {
+        let person = browser.own_person(route).await?;
+        let refused = |refusal| match refusal {
+            PersonRefusal::Role => Problem::NotAllowed.into(),
+            PersonRefusal::SecondFactor => browser.login_first(route, true),
+        };
+        let at_home = Admin::from_person(&browser.cx, &person, Permission::UseConsole).await;
+        let at_home = at_home.map_err(Rejection::map(refused))?;
+        let uri: Uri = route.parse().map_err(|_| Problem::NotFound)?;
+        let (admin, path) = match uri.path().strip_prefix(IN_TENANT) {
+            Some(rest) => {
+                let (slug, rest) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+                let tenant = tenants::get(&at_home, slug).await?;
+                (
+                    at_home.in_tenant(tenant.id).await?.ok_or(Problem::NotFound)?,
+                    format!("/admin{rest}"),
+                )
+            }
+            None => (at_home.clone(), uri.path().to_owned()),
+        };
+        Ok(Self {
+            seat: Seat { admin, at_home, account: person.account().clone() },
+            path,
+            query: values(Fields::from_query(&uri)?),
+            session: person.session.to_string().into(),
+        })
+    }
+
+    fn console(&self, echo: Echo) -> Arc<Console> {
+        Console::new(self.seat.clone(), self.path.clone(), self.query.clone(), echo)
+    }
+
+    async fn draw(&self, browser: &Browser, status: StatusCode, echo: Echo) -> Page {
+        let drawing = console::load(self.console(echo)).await?;
+        // A test sign-in leaves for the provider.
+        Ok((status, browser.show_in_english(Leads::ToApplication, drawing)).into_response())
+    }
+
+    async fn refuse(
+        &self,
+        browser: &Browser,
+        status: StatusCode,
+        message: impl Into<String>,
+    ) -> Page {
+        let refused = Refused { refusal: Refusal::because(message), ..Refused::default() };
+        self.draw(browser, status, Echo::Refused(refused)).await
+    }
+
+    /// Keeps something for a later request of this session, and gives the token that finds it.
+    async fn keep(
+        &self,
+        browser: &Browser,
+        value: &impl serde::Serialize,
+    ) -> Result<String, Fault> {
+        let token = browser.cx.random().token();
+        FormKey::new(&browser.cx, &[&self.session, &token]).keep(&browser.cx, value).await?;
+        Ok(token.expose().to_owned())
+    }
+
+    async fn kept<T: serde::de::DeserializeOwned>(
+        &self,
+        browser: &Browser,
+        token: &str,
+    ) -> Result<Option<T>, Fault> {
+        let key = FormKey::new(&browser.cx, &[&self.session, &token.into()]);
+        let Earlier::Gave(value) = key.earlier(&browser.cx).await? else { return Ok(None) };
+        Ok(Some(value))
+    }
 }
 
 fn values(fields: Fields) -> Values {
     Values(fields.into_iter().collect())
 }
 
-fn console_at(admin: &Admin, route: &str, echo: Echo) -> Result<Console, PageError> {
-    let uri: Uri = route.parse().map_err(|_| Problem::NotFound)?;
-    let path = uri.path().to_owned();
-    let query = values(Fields::from_query(&uri)?);
-    Ok(Console::new(admin.clone(), path, query, echo))
-}
-
-async fn draw(browser: &Browser, admin: Admin, route: &str, echo: Echo) -> Page {
-    let console = console_at(&admin, route, echo)?;
-    let drawing = console::load(&console).await?;
-    // A test sign-in leaves for the provider.
-    Ok(browser.show_in_english(Leads::ToApplication, || drawing(&console)))
+fn with_pair(route: &str, name: &str, value: &str) -> String {
+    format!("{route}{}{name}={value}", if route.contains('?') { '&' } else { '?' })
 }
 
 pub async fn show(browser: Browser, uri: Uri) -> Page {
-    let route = uri.to_string();
-    draw(&browser, enter(&browser, &route).await?, &route, Echo::Nothing).await
+    let place = Place::enter(&browser, &uri.to_string()).await?;
+    if place.path == "/admin/audit.csv" {
+        return export_audit(&browser, place).await;
+    }
+    let report = match browser.query.get("result") {
+        Some(token) => place.kept(&browser, token).await?,
+        None => None,
+    };
+    place.draw(&browser, StatusCode::OK, report.map_or(Echo::Nothing, Echo::Report)).await
 }
 
-pub async fn export_audit(browser: Browser, uri: Uri) -> Page {
-    let admin = enter(&browser, "/admin/audit").await?;
-    match audit_log::export(&admin, &console::audit_filter(&values(browser.query.clone()))).await {
+async fn export_audit(browser: &Browser, place: Place) -> Page {
+    match audit_log::export(&place.seat.admin, &console::audit_filter(&place.query)).await {
         Ok(csv) => Ok(download::csv("audit", csv)),
         Err(AdminError::Invalid { message, .. }) => {
-            let echo = Echo::Refused {
-                action: String::new(),
-                field: None,
-                message,
-                typed: Values::default(),
-            };
-            let page = draw(
-                &browser,
-                admin,
-                &format!("/admin/audit?{}", uri.query().unwrap_or_default()),
-                echo,
-            )
-            .await?;
-            Ok((StatusCode::UNPROCESSABLE_ENTITY, page).into_response())
+            let place = Place { path: "/admin/audit".to_owned(), ..place };
+            place.refuse(browser, StatusCode::UNPROCESSABLE_ENTITY, message).await
         }
         Err(other) => Err(other.into()),
     }
+}
+
+/// Where a browser that goes back to a server function's URL ends up.
+pub async fn back(browser: Browser) -> Page {
+    Ok(browser.redirect("/admin"))
+}
+
+fn page_in(fields: &Fields) -> &str {
+    fields.get("page").filter(|page| page.starts_with("/admin")).unwrap_or("/admin")
 }
 
 /// Hands a plain form to its server function, and makes a page of the outcome.
@@ -90,44 +155,94 @@ pub async fn act(request: Request) -> Page {
     let mut browser = Browser::from_request_parts(&mut head, &()).await?;
     // Checked twice: before the upload is read, and again once the form has said which account it
     // is for.
-    enter(&browser, "/admin").await?;
-    let fields = forgery::read_form_with_files(&mut browser, &head.headers, body).await?;
-    let admin = enter(&browser, "/admin").await?;
-    let page = fields.text("page");
-    let action = head.uri.path().rsplit('/').next().unwrap_or_default().to_owned();
+    let place =
+        Place::enter(&browser, &with_pair(page_in(&browser.query), "saved", "nothing")).await?;
+    let fields = match forgery::read_form_with_files(&mut browser, &head.headers, body).await {
+        Err(PageError::Problem(Problem::TooLarge)) => {
+            let message = "Nothing was changed. A form can send at most 1 MiB, and each file has a limit of its own. Choose a smaller file, and make your other edits again.";
+            return place.refuse(&browser, StatusCode::PAYLOAD_TOO_LARGE, message).await;
+        }
+        other => other?,
+    };
+    let place = Place::enter(&browser, page_in(&fields)).await?;
+    let action = head.uri.path();
+    let kept = fields.get("kept").map(str::to_owned);
     let sent = values(fields);
-    let typed = sent.edited();
-    if sent.says_what_was_shown()
-        && console::is_stale(&console_at(&admin, &page, Echo::Nothing)?, &action, &sent).await?
-    {
-        let echo = Echo::Refused { action, field: None, message: console::STALE.to_owned(), typed };
-        return Ok(
-            (StatusCode::CONFLICT, draw(&browser, admin, &page, echo).await?).into_response()
-        );
-    }
+    let mut typed = sent.edited();
 
-    head.headers.clear();
-    head.headers.insert(header::CONTENT_TYPE, header::HeaderValue::from_static("application/json"));
-    let call = Request::from_parts(head, Body::from(json!({ "form": typed }).to_string()));
-    let answer = read_body(server_functions::run(admin.clone(), call).await?.into_body()).await?;
-    match serde_json::from_slice(&answer)
-        .map_err(Fault::while_trying("read a server function's answer"))?
+    let is_complete = restore(&browser, &place, kept, &mut typed).await?;
+    let (status, refusal) = if !is_complete {
+        let message = "Nothing was changed. The secret or the file that you gave earlier is no longer kept, so give it again.";
+        (StatusCode::UNPROCESSABLE_ENTITY, Refusal::because(message))
+    } else if sent.says_what_was_shown()
+        && actions::is_stale(place.console(Echo::Nothing), action, &sent).await?
     {
-        Outcome::Done(route) => Ok(browser.saved(&route)),
-        Outcome::Leave(url) => Ok(Redirect::to(&url).into_response()),
-        Outcome::Revealed(route, revelation) => {
-            draw(&browser, admin, &route, Echo::Revealed(revelation)).await
+        (StatusCode::CONFLICT, Refusal::because(actions::STALE))
+    } else {
+        match actions::run(action, place.seat.admin.clone(), &typed)
+            .await
+            .ok_or(Problem::NotFound)?
+        {
+            Ok(outcome) => return go_on(&browser, &place, action, outcome).await,
+            Err(Refusal::Fault { cause, is_temporary: true }) => {
+                return Err(Fault::Relayed(cause).into());
+            }
+            Err(Refusal::Fault { cause, .. }) => return Err(Fault::Internal(cause).into()),
+            Err(refusal) => (StatusCode::UNPROCESSABLE_ENTITY, refusal),
         }
-        Outcome::Imported(imported) => {
-            draw(&browser, admin, console::IMPORT_ROUTE, Echo::Imported(imported)).await
+    };
+    let kept = keep_unshown(&browser, &place, &typed, &refusal).await?;
+    let refused = Refused { action: action.to_owned(), refusal, typed, kept };
+    place.draw(&browser, status, Echo::Refused(refused)).await
+}
+
+/// A result is shown at its page's own URL, so that Reload and Back find it.
+async fn go_on(browser: &Browser, place: &Place, action: &str, outcome: Outcome) -> Page {
+    let route = match outcome {
+        Outcome::Leave(url) => return Ok(Redirect::to(&url).into_response()),
+        Outcome::Done(route) => with_pair(&route, "saved", actions::name(action)),
+        Outcome::Report(route, report) => {
+            with_pair(&route, "result", &place.keep(browser, &report).await?)
         }
-        Outcome::Refused { field, message } => {
-            let page =
-                draw(&browser, admin, &page, Echo::Refused { action, field, message, typed })
-                    .await?;
-            Ok((StatusCode::UNPROCESSABLE_ENTITY, page).into_response())
-        }
-        Outcome::Failed { cause, is_temporary: true } => Err(Fault::Relayed(cause).into()),
-        Outcome::Failed { cause, .. } => Err(Fault::Internal(cause).into()),
+    };
+    Ok(browser.redirect(&place.seat.route(&route)))
+}
+
+/// Keeps the secrets and files of a refused form, but for the one that was at fault.
+async fn keep_unshown(
+    browser: &Browser,
+    place: &Place,
+    typed: &Values,
+    refusal: &Refusal,
+) -> Result<Option<(String, Vec<String>)>, Fault> {
+    let is_at_fault = |name: &String| matches!(refusal, Refusal::Invalid { field: Some(field), .. } if field == name);
+    let mut unshown = typed.0.clone();
+    unshown.retain(|(name, value)| {
+        UNSHOWN.contains(&name.as_str()) && !value.is_empty() && !is_at_fault(name)
+    });
+    if unshown.is_empty() {
+        return Ok(None);
     }
+    let token = place.keep(browser, &unshown).await?;
+    Ok(Some((token, unshown.into_iter().map(|(name, _)| name).collect())))
+}
+
+/// Puts what was kept into the fields that were left empty. False if it has gone.
+async fn restore(
+    browser: &Browser,
+    place: &Place,
+    token: Option<String>,
+    typed: &mut Values,
+) -> Result<bool, Fault> {
+    let Some(token) = token else { return Ok(true) };
+    let Some(kept) = place.kept::<Vec<(String, String)>>(browser, &token).await? else {
+        return Ok(false);
+    };
+    for (name, value) in kept {
+        if !typed.0.iter().any(|(own, given)| *own == name && !given.is_empty()) {
+            typed.0.retain(|(own, _)| *own != name);
+            typed.0.push((name, value));
+        }
+    }
+    Ok(true)
 }

@@ -93,7 +93,9 @@ impl IntoResponse for PageError {
     fn into_response(self) -> Response {
         match self {
             Self::Answered(response) => *response,
-            Self::Detour(url) => Redirect::to(&url).into_response(),
+            Self::Detour(url) => {
+                (Extension(super::once::Unchanged), Redirect::to(&url)).into_response()
+            }
             Self::Problem(problem) => (status(&problem), Extension(problem)).into_response(),
             Self::Fault(fault @ Fault::RateLimited { .. }) => {
                 report_fault(&fault, Extension(Problem::TooManyRequests))
@@ -103,11 +105,12 @@ impl IntoResponse for PageError {
     }
 }
 
-fn status(problem: &Problem) -> StatusCode {
+pub(super) fn status(problem: &Problem) -> StatusCode {
     match problem {
         Problem::NotFound => StatusCode::NOT_FOUND,
         Problem::BadRequest
         | Problem::Provider(_)
+        | Problem::NeedsAdmin { .. }
         | Problem::LastMethod
         | Problem::LastFactor
         | Problem::LastOwner
@@ -115,7 +118,7 @@ fn status(problem: &Problem) -> StatusCode {
         | Problem::RequestExpired
         | Problem::BadApplication(_) => StatusCode::BAD_REQUEST,
         Problem::TooManyRequests => StatusCode::TOO_MANY_REQUESTS,
-        Problem::OtherAccount => StatusCode::CONFLICT,
+        Problem::OtherAccount | Problem::AlreadySent => StatusCode::CONFLICT,
         Problem::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         Problem::ForgedForm
         | Problem::DeadLink

@@ -10,7 +10,7 @@ use postern_core::{Caller, Core};
 use crate::http::assets;
 
 const POLICY: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; \
-                      img-src 'self'; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'";
+                      img-src 'self' blob:; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 /// Where submitting the page's form can end.
 #[derive(Clone, Copy)]

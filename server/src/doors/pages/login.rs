@@ -17,6 +17,7 @@ use super::authorization::Wording;
 use super::destination::Destination;
 use super::forgery::Submitted;
 use super::providers::{self, routes_by_domain, send_home};
+use super::settings::CONFIRM_EMAIL;
 use super::{Browser, Leads, Page};
 use crate::http::input::Fields;
 use crate::http::too_many_requests;
@@ -28,7 +29,9 @@ pub async fn show(browser: Browser) -> Page {
         browser.destination = Destination::Again(person.account().id, route.clone());
     }
     let query = &browser.query;
+    let is_switching = query.get("switch").is_some();
     let goes_on = match browser.destination.authorization() {
+        Some(_) if is_switching => false,
         Some(authorization) => !authorization.needs_sign_in(person.as_ref()).await?,
         None => person.is_some() && query.get("again").is_none(),
     };
@@ -42,7 +45,13 @@ pub async fn show(browser: Browser) -> Page {
     let remark = query
         .get("signed_out")
         .map(|_| Remark::SignedOut)
-        .or(query.get("deleted").map(|_| Remark::Deleted));
+        .or(query.get("deleted").map(|_| Remark::Deleted))
+        .or(match &browser.destination {
+            Destination::Route(route) if route.starts_with(CONFIRM_EMAIL) => {
+                Some(Remark::ConfirmingEmail)
+            }
+            _ => None,
+        });
     form(&browser, name.unwrap_or_default(), remark).await
 }
 

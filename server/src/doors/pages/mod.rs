@@ -8,11 +8,13 @@ pub mod confirm_link;
 mod console;
 mod destination;
 mod device;
+mod device_cookie;
 mod enrol;
 mod error;
 mod forgery;
 mod html;
 pub mod login;
+mod once;
 pub mod providers;
 mod recover;
 mod server_functions;
@@ -58,6 +60,7 @@ pub fn routes() -> Router<App> {
         .route("/signup", get(signup::show).post(signup::submit))
         .route("/setup", get(setup::show).post(setup::submit))
         .route("/approve", get(approve::show).post(approve::submit))
+        .route("/apps", get(settings::launcher))
         .route("/device", get(device::show).post(device::submit))
         .route("/sso/{slug}/login", get(providers::sign_in))
         .route("/sso/{slug}/callback", get(providers::callback).post(providers::callback))
@@ -68,18 +71,21 @@ pub fn routes() -> Router<App> {
         .route("/saml/post", get(providers::post_message))
         .route("/admin", get(console::show))
         .route("/admin/{*page}", get(console::show))
-        .route("/admin/audit.csv", get(console::export_audit))
-        .route("/_fn/admin/{name}", post(console::act))
+        .route("/_fn/admin/{name}", get(console::back).post(console::act))
         .merge(settings::routes());
     with_session(pages)
-        .route("/branding/logo", get(branding::logo))
+        .route("/branding/{image}", get(branding::image))
+        .route("/branding/application", get(branding::application))
         .route("/branding/theme.css", get(branding::theme))
         .route("/_fn/{name}", post(server_functions::call).fallback(wrong_method))
 }
 
 /// For routes whose handlers take a [`Browser`].
 pub fn with_session(routes: Router<App>) -> Router<App> {
-    routes.method_not_allowed_fallback(wrong_method).route_layer(from_fn(session_cookie::manage))
+    routes
+        .method_not_allowed_fallback(wrong_method)
+        .route_layer(from_fn(session_cookie::manage))
+        .route_layer(from_fn(once::guard))
 }
 
 pub fn spend_request(cx: &Context) -> Result<(), PageError> {

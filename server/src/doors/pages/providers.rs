@@ -1,9 +1,12 @@
 //! `/sso/…`: signing in through a provider, and linking one, on the hosted pages.
 
 use axum::extract::{FromRequestParts, Path};
+use axum::http::HeaderMap;
+use axum::response::IntoResponse;
 use axum::response::{Redirect, Response};
+use postern_app::console::IN_TENANT;
 use postern_app::pages::error::Problem;
-use postern_app::pages::providers::{Choice, Tie};
+use postern_app::pages::providers::{Choice, Tie, Vendor};
 use postern_app::pages::relay;
 use postern_core::access::changes::ChangeError;
 use postern_core::access::gate::ways_in;
@@ -11,10 +14,11 @@ use postern_core::access::sessions::{Carrier, SignedIn};
 use postern_core::access::signin::Progress;
 use postern_core::directory::providers::{self, home_realm};
 use postern_core::management::self_service;
+use postern_core::platform::tenant::DEFAULT_SLUG;
 use postern_core::protocols::federation::flow::{
     self, Answer, Begin, Callback, EntryPoint, Intent, Outcome, Signup,
 };
-use postern_core::protocols::federation::{SsoError, saml};
+use postern_core::protocols::federation::{Failed, Reason, SsoError, saml};
 use postern_core::protocols::oauth::authorize::PendingAuthorization;
 use postern_core::{Context, Fault};
 use url::form_urlencoded::Serializer;
@@ -31,6 +35,7 @@ pub(super) async fn choices(cx: &Context) -> Result<Vec<Choice>, Fault> {
         .map(|provider| Choice {
             slug: provider.config.slug.clone(),
             name: provider.config.name.clone(),
+            vendor: Vendor::of(&provider.config),
         })
         .collect())
 }
@@ -42,6 +47,7 @@ pub(super) async fn ties(cx: &Context, person: &SignedIn) -> Result<Vec<Tie>, Fa
         provider: Choice {
             slug: identity.provider_slug.clone(),
             name: identity.provider_name.clone(),
+            vendor: None,
         },
         linked_as: identity
             .email
@@ -80,7 +86,21 @@ async fn begin(browser: &Browser, binding: Binding, slug: &str, person: Option<&
             .or(flow.and_then(PendingAuthorization::login_hint)),
         force_authn: is_asked_again || flow.is_some_and(PendingAuthorization::wants_fresh_sign_in),
     };
-    Ok(binding.set(Redirect::to(flow::begin(cx, &provider, asked).await?.url.as_str())))
+    match flow::begin(cx, &provider, asked).await {
+        Ok(begun) => Ok(binding.set(Redirect::to(begun.url.as_str()))),
+        Err(SsoError::Failed(failed)) => Ok(refuse(browser, failed)),
+        Err(other) => Err(other.into()),
+    }
+}
+
+fn refuse(browser: &Browser, failed: Failed) -> Response {
+    browser.show_problem(match &failed.reason {
+        // They cannot sign in to that account first, as they would otherwise be told to.
+        Reason::AccountExists(email) if browser.cx.tenant.requires_sso_of(email) => {
+            Problem::NeedsAdmin { reference: failed.reference }
+        }
+        _ => Problem::Provider(failed),
+    })
 }
 
 pub async fn sign_in(browser: Browser, visit: Visit) -> Page {
@@ -153,14 +173,15 @@ pub async fn finish(mut visit: Visit, callback: Callback, answer: Answer) -> Pag
         None => Destination::from_value(&browser.cx, callback.page()).await?,
     };
     let is_test = callback.intent() == Intent::Test;
-    let report = format!("/admin/doctor/{}", callback.reference());
+    let reference = callback.reference().to_string();
     let slug = callback.provider.config.slug.clone();
     let outcome = match callback.finish(answer, visit.binding().presented(), Carrier::Page).await {
         Err(SsoError::Failed(_)) if is_test => Outcome::Tested,
+        Err(SsoError::Failed(failed)) => return Ok(refuse(&browser, failed)),
         outcome => outcome?,
     };
     match outcome {
-        Outcome::Tested => Ok(browser.redirect(&report)),
+        Outcome::Tested => show_report(&browser, &visit.head.headers, &reference).await,
         Outcome::SignedIn { person, .. } => browser.welcome(*person).await,
         Outcome::NeedsCode(challenge) => browser.advance(Progress::Waiting(challenge)).await,
         Outcome::NeedsConfirmation(token) => {
@@ -168,4 +189,19 @@ pub async fn finish(mut visit: Visit, callback: Callback, answer: Answer) -> Pag
         }
         Outcome::Linked(_) | Outcome::Connected(_) => Ok(browser.saved(SECURITY)),
     }
+}
+
+/// An owner who has switched to this tenant has a session, but not here.
+async fn show_report(browser: &Browser, headers: &HeaderMap, reference: &str) -> Page {
+    let cx = &browser.cx;
+    let has_switched = cx.tenant.slug != DEFAULT_SLUG
+        && !super::session_cookie::read(headers).is_empty()
+        && browser.person().await?.is_none();
+    let url = match has_switched {
+        true => {
+            cx.core.public_url.join(&format!("{IN_TENANT}{}/doctor/{reference}", cx.tenant.slug))
+        }
+        false => cx.tenant.url.join(&format!("/admin/doctor/{reference}")),
+    };
+    Ok(axum::response::Redirect::to(&url).into_response())
 }

@@ -1,4 +1,4 @@
-//! `/_fn/…`: Leptos server functions.
+//! `/_fn/…`: the server functions that islands call.
 
 use axum::Extension;
 use axum::extract::Request;
@@ -24,15 +24,11 @@ pub async fn call(Extension(cx): InTenant, request: Request) -> Page {
     // Leptos would answer a caller that accepts HTML with a redirect to the referrer.
     head.headers.remove(header::ACCEPT);
 
-    run(cx, Request::from_parts(head, body.into())).await
-}
-
-/// The function gets `context` and nothing else, so it can do only what that allows.
-pub(super) async fn run(context: impl Clone + Send + Sync + 'static, request: Request) -> Page {
+    let request = Request::from_parts(head, body.into());
     if !server_fn_paths().any(|(path, _)| path == request.uri().path()) {
         return Err(Problem::NotFound.into());
     }
-    let provide = move || provide_context(context.clone());
+    let provide = move || provide_context(cx.clone());
     let response =
         leptos_axum::handle_server_fns_with_context(provide, request).await.into_response();
     if response.status() != StatusCode::INTERNAL_SERVER_ERROR {

@@ -6,6 +6,7 @@ use postern_app::pages::signup::Typed;
 use postern_core::management::tenants::setup::{self, SetupError};
 use postern_core::platform::tenant::SignupMode;
 
+use super::destination::Destination;
 use super::forgery::Submitted;
 use super::html::Leads;
 use super::{Browser, Page, signup};
@@ -20,11 +21,14 @@ pub async fn show(browser: Browser) -> Page {
     }))
 }
 
-pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
+pub async fn submit(Submitted(mut browser, fields): Submitted) -> Page {
     let token = fields.secret("token");
     let signup_open = fields.get("signup_open").is_some();
     match setup::complete(&browser.cx, &token, &signup::registration(&fields), signup_open).await {
-        Ok(progress) => browser.advance(progress).await,
+        Ok(progress) => {
+            browser.destination = Destination::Route("/admin".to_owned());
+            browser.advance(progress).await
+        }
         Err(SetupError::Invalid(problems)) => {
             Ok(browser.show_again(|| view(token, signup::typed(&fields, problems), signup_open)))
         }

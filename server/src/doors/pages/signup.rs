@@ -12,6 +12,7 @@ use postern_core::management::accounts::invitations::{self, Invitation};
 use postern_core::management::accounts::signup::{self, SignupError};
 use postern_core::platform::mail;
 use postern_core::platform::tenant::Method;
+use postern_core::platform::tenant::SignupMode;
 use postern_core::{Context, Fault};
 
 use super::forgery::Submitted;
@@ -82,7 +83,8 @@ pub async fn show_link(browser: Browser) -> Page {
     let query = browser.query.clone();
     let token = browser.query.secret("token");
     let browser = browser.heading_if_waiting(&query).await?;
-    let invitation = invitations::look_up(&browser.cx, &token).await?.ok_or(Problem::DeadLink)?;
+    let invitation =
+        invitations::look_up(&browser.cx, &token).await?.ok_or(without_invitation(&browser.cx))?;
     let asks = asks_of(&browser.cx, &invitation);
     Ok(browser.show(Leads::Here, || {
         views::finish(token, Typed { email: invitation.email, ..Typed::default() }, asks)
@@ -97,7 +99,8 @@ async fn needs_passkey(cx: &Context, person: &SignedIn) -> Result<bool, Fault> {
 pub async fn submit_link(Submitted(browser, fields): Submitted) -> Page {
     let browser = browser.heading_if_waiting(&fields).await?;
     let token = fields.secret("token");
-    let invitation = invitations::look_up(&browser.cx, &token).await?.ok_or(Problem::DeadLink)?;
+    let invitation =
+        invitations::look_up(&browser.cx, &token).await?.ok_or(without_invitation(&browser.cx))?;
     let Registration { username, password, .. } = registration(&fields);
     let asks = asks_of(&browser.cx, &invitation);
     match invitations::accept(&browser.cx, &token, username, password).await {
@@ -127,4 +130,9 @@ pub fn registration(fields: &Fields) -> Registration {
 
 pub fn typed(fields: &Fields, problems: Problems) -> Typed {
     Typed { email: fields.text("email"), username: fields.text("username"), problems }
+}
+
+/// Invitations are on hold while signup is closed.
+fn without_invitation(cx: &Context) -> Problem {
+    if cx.tenant.signup == SignupMode::Closed { Problem::SignupClosed } else { Problem::DeadLink }
 }

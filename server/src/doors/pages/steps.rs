@@ -8,13 +8,14 @@ use postern_core::Secret;
 use postern_core::access::gate::{Need, Refusal, Second, SignInError};
 use postern_core::access::signin::Progress;
 use postern_core::access::signin::progress::StepError;
+use postern_core::directory::devices;
 use postern_core::directory::factors::passkeys;
 use postern_core::directory::passwords::PasswordProblem;
 use postern_core::protocols::steps::{self, Pending};
 
 use super::enrol::{self, Attempt, Offer};
 use super::forgery::Submitted;
-use super::{Browser, Leads, Page, login};
+use super::{Browser, Leads, Page, PageError, login};
 use crate::http::input::Fields;
 use crate::http::too_many_requests;
 
@@ -44,10 +45,19 @@ impl Browser {
 }
 
 async fn ask(browser: &Browser, challenge: Secret, setback: Option<Setback>) -> Page {
-    let Pending { need, account, factors } = match steps::pending(&browser.cx, &challenge).await {
-        Ok(pending) => pending,
-        Err(error) => return login::refuse(browser, String::new(), error).await,
-    };
+    let Pending { need, account, factors, holds_password } =
+        match steps::pending(&browser.cx, &challenge).await {
+            Ok(pending) => pending,
+            Err(error) => return login::refuse(browser, String::new(), error).await,
+        };
+    let is_first_try = need == Need::SecondStep && setback.is_none();
+    if is_first_try && let Some(cookie) = cookie_for_skipping(browser).await? {
+        match steps::on_trusted_device(&browser.cx, &account, &challenge, cookie).await {
+            Ok(Some(person)) => return browser.welcome(person).await,
+            Ok(None) => {}
+            Err(error) => return login::refuse(browser, String::new(), error).await,
+        }
+    }
     let status = if setback.is_some() { StatusCode::UNPROCESSABLE_ENTITY } else { StatusCode::OK };
     let Setback { refusal, tried_recovery_code, password, enrolment } = setback.unwrap_or_default();
     let page: Response = match need {
@@ -59,7 +69,17 @@ async fn ask(browser: &Browser, challenge: Secret, setback: Option<Setback>) -> 
         }
         Need::SecondStep => {
             let passkey = passkeys::ask(&browser.cx, &account).await?;
-            let page = SecondStep { challenge, factors, passkey, refusal, tried_recovery_code };
+            let trusts_device =
+                devices::may_be_trusted(&browser.cx, &account).then_some(browser.trusts_device);
+            let page = SecondStep {
+                challenge,
+                factors,
+                passkey,
+                refusal,
+                tried_recovery_code,
+                holds_password,
+                trusts_device,
+            };
             browser.show(Leads::Here, || second_step::view(page))
         }
     };
@@ -67,6 +87,14 @@ async fn ask(browser: &Browser, challenge: Secret, setback: Option<Setback>) -> 
         Some(Refusal::Throttled { retry_after }) => too_many_requests(retry_after, page),
         _ => (status, page).into_response(),
     })
+}
+
+/// Someone who is signed in already is here to show more than they have, as is someone whose
+/// application wants the step. Skipping it would only send them round again.
+async fn cookie_for_skipping(browser: &Browser) -> Result<Option<&Secret>, PageError> {
+    let is_wanted = browser.destination.authorization().is_some_and(|it| it.wants_second_step());
+    let may_skip = !is_wanted && browser.anyone().await?.is_none();
+    Ok(browser.device.presented.as_ref().filter(|_| may_skip))
 }
 
 fn second(fields: &Fields) -> Second {
@@ -79,7 +107,8 @@ fn second(fields: &Fields) -> Second {
 }
 
 pub async fn submit_second(Submitted(browser, fields): Submitted) -> Page {
-    let browser = browser.heading_if_waiting(&fields).await?;
+    let mut browser = browser.heading_if_waiting(&fields).await?;
+    browser.trusts_device = fields.get("trust_device").is_some();
     let challenge = fields.secret("challenge");
     let refusal = match steps::with_second(&browser.cx, challenge.clone(), &second(&fields)).await {
         Ok(Progress::Waiting(_)) => Refusal::OtpMissing,

@@ -65,6 +65,9 @@ impl World {
         if ["lock", "archive"].contains(measure) {
             self.model.end_links_of(person);
         }
+        if *measure != "unlock" {
+            self.model.distrust(person);
+        }
         self.model.end_sign_ins(|it| it.person == person);
         Some(())
     }
@@ -243,7 +246,12 @@ impl World {
     }
 
     pub(super) async fn change_client(&mut self, dice: &mut Dice) -> Option<()> {
-        if dice.flip() {
+        if dice.below(3) == 0 {
+            self.model.client_skips_approval ^= true;
+            let change = json!({ "skip_approval": self.model.client_skips_approval });
+            self.note(format!("the client is changed by {change}"));
+            self.staff.patch("/clients/wiki", change).await.assert_status(200);
+        } else if dice.flip() {
             self.model.client_is_limited ^= true;
             self.note(format!("the client is changed by {}", limit(self.model.client_is_limited)));
             self.staff
@@ -278,6 +286,15 @@ impl World {
         }
         self.model.end_sign_ins(|it| !it.took_second_step);
         self.sign_managers_in().await;
+        Some(())
+    }
+
+    pub(super) async fn switch_trusted_devices(&mut self) -> Option<()> {
+        self.model.trusts_devices ^= true;
+        let change = json!({ "trusted_devices": self.model.trusts_devices });
+        self.note(format!("the tenant is changed by {change}"));
+        self.staff.patch("/tenant", change).await.assert_status(200);
+        (0..PEOPLE.len()).for_each(|person| self.model.distrust(person));
         Some(())
     }
 

@@ -177,6 +177,40 @@ impl World {
         Some(())
     }
 
+    /// Asks for the device to be trusted, whenever the second step comes.
+    pub(super) async fn sign_in_on_device(&mut self, dice: &mut Dice) -> Option<()> {
+        let is_due_a_step = |it: Account| it.has_totp && it.has_password && !it.password_expired;
+        let person = dice.among(
+            (0..PEOPLE.len()).filter(|&it| self.model.accounts[it].is_some_and(is_due_a_step)),
+        )?;
+        self.note(format!("{} signs in on the shared device", PEOPLE[person]));
+        let skips = self.model.may_trust(person)
+            && self.model.account(person).trusted_until > self.model.now;
+        let sign_in = SignIn {
+            skipped_second_step: skips,
+            has_shown_factor: !skips,
+            ..self.model.sign_in(person, None)
+        };
+        let is_allowed = self.model.admits(sign_in);
+
+        let browser = self.sso.browser();
+        browser.keep_cookie(&format!("device={}; Path=/", self.device));
+        let mut reply = browser.sign_in(PEOPLE[person], &self.people[person].password).await;
+        let is_asked = reply.body.contains(r#"name="otp""#);
+        assert_eq!(is_asked, is_allowed && !skips, "whether the second step is asked for");
+        if is_asked {
+            reply = browser
+                .submit(&reply, &[("otp", &self.otp(person)), ("trust_device", "true")])
+                .await;
+        }
+        if is_asked && self.model.may_trust(person) {
+            self.model.account(person).trusted_until = self.model.now + (30 * DAY).as_secs() as i64;
+        }
+        self.device = browser.cookie("device").unwrap();
+        self.conclude((Way::Page, browser, reply), sign_in, is_allowed).await;
+        Some(())
+    }
+
     pub(super) async fn sign_in_by_provider(&mut self, dice: &mut Dice) -> Option<()> {
         let (provider, person, way) = (
             self.provider(dice)?,
@@ -244,8 +278,15 @@ impl World {
         );
         self.note(format!("#{session} authorizes {scope}"));
         let mut reply = browser.authorize(&[("scope", scope)]).await;
-        if reply.status == 200 && reply.text("h1").starts_with("Allow") {
+        let is_asked = reply.status == 200 && reply.text("h1").starts_with("Allow");
+        let must_ask = is_offline
+            && self.model.client_admits(sign_in)
+            && !self.model.client_skips_approval
+            && !self.model.account(sign_in.person).has_approved;
+        assert_eq!(is_asked, must_ask, "whether the person is asked to approve");
+        if is_asked {
             reply = browser.approve(&reply).await;
+            self.model.account(sign_in.person).has_approved = true;
         }
         let code = (reply.status == 303).then(|| reply.returned().remove("code")).flatten();
         assert_eq!(code.is_some(), self.model.client_admits(sign_in), "whether it gets a code");

@@ -22,6 +22,7 @@ const STEPS_IN_A_SEQUENCE: usize = 60;
 enum Action {
     SignUp,
     SignIn,
+    SignInOnDevice,
     SignInByProvider,
     SignOut,
     Authorize,
@@ -43,6 +44,7 @@ enum Action {
     MachineToken,
     ReplaceKey,
     RequireSecondFactor,
+    SwitchTrustedDevices,
     Wait,
 }
 
@@ -50,6 +52,8 @@ impl Action {
     /// Most steps should build something up for a later one to end.
     fn weight(self) -> usize {
         match self {
+            // It is seldom possible, and then has to come twice.
+            Self::SignInOnDevice => 12,
             Self::SignInByProvider | Self::ChangeProvider => 6,
             Self::SignIn | Self::Link | Self::Authorize | Self::SetRole | Self::Measure => 4,
             Self::SignUp | Self::SetTotp | Self::MakeLink | Self::UseLink | Self::Provision => 3,
@@ -91,6 +95,8 @@ impl World {
             Action::SignUp => self.sign_up(dice).await,
             Action::SignIn => self.sign_in(dice).await,
             Action::SignInByProvider => self.sign_in_by_provider(dice).await,
+            Action::SignInOnDevice => self.sign_in_on_device(dice).await,
+            Action::SwitchTrustedDevices => self.switch_trusted_devices().await,
             Action::SignOut => self.sign_out(dice).await,
             Action::Authorize => self.authorize(dice).await,
             Action::SetTotp => self.set_totp(dice).await,

@@ -40,6 +40,10 @@ pub struct Account {
     pub has_password: bool,
     pub password_expired: bool,
     pub has_totp: bool,
+    /// Until when the shared device may skip the second step.
+    pub trusted_until: i64,
+    /// Whether the client has been given `offline_access` at the approval page.
+    pub has_approved: bool,
     pub locked_by_admin: bool,
     pub locked_by_scim: bool,
     pub is_provisioned: bool,
@@ -62,6 +66,7 @@ pub struct SignIn {
     pub provider: Option<usize>,
     pub was_vouched: bool,
     pub took_second_step: bool,
+    pub skipped_second_step: bool,
     pub has_shown_factor: bool,
     pub at: i64,
 }
@@ -106,6 +111,8 @@ pub struct Model {
     pub accounts: [Option<Account>; 2],
     pub providers: [Option<Provider>; 2],
     pub client_is_limited: bool,
+    pub client_skips_approval: bool,
+    pub trusts_devices: bool,
     pub issued: Vec<Issued>,
 }
 
@@ -211,8 +218,19 @@ impl Model {
         self.may_use(person, provider)
             && !account.is_locked()
             && !is_too_old
+            && (!sign_in.skipped_second_step || self.may_trust(person))
             && (!account.password_expired || self.must_use_corp(person))
             && (provider.is_none() || sign_in.was_vouched || account.role != Role::Owner)
+    }
+
+    pub fn may_trust(&self, person: usize) -> bool {
+        self.trusts_devices && self.accounts[person].is_some_and(|it| it.role == Role::Member)
+    }
+
+    pub fn distrust(&mut self, person: usize) {
+        if let Some(account) = &mut self.accounts[person] {
+            account.trusted_until = 0;
+        }
     }
 
     pub fn client_admits(&self, sign_in: SignIn) -> bool {
@@ -251,6 +269,7 @@ impl Model {
                 .and_then(|index| self.providers[index])
                 .is_some_and(|it| it.is_vouched),
             took_second_step: has_totp,
+            skipped_second_step: false,
             has_shown_factor: has_totp,
             at: self.now,
         }
@@ -351,6 +370,7 @@ impl Model {
             return false;
         }
         self.account(by.person).has_totp = has_totp;
+        self.distrust(by.person);
         for (index, issued) in self.issued.iter_mut().enumerate() {
             if let Access::Session(sign_in) = &mut issued.access
                 && sign_in.person == by.person
@@ -371,6 +391,7 @@ impl Model {
     /// By a reset token or a recovery link.
     pub fn reset(&mut self, person: usize) {
         self.end_sign_ins(|it| it.person == person);
+        self.distrust(person);
         self.end_recovery(person);
         let account = self.account(person);
         (account.has_password, account.password_expired) = (true, false);
@@ -381,6 +402,7 @@ impl Model {
 
     /// For a lock, archiving and another role.
     pub fn end_links_of(&mut self, person: usize) {
+        self.distrust(person);
         self.end_recovery(person);
         self.end_links_by(Maker::Person(person));
     }

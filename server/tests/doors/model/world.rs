@@ -46,6 +46,8 @@ pub struct World {
     pub groups: [String; 2],
     pub client_secret: String,
     pub key_route: String,
+    /// The cookie of a device that both people use.
+    pub device: String,
     pub history: Vec<String>,
 }
 
@@ -70,6 +72,7 @@ impl World {
             providers: Default::default(),
             client_secret: String::new(),
             key_route: String::new(),
+            device: "planted".to_owned(),
             history: Vec::new(),
             sso,
             hooks,
@@ -81,6 +84,7 @@ impl World {
         world.add_provider(1, false).await;
         world.add_client().await;
         world.add_key().await;
+        world.switch_trusted_devices().await;
         world
     }
 
@@ -113,6 +117,8 @@ impl World {
         });
         self.client_secret = self.founder.post_json("/clients", client).await.string("/secret");
         self.model.client_is_limited = false;
+        self.model.client_skips_approval = false;
+        self.model.accounts.iter_mut().flatten().for_each(|it| it.has_approved = false);
     }
 
     pub async fn add_key(&mut self) {

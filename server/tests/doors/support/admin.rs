@@ -168,8 +168,7 @@ impl Reply {
     }
 
     /// The secret that a page of the console shows once.
-    #[track_caller]
-    pub fn revealed(&self) -> String {
-        self.assert_status(200).part("[data-revealed]").text("code")
+    pub async fn revealed(self, console: &Browser) -> String {
+        console.follow(self).await.assert_status(200).part("[data-revealed]").text("code")
     }
 }

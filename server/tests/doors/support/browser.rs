@@ -139,7 +139,7 @@ impl Browser {
 
     /// Presses the button of the form that posts to `route`.
     pub async fn press(&self, page: &Reply, route: &str, typed: &[(&str, &str)]) -> Reply {
-        self.submit_form(page, &format!("form[action$='{route}']"), typed).await
+        self.submit_form(page, &form_to(route), typed).await
     }
 
     /// Opens a page and sends its form.
@@ -161,7 +161,7 @@ impl Browser {
 
     /// Sends every field as the page shows it, as a browser does, unless `typed` replaces it.
     pub async fn save(&self, page: &Reply, route: &str, typed: &[(&str, &str)]) -> Reply {
-        let form = page.part(&format!("form[action$='{route}']"));
+        let form = page.part(&form_to(route));
         let value = |name: &String| {
             let selector = format!("input[name={name}][value], [name={name}] [selected]");
             let shown = form.attributes(&selector, "value").into_iter().next();
@@ -269,4 +269,9 @@ impl Reply {
         let text = self.assert_status(status).text("main");
         assert!(text.contains(words), "{words:?} is not in {text:?}");
     }
+}
+
+/// The selector of the form that posts to `route`. One with a file has a query too.
+pub fn form_to(route: &str) -> String {
+    format!("form:is([action$='{route}'], [action*='{route}?'])")
 }

@@ -96,9 +96,12 @@ impl Inbox {
         postern.core.outbox.wake();
         postern.db.until_outbox_is_empty().await;
         let letters = std::iter::from_fn(|| self.letters.try_recv().ok());
-        letters
+        let mut lines: Vec<_> = letters
             .map(|letter| format!("{}: {}", letter.to, letter.subject.split(" · ").next().unwrap()))
-            .collect()
+            .collect();
+        // Mails are sent side by side.
+        lines.sort();
+        lines
     }
 }
 

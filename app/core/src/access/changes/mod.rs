@@ -16,7 +16,7 @@ pub(crate) use self::identities::{link, reclaim, unlink};
 pub(crate) use self::names::{NewNames, check_own_move, set_names};
 pub(crate) use self::password::{expire_password, set_password};
 pub(crate) use self::permit::Permit;
-pub(crate) use self::standing::{archive, end_sessions, lock, set_role, unlock};
+pub(crate) use self::standing::{archive, end_sessions, lock, set_role, unlock, unthrottle};
 use crate::access::sessions::ProofError;
 use crate::directory::factors::EnrolmentError;
 use crate::directory::passwords::PasswordProblem;

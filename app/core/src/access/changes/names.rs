@@ -1,14 +1,16 @@
 //! An account's user name and email address.
 
+use serde_json::json;
+
 use super::{ChangeError, Permit};
 use crate::Context;
 use crate::access::gate::tickets;
 use crate::access::sessions::review;
-use crate::directory::accounts::{Account, EmailTrust, store};
+use crate::directory::accounts::{self, Account, EmailTrust, store};
 use crate::directory::provisioned;
-use crate::platform::audit::Action;
+use crate::platform::audit::{self, Action};
 use crate::platform::names::NameProblem;
-use crate::platform::outbox::Notice;
+use crate::platform::outbox::{Letter, Notice};
 use crate::platform::store::{Db, Tx};
 
 /// Both have been checked against the tenant's rules for names.
@@ -42,13 +44,22 @@ pub(crate) async fn set_names(
         store::set_email_trust(tx, account.id, trust).await?;
     }
     if has_moved {
-        permit.tell(tx, Notice::EmailChanged).await?;
+        let letter = email.map_or(Letter::Notice(Notice::EmailChanged), |to| Letter::EmailMoved {
+            to: to.to_owned(),
+        });
+        accounts::write_to(cx, tx, account, letter).await?;
     }
     // Links were sent to the old name's mailbox.
     tickets::void(tx, account.id, None).await?;
     // The new name may be one that has to sign in through a provider.
     review::of_account(cx, tx, account.id).await?;
-    Ok(permit.record(tx, action).await?)
+    let names =
+        |username: &str, email: Option<&str>| json!({ "username": username, "email": email });
+    let changes = audit::between(
+        &names(&account.username, account.email.as_deref()),
+        &names(username, email),
+    );
+    Ok(permit.event(action).changes(&changes).record(cx, tx).await?)
 }
 
 /// People cannot change an email address that SCIM has set, or that decides which provider is

@@ -2,9 +2,9 @@
 
 use super::Permit;
 use super::standing::sign_out_everywhere;
-use crate::access::gate::tickets;
+use crate::access::gate::{throttle, tickets};
 use crate::directory::accounts::store;
-use crate::directory::factors;
+use crate::directory::{devices, factors};
 use crate::platform::audit::Action;
 use crate::platform::clock::DAY;
 use crate::platform::outbox::{self, Hook, Job, Notice, Webhook};
@@ -14,6 +14,8 @@ use crate::{Fault, Secret};
 pub(crate) async fn set_password(permit: &Permit, tx: &mut Tx, hash: &Secret) -> Result<(), Fault> {
     let Permit { cx, account, .. } = permit;
     store::set_password(tx, account.id, hash, cx.now()).await?;
+    devices::distrust(tx, account.id).await?;
+    throttle::lift_passwords(cx, tx, account).await?;
     tickets::void(tx, account.id, None).await?;
     if Hook::PasswordChanged.url(cx).is_some() {
         let webhook = Webhook::new(Hook::PasswordChanged, account.number, None);

@@ -1,12 +1,12 @@
 //! Whether an account is let in at all, and as what.
 
 use super::{ChangeError, Permit};
-use crate::access::gate::issued;
 use crate::access::gate::tickets::{self, Purpose};
+use crate::access::gate::{issued, throttle};
 use crate::access::sessions::{self, review};
 use crate::directory::accounts::{Role, store};
-use crate::directory::{consents, factors, groups, identities, provisioned, ssh_keys};
-use crate::platform::audit::{Action, Actor};
+use crate::directory::{consents, devices, factors, groups, identities, provisioned, ssh_keys};
+use crate::platform::audit::{self, Action, Actor};
 use crate::platform::outbox::Notice;
 use crate::platform::store::Tx;
 use crate::{Fault, Source};
@@ -37,6 +37,11 @@ pub(crate) async fn unlock(permit: &Permit, tx: &mut Tx) -> Result<(), Fault> {
     permit.record(tx, Action::AccountUnlock).await
 }
 
+pub(crate) async fn unthrottle(permit: &Permit, tx: &mut Tx) -> Result<(), Fault> {
+    throttle::lift_all(&permit.cx, tx, &permit.account).await?;
+    permit.record(tx, Action::AccountUnthrottle).await
+}
+
 pub(crate) async fn end_sessions(permit: &Permit, tx: &mut Tx) -> Result<(), Fault> {
     sign_out_everywhere(permit, tx).await?;
     permit.record(tx, Action::SignoutAll).await
@@ -54,9 +59,12 @@ pub(crate) async fn set_role(permit: &Permit, tx: &mut Tx, role: Role) -> Result
     store::set_role(tx, id, role, cx.now()).await?;
     // A recovery link made for a member must not open the account once it is an admin's.
     tickets::void(tx, id, None).await?;
+    issued::void_temporary_password(tx, id).await?;
     issued::void(tx, &Actor::Account(id)).await?;
+    devices::distrust(tx, id).await?;
     review::of_account(cx, tx, id).await?;
-    Ok(permit.event(Action::AccountRole).detail(role).record(cx, tx).await?)
+    let changes = [format!("role: {} -> {role}", permit.account.role)];
+    Ok(permit.event(Action::AccountRole).detail(role).changes(&changes).record(cx, tx).await?)
 }
 
 /// Erases who it was and frees its names. Its number is never used again.
@@ -77,6 +85,8 @@ pub(crate) async fn archive(permit: &Permit, tx: &mut Tx) -> Result<(), ChangeEr
     groups::leave_all(tx, id).await?;
     ssh_keys::remove_all(tx, id).await?;
     provisioned::forget_account(tx, id).await?;
+    devices::forget_all(tx, id).await?;
+    audit::erase_changes(tx, id).await?;
     store::release_names(tx, id).await?;
     store::erase(tx, id, cx.now()).await?;
     if permit.is_holders() {

@@ -1,9 +1,10 @@
-//! Invitations, recovery links and setup links end with the admin or the key that was handed them.
+//! Invitations, recovery links, setup links and temporary passwords end with the admin or the key that
+//! knows them.
 
 use crate::Fault;
 use crate::platform::audit::Actor;
 use crate::platform::clock::Timestamp;
-use crate::platform::ids::TenantId;
+use crate::platform::ids::{AccountId, TenantId};
 use crate::platform::store::Tx;
 
 #[derive(Default)]
@@ -40,8 +41,23 @@ pub(crate) async fn void(tx: &mut Tx, issuer: &Actor) -> Result<(), Fault> {
         "DELETE FROM tickets WHERE asked_by = $2 AND COALESCE(asker_tenant_id, tenant_id) = $1",
         "DELETE FROM invitations WHERE asked_by = $2 AND COALESCE(asker_tenant_id, tenant_id) = $1",
         "DELETE FROM setup_links WHERE asked_by = $2 AND asker_tenant_id = $1",
+        "UPDATE accounts SET reset_only = TRUE WHERE password_issuer = $2 AND issuer_tenant_id = $1",
     ] {
         tx.query(sql).bind(&name_of(issuer)).execute().await?;
     }
     Ok(())
+}
+
+pub(crate) async fn note_temporary_password(
+    tx: &mut Tx,
+    account: AccountId,
+    issuer: &Issuer,
+) -> Result<(), Fault> {
+    let query = tx.query("UPDATE accounts SET password_issuer = $3, issuer_tenant_id = $4 WHERE tenant_id = $1 AND id = $2");
+    query.bind(&account).bind(&issuer.name).bind(&issuer.tenant).execute().await.map(drop)
+}
+
+pub(crate) async fn void_temporary_password(tx: &mut Tx, account: AccountId) -> Result<(), Fault> {
+    let query = tx.query("UPDATE accounts SET reset_only = TRUE WHERE tenant_id = $1 AND id = $2 AND password_issuer IS NOT NULL");
+    query.bind(&account).execute().await.map(drop)
 }

@@ -34,6 +34,8 @@ pub(crate) struct ProviderSignIn {
 enum SecondStep {
     Otp,
     Mfa,
+    /// The step was skipped on a trusted device.
+    Device,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -102,8 +104,23 @@ impl Methods {
         self
     }
 
-    pub(crate) fn has_second_factor(&self) -> bool {
+    pub(super) fn on_trusted_device(mut self) -> Self {
+        self.steps.push(SecondStep::Device);
+        self
+    }
+
+    /// A trusted device counts, which is enough for the tenant's rule.
+    pub(crate) fn has_second_step(&self) -> bool {
         !self.steps.is_empty()
+    }
+
+    pub(crate) fn has_second_factor(&self) -> bool {
+        self.steps.iter().any(|step| *step != SecondStep::Device)
+    }
+
+    /// An authenticator app or a passkey that the account still has.
+    pub(crate) fn has_own_factor(&self) -> bool {
+        self.factors.iter().any(|factor| matches!(factor, Factor::Totp | Factor::Passkey(_)))
     }
 
     pub(super) fn has_present_factor(&self) -> bool {

@@ -22,8 +22,8 @@ use self::tickets::PendingChanges;
 use crate::Rejection;
 use crate::access::activity;
 use crate::directory::accounts::{self, Account, Role};
-use crate::directory::factors;
 use crate::directory::providers::{self, Terms};
+use crate::directory::{devices, factors};
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::ProviderId;
@@ -78,12 +78,28 @@ impl Halfway {
     }
 
     /// Refuses the sign-in, for a door that cannot ask for what is missing.
-    pub async fn refuse(self, tx: Tx) -> SignInError {
-        tx.commit().await.map_or_else(Into::into, |()| self.refusal().into())
+    pub async fn refuse(self, cx: &Context, mut tx: Tx) -> SignInError {
+        let event = match self.need {
+            // Such a refusal is how these doors ask for the code, so it is no failure.
+            Need::SecondStep => self.event(),
+            Need::NewPassword | Need::Enrolment => Event::new(Action::Signin, Actor::Stranger)
+                .about(self.account.id)
+                .failed(self.refusal().into())
+                .detail(&self.methods),
+        };
+        let recorded = async {
+            event.record(cx, &mut tx).await?;
+            tx.commit().await
+        };
+        recorded.await.map_or_else(Into::into, |()| self.refusal().into())
+    }
+
+    pub fn event(&self) -> Event {
+        Event::new(Action::Challenge, Actor::Stranger).about(self.account.id).detail(&self.methods)
     }
 }
 
-/// The gate's decision. It is audited in the transaction, which is not committed yet.
+/// The gate's decision, with its transaction, which is not committed yet.
 pub(crate) enum Ruling {
     Admitted(Tx, Admitted, PendingChanges),
     Halfway(Tx, Halfway),
@@ -112,20 +128,15 @@ pub(crate) async fn rule(
                 Tally::SignedIn(admitted.methods.switch().unwrap_or(Method::Email)),
             )
             .await?;
-            Event::own(Action::Signin, account.id)
-                .detail(&admitted.methods)
-                .record(cx, &mut tx)
-                .await?;
+            let mut methods = admitted.methods.to_string();
+            // The new password that `amr` names was chosen through the link.
+            if pending_changes.recovers {
+                methods = methods.replacen("pwd", "recovery", 1);
+            }
+            Event::own(Action::Signin, account.id).detail(methods).record(cx, &mut tx).await?;
             Ok(Ruling::Admitted(tx, admitted, pending_changes))
         }
-        Ok(Judgement::Halfway(halfway)) => {
-            refused
-                .failed(halfway.refusal().into())
-                .detail(&halfway.methods)
-                .record(cx, &mut tx)
-                .await?;
-            Ok(Ruling::Halfway(tx, halfway))
-        }
+        Ok(Judgement::Halfway(halfway)) => Ok(Ruling::Halfway(tx, halfway)),
         // Leaves no row, so that hammering a blocked door does not grow the database.
         Err(error @ (SignInError::Refused(Refusal::Throttled { .. }) | SignInError::Fault(_))) => {
             Err(error)
@@ -169,7 +180,13 @@ async fn judge(
     if !methods.has_second_factor() {
         let is_enrolled = factors::of(verifier.tx, account.id).await?.any();
         match (is_enrolled, second) {
-            (true, Second::None) => {
+            (true, Second::Device(cookie))
+                if !pending_changes.changes_password()
+                    && devices::is_trusted(cx, verifier.tx, &account, cookie).await? =>
+            {
+                methods = methods.on_trusted_device();
+            }
+            (true, Second::None | Second::Device(_)) => {
                 return Ok(Judgement::Halfway(Halfway {
                     account,
                     methods,
@@ -205,7 +222,7 @@ pub(crate) async fn admit(
 ) -> Result<(Tx, Admitted), SignInError> {
     match rule(cx, tx, &proof, &Second::code(otp)).await? {
         Ruling::Admitted(tx, admitted, _) => Ok((tx, admitted)),
-        Ruling::Halfway(tx, halfway) => Err(halfway.refuse(tx).await),
+        Ruling::Halfway(tx, halfway) => Err(halfway.refuse(cx, tx).await),
     }
 }
 
@@ -247,7 +264,12 @@ pub(crate) fn readmit_under(
             methods = methods.without_providers_word();
         }
     }
-    match cx.tenant.rules.require_second_factor && !methods.has_second_factor() {
+    let has_skipped_step = methods.has_second_step() && !methods.has_second_factor();
+    let is_short = match has_skipped_step {
+        true => !devices::may_be_trusted(cx, &account),
+        false => cx.tenant.rules.require_second_factor && !methods.has_second_step(),
+    };
+    match is_short {
         true => Err(Refusal::SecondFactorRequired),
         false => Ok(Admitted { account, methods, since }),
     }

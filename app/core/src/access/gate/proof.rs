@@ -54,6 +54,8 @@ pub enum Second {
     /// From an authenticator app, or a recovery code.
     Code(Secret),
     Passkey(Answer),
+    /// A browser's cookie, which stands in for the step if the person trusts that browser.
+    Device(Secret),
 }
 
 impl Second {
@@ -176,7 +178,7 @@ impl Verifier<'_> {
         let tx = &mut *self.tx;
         let throttle = Throttle::on_second_factor(cx, account.id);
         let shown = match second {
-            Second::None => return Err(Refusal::OtpMissing.into()),
+            Second::None | Second::Device(_) => return Err(Refusal::OtpMissing.into()),
             // A passkey cannot be guessed, so it is not throttled, and wrong codes do not block it.
             Second::Passkey(answer) => {
                 let passkey = passkeys::verify(cx, tx, account.id, answer).await?;

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::Refusal;
 use super::SignInError;
+use crate::directory::accounts::Account;
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::AccountId;
@@ -20,6 +21,8 @@ const UNGUESSABLE_BYTES: usize = 32;
 struct Counter {
     /// A fingerprint, because people do type passwords into the name field.
     key: Vec<u8>,
+    /// A fingerprint of the name or the account alone, by which the counter can be lifted.
+    about: Option<Vec<u8>>,
     limit: u32,
     forgiven_on_success: bool,
 }
@@ -40,23 +43,19 @@ impl Throttle {
     }
 
     pub fn on_password(cx: &Context, name: &str) -> Self {
-        Self::on_ip(cx).counting(
-            cx,
-            &[&names::fold(name)],
-            |limits| limits.per_account_and_ip,
-            true,
-        )
+        // Each spelling of an email address counts against the same one.
+        let key = names::keys(name).into_iter().min().unwrap_or_default();
+        Self::on_ip(cx)
+            .counting(cx, &[&key], |limits| limits.per_account_and_ip, true)
+            .about(name_subject(cx, &key))
     }
 
     /// From any IP address, since a code is short. Only someone with the first factor gets this
     /// far.
     pub fn on_second_factor(cx: &Context, account: AccountId) -> Self {
-        Self::new(cx, account.to_string()).counting(
-            cx,
-            &[],
-            |limits| limits.per_account_and_ip,
-            true,
-        )
+        Self::new(cx, account.to_string())
+            .counting(cx, &[], |limits| limits.per_account_and_ip, true)
+            .about(account_subject(cx, account))
     }
 
     /// For the code of one request to sign in by mail, from any IP address.
@@ -79,7 +78,19 @@ impl Throttle {
     ) -> Self {
         if let Some(limits) = cx.core.policy.failure_limits {
             let key = cx.fingerprint("failures", &[&[self.subject.as_str()], detail].concat());
-            self.counters.push(Counter { key, limit: limit(limits), forgiven_on_success });
+            self.counters.push(Counter {
+                key,
+                about: None,
+                limit: limit(limits),
+                forgiven_on_success,
+            });
+        }
+        self
+    }
+
+    fn about(mut self, subject: Vec<u8>) -> Self {
+        if let Some(counter) = self.counters.last_mut() {
+            counter.about = Some(subject);
         }
         self
     }
@@ -112,8 +123,8 @@ impl Throttle {
     pub async fn count_failure(&self, tx: &mut Tx) -> Result<(), Fault> {
         for counter in &self.counters {
             let query = tx.query(
-                "INSERT INTO signin_failures AS old (tenant_id, counter, failures, expires_at)
-                 VALUES ($1, $2, 1, $4)
+                "INSERT INTO signin_failures AS old (tenant_id, counter, failures, expires_at, about)
+                 VALUES ($1, $2, 1, $4, $5)
                  ON CONFLICT (tenant_id, counter) DO UPDATE SET
                      failures = CASE WHEN old.expires_at > $3 THEN old.failures + 1 ELSE 1 END,
                      expires_at = CASE WHEN old.expires_at > $3 THEN old.expires_at ELSE $4 END",
@@ -122,6 +133,7 @@ impl Throttle {
                 .bind(&counter.key)
                 .bind(&self.now)
                 .bind(&(self.now + self.window))
+                .bind(&counter.about)
                 .execute()
                 .await?;
         }
@@ -136,6 +148,58 @@ impl Throttle {
         }
         Ok(())
     }
+}
+
+fn name_subject(cx: &Context, key: &str) -> Vec<u8> {
+    cx.fingerprint("failures of a name", &[key])
+}
+
+fn account_subject(cx: &Context, account: AccountId) -> Vec<u8> {
+    cx.fingerprint("failures of an account", &[&account.to_string()])
+}
+
+fn name_subjects(cx: &Context, account: &Account) -> Vec<Vec<u8>> {
+    let names = [&account.username].into_iter().chain(&account.email);
+    names.flat_map(|name| names::keys(name)).map(|key| name_subject(cx, &key)).collect()
+}
+
+fn all_subjects(cx: &Context, account: &Account) -> Vec<Vec<u8>> {
+    [name_subjects(cx, account), vec![account_subject(cx, account.id)]].concat()
+}
+
+/// Whether wrong passwords from some IP address, or wrong codes, make the account wait.
+pub(crate) async fn holds_back(cx: &Context, account: &Account) -> Result<bool, Fault> {
+    let Some(limits) = cx.core.policy.failure_limits else { return Ok(false) };
+    let mut db = cx.read();
+    for subject in all_subjects(cx, account) {
+        let query = db.query(
+            "SELECT 1 FROM signin_failures
+             WHERE tenant_id = $1 AND about = $2 AND failures >= $3 AND expires_at > $4 LIMIT 1",
+        );
+        let query = query.bind(&subject).bind(&i64::from(limits.per_account_and_ip));
+        if query.bind(&cx.now()).optional().await?.is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Guesses at an old password say nothing about a new one.
+pub(crate) async fn lift_passwords(
+    cx: &Context,
+    tx: &mut Tx,
+    account: &Account,
+) -> Result<(), Fault> {
+    lift(tx, &name_subjects(cx, account)).await
+}
+
+pub(crate) async fn lift_all(cx: &Context, tx: &mut Tx, account: &Account) -> Result<(), Fault> {
+    lift(tx, &all_subjects(cx, account)).await
+}
+
+async fn lift(tx: &mut Tx, subjects: &[Vec<u8>]) -> Result<(), Fault> {
+    let sql = "DELETE FROM signin_failures WHERE tenant_id = $1 AND about IN ({list})";
+    tx.among(sql, subjects).await.map(drop)
 }
 
 /// Limits guesses at a secret that a server sends with every call. It has a counter of its own,

@@ -55,6 +55,13 @@ pub(crate) struct PendingChanges {
     pub email: Option<String>,
 }
 
+impl PendingChanges {
+    /// A recovery counts also where there are no passwords.
+    pub fn changes_password(&self) -> bool {
+        self.recovers || self.password_hash.is_some()
+    }
+}
+
 impl Ticket {
     pub fn new(account: AccountId, purpose: Purpose, methods: impl Into<Methods>) -> Self {
         Self {
@@ -130,6 +137,20 @@ pub(crate) async fn find(
         })
     })
     .transpose()
+}
+
+pub(crate) async fn newest_changes(
+    cx: &Context,
+    account: AccountId,
+    purpose: Purpose,
+) -> Result<Option<PendingChanges>, Fault> {
+    let mut db = cx.read();
+    let query = db.query(
+        "SELECT errand FROM tickets WHERE tenant_id = $1 AND account_id = $2 AND purpose = $3
+         AND expires_at > $4 ORDER BY expires_at DESC LIMIT 1",
+    );
+    let found = query.bind(&account).bind(&purpose).bind(&cx.now()).value("errand").await?;
+    Ok(found.map(|Json(changes)| changes))
 }
 
 /// Makes a sign-in that began with an admin's link end when that link does.

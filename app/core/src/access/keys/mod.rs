@@ -51,7 +51,7 @@ pub async fn keyring(cx: &Context) -> Result<Arc<Keyring>, Fault> {
     if let Some(keyring) = cached() {
         return Ok(keyring);
     }
-    let _turn = cx.core.key_locks.for_loading(cx.tenant.id).await?;
+    let _lock = cx.core.key_locks.for_loading(cx.tenant.id).await?;
     match cached() {
         Some(keyring) => Ok(keyring),
         None => Ok(cx.core.keyrings.put(cx.tenant.id, rotation::load(cx).await?, cx.now())),

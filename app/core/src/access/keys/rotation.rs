@@ -11,6 +11,7 @@ use super::key::Key;
 use crate::directory::clients::Algorithm;
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::{DAY, HOUR, Timestamp};
+use crate::platform::tenant::Lifetimes;
 use crate::{Context, Fault};
 
 const PUBLISHED_AHEAD: Duration = DAY;
@@ -156,7 +157,10 @@ async fn add(
             "UPDATE signing_keys SET expires_at = $4
              WHERE tenant_id = $1 AND algorithm = $2 AND generation < $3 AND expires_at IS NULL",
         );
-        let needed_for = cx.core.policy.access_token_lifetime.max(cx.core.policy.session_lifetime);
+        // The tenant may lengthen or shorten its tokens while this key still signs.
+        let longest_token =
+            cx.core.policy.access_token_lifetime.max(Lifetimes::LONGEST_ACCESS_TOKEN);
+        let needed_for = longest_token.max(cx.session_lifetime());
         let last_token_expires = activates_at + needed_for + CLOCK_MARGIN;
         query.bind(&algorithm).bind(&generation).bind(&last_token_expires).execute().await?;
         let event = match cause {

@@ -15,7 +15,7 @@ pub async fn issue(cx: &Context, person: &SignedIn, audience: &AppDomain) -> Res
         "aud": audience.audience(),
         "sub": person.account().number.to_string(),
         "iat": now.seconds(),
-        "exp": (now + cx.core.policy.access_token_lifetime).seconds(),
+        "exp": (now + cx.access_token_lifetime()).seconds(),
         "auth_time": person.since().seconds(),
         "sid": person.session,
         "amr": person.admitted.methods(),

@@ -86,7 +86,7 @@ pub async fn refresh(cx: &Context, presented: &Secret) -> Result<Option<SignedIn
     );
     let query =
         query.bind(&presented.digest()).bind(&Carrier::Refreshable).bind(&next.digest()).bind(&now);
-    let rotated = query.bind(&(now + cx.core.policy.refresh_token_lifetime)).value("id").await?;
+    let rotated = query.bind(&(now + cx.refresh_token_lifetime())).value("id").await?;
     tx.commit().await?;
     match rotated {
         Some(id) => {

@@ -16,7 +16,7 @@ pub async fn save(cx: &Context, cookie: &Secret, state: &State) -> Result<(), Fa
     )
     .bind(&cookie.digest())
     .bind(&Json(state))
-    .bind(&(cx.now() + cx.core.policy.session_lifetime))
+    .bind(&(cx.now() + cx.session_lifetime()))
     .execute()
     .await?;
     tx.commit().await

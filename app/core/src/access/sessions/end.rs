@@ -2,7 +2,7 @@
 
 use super as sessions;
 use super::{SignedIn, grants, participants};
-use crate::directory::accounts;
+use crate::directory::{accounts, devices};
 use crate::platform::audit::{Action, Event};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::{AccountId, ProviderId, SessionId};
@@ -14,8 +14,13 @@ pub async fn sign_out(cx: &Context, person: &SignedIn) -> Result<(), Fault> {
     end(cx, person.account().id, person.session).await
 }
 
-/// Ends another of the person's sessions.
+/// Ends another of the person's sessions. It may be on a lost device, so none stays trusted.
 pub async fn revoke(cx: &Context, person: &SignedIn, session: SessionId) -> Result<(), Fault> {
+    if session != person.session {
+        let mut tx = cx.write().await?;
+        devices::distrust(&mut tx, person.account().id).await?;
+        tx.commit().await?;
+    }
     end(cx, person.account().id, session).await
 }
 
@@ -39,6 +44,7 @@ pub(crate) async fn end_others(cx: &Context, tx: &mut Tx, person: &SignedIn) -> 
         participants::announce(cx, tx, account, Some(session)).await?;
         delete(tx, account, session).await?;
     }
+    devices::distrust(tx, account).await?;
     grants::revoke_outside_session(tx, account, person.session).await
 }
 
@@ -88,6 +94,7 @@ pub(crate) async fn end_all(cx: &Context, tx: &mut Tx, account: AccountId) -> Re
         .bind(&account)
         .execute()
         .await?;
+    devices::distrust(tx, account).await?;
     grants::revoke_all(tx, account).await
 }
 

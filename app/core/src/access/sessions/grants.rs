@@ -101,6 +101,27 @@ pub(crate) async fn revoke_for_session(
     query.bind(&account).bind(&session).execute().await.map(drop)
 }
 
+/// Those that hold any of these scopes.
+pub(crate) async fn revoke_with_scopes(
+    tx: &mut Tx,
+    account: AccountId,
+    client: &str,
+    scopes: &Scopes,
+) -> Result<(), Fault> {
+    if scopes.is_empty() {
+        return Ok(());
+    }
+    let query = tx.query(
+        "SELECT id, scopes FROM grants WHERE tenant_id = $1 AND account_id = $2 AND client_id = $3",
+    );
+    for row in query.bind(&account).bind(client).all().await? {
+        if !row.get::<Scopes>("scopes")?.within(scopes).is_empty() {
+            revoke(tx, row.get("id")?).await?;
+        }
+    }
+    Ok(())
+}
+
 pub(crate) async fn revoke_all(tx: &mut Tx, account: AccountId) -> Result<(), Fault> {
     let query = tx.query("DELETE FROM grants WHERE tenant_id = $1 AND account_id = $2");
     query.bind(&account).execute().await.map(drop)

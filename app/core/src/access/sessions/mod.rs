@@ -18,6 +18,7 @@ use crate::Rejection;
 use crate::access::activity;
 use crate::access::gate::{self, Admitted, Methods, Proof, SignInError, admit};
 use crate::directory::accounts::{self, Account};
+use crate::directory::devices;
 use crate::directory::factors::Factor;
 use crate::platform::clock::{MINUTE, Timestamp};
 use crate::platform::ids::{AccountId, SessionId};
@@ -112,10 +113,10 @@ pub(crate) async fn start(
     let session = SessionId::generate(cx.random());
     let now = admitted.since();
     let (secret, lifetime) = match carrier {
-        Carrier::Page => (None, cx.core.policy.session_lifetime),
+        Carrier::Page => (None, cx.session_lifetime()),
         Carrier::Bearer(lifetime) => (None, lifetime),
         Carrier::Authn | Carrier::Refreshable => {
-            (Some(cx.random().token()), cx.core.policy.refresh_token_lifetime)
+            (Some(cx.random().token()), cx.refresh_token_lifetime())
         }
     };
     let query = tx.query(
@@ -153,7 +154,7 @@ pub async fn resume_by_secret(
     let Some(person) = readmit(cx, &mut db, session).await? else { return Ok(None) };
 
     // Extending by a little is not worth a write on every request.
-    let lifetime = cx.core.policy.refresh_token_lifetime;
+    let lifetime = cx.refresh_token_lifetime();
     if (cx.now() + lifetime).since(expires_at) >= MINUTE.min(lifetime / 100) {
         let mut tx = cx.write().await?;
         let query =
@@ -197,7 +198,8 @@ pub(crate) async fn set_methods(
     methods.bind_to(query.bind(&session)).execute().await.map(drop)
 }
 
-/// The account's sessions and grants no longer count as having shown this factor.
+/// The account's sessions and grants no longer count as having shown this factor, and its
+/// devices are no longer trusted.
 pub(crate) async fn forget_factor(
     tx: &mut Tx,
     account: AccountId,
@@ -209,7 +211,7 @@ pub(crate) async fn forget_factor(
     ] {
         tx.query(sql).bind(&account).bind(&factor.to_string()).execute().await?;
     }
-    Ok(())
+    devices::distrust(tx, account).await
 }
 
 /// Checks a session again, and keeps it from ending until the transaction does.

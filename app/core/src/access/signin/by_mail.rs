@@ -9,7 +9,7 @@ use crate::access::gate::{FirstFactor, Proof, Second, SignInError};
 use crate::access::sessions::Carrier;
 use crate::platform::ids::AccountId;
 use crate::platform::mail;
-use crate::platform::outbox::{Attempt, DestinationFields, Wish};
+use crate::platform::outbox::{Attempt, DestinationFields, MailPurpose};
 use crate::platform::store::Tx;
 use crate::platform::user_code::UserCode;
 use crate::{Context, Fault, Secret};
@@ -25,7 +25,7 @@ pub(crate) async fn request(
 ) -> Result<Secret, Fault> {
     let id = cx.random().token();
     let attempt = Attempt { id: id.expose().to_owned(), browser: browser.expose().to_owned() };
-    mail::queue(cx, Wish::SignIn(attempt), name, destination).await.map(|()| id)
+    mail::queue(cx, MailPurpose::SignIn(attempt), name, destination).await.map(|()| id)
 }
 
 fn bound(cx: &Context, holder: &str, mailed: &str) -> Secret {

@@ -1,6 +1,7 @@
 //! The ways to sign in. Each puts a proof before the gate, and starts a session if that admits it.
 
 pub mod by_mail;
+pub mod device;
 pub mod links;
 pub mod passkey;
 mod password;

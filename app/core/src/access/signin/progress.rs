@@ -66,7 +66,7 @@ pub(crate) async fn advance(
             Ok(Uncommitted { tx, progress: Progress::Done(Box::new(person)) })
         }
         Ruling::Halfway(tx, halfway) if !halfway.can_go_on(carrier) => {
-            Err(halfway.refuse(tx).await)
+            Err(halfway.refuse(cx, tx).await)
         }
         Ruling::Halfway(mut tx, halfway) => {
             let challenge = match proof {
@@ -109,6 +109,7 @@ impl Halfway {
         let challenge = cx.random().token();
         let until = cx.now() + time;
         tickets::void_mailed(tx, self.account.id).await?;
+        self.event().record(cx, tx).await?;
         Ticket::new(self.account.id, Purpose::SecondStep, self.methods)
             .store(tx, &challenge, until)
             .await?;
@@ -123,7 +124,7 @@ async fn make_pending_changes(
     pending_changes: tickets::PendingChanges,
 ) -> Result<Admitted, Fault> {
     let permit = Permit::of_admitted(cx, &admitted);
-    if pending_changes.recovers || pending_changes.password_hash.is_some() {
+    if pending_changes.changes_password() {
         // Whoever had the old password may be in one of these.
         sessions::end_all(cx, tx, permit.account().id).await?;
         tickets::void(tx, permit.account().id, None).await?;

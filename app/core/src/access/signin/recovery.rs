@@ -13,7 +13,7 @@ use crate::access::sessions::Carrier;
 use crate::directory::accounts::{self, Account};
 use crate::platform::clock::DAY;
 use crate::platform::mail::{self, queue};
-use crate::platform::outbox::{DestinationFields, Wish};
+use crate::platform::outbox::{DestinationFields, MailPurpose};
 use crate::platform::store::{Db, Tx};
 use crate::platform::tenant::Method;
 use crate::{Context, Fault, Secret};
@@ -108,5 +108,5 @@ pub async fn request_recovery(
     name: &str,
     destination: DestinationFields,
 ) -> Result<(), Fault> {
-    queue(cx, Wish::Recovery, name, destination).await
+    queue(cx, MailPurpose::Recovery, name, destination).await
 }

@@ -1,6 +1,6 @@
 //! Checks what someone asks for in a new account, and stores it.
 
-use super::{Role, store};
+use super::{Profile, Role, store};
 use crate::Rejection;
 use crate::directory::passwords::{self, PasswordProblem};
 use crate::directory::tenants;
@@ -135,7 +135,7 @@ impl NewAccount {
         .bind(&self.listed)
         .bind(&self.password_hash.as_ref().map(Secret::expose))
         .bind(&cx.now())
-        .bind(&names::fold(&self.username))
+        .bind(&Profile::default().search_text(&self.username))
         .bind(&self.email_verified_by)
         .execute()
         .await?;
@@ -155,8 +155,11 @@ impl NewAccount {
         if by.is_none() {
             stats::count(cx, tx, stats::Tally::Signup).await?;
         }
-        let event = Event::new(Action::AccountCreate, by.unwrap_or(Actor::Account(id)));
-        event.about(id).detail(self.role).record(cx, tx).await?;
+        let by = by.unwrap_or(Actor::Account(id));
+        let role_given = (self.role != Role::Member).then_some(Action::AccountRole);
+        for action in [Action::AccountCreate].into_iter().chain(role_given) {
+            Event::new(action, by.clone()).about(id).detail(self.role).record(cx, tx).await?;
+        }
         Ok(id)
     }
 }

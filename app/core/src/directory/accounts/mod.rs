@@ -7,7 +7,7 @@ pub(crate) mod store;
 
 pub(crate) use self::create::NewAccount;
 pub use self::create::{Problems, Registration};
-pub(crate) use self::notices::notify;
+pub(crate) use self::notices::{notify, write_to};
 pub(crate) use self::profile::Affiliation;
 pub use self::profile::Profile;
 use crate::platform::clock::Timestamp;
@@ -25,8 +25,9 @@ pub struct Account {
     pub email_verified: bool,
     email_verified_by: Option<Source>,
     email_distrusted: bool,
-    /// The one that they last signed in with.
+    /// The one that they chose for their mail, or else last signed in with.
     pub language: Option<String>,
+    pub language_chosen: bool,
     pub role: Role,
     pub profile: Profile,
     /// Whether strangers may see it in the directory.
@@ -68,7 +69,7 @@ impl Account {
 
     /// Not folded: two email addresses that count as one name here can still be two mailboxes.
     pub(crate) fn has_email(&self, email: &str) -> bool {
-        self.email.as_deref().is_some_and(|own| own.eq_ignore_ascii_case(email))
+        self.email.as_deref().is_some_and(|own| names::is_same_mailbox(own, email))
     }
 
     /// Whether the user name looks like an email address that the account has not verified.

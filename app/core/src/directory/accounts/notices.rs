@@ -7,14 +7,21 @@ use crate::platform::store::Tx;
 use crate::{Context, Fault};
 
 /// Only to a verified email address: anyone can give an account someone else's.
+pub(crate) async fn write_to(
+    cx: &Context,
+    tx: &mut Tx,
+    account: &Account,
+    letter: Letter,
+) -> Result<(), Fault> {
+    let Some(to) = account.verified_email() else { return Ok(()) };
+    Mail { to: to.to_owned(), language: account.language.clone(), letter }.post(cx, tx, DAY).await
+}
+
 pub(crate) async fn notify(
     cx: &Context,
     tx: &mut Tx,
     account: &Account,
     notice: Notice,
 ) -> Result<(), Fault> {
-    let Some(to) = account.verified_email() else { return Ok(()) };
-    let to = to.to_owned();
-    let language = account.language.clone();
-    Mail { to, language, letter: Letter::Notice(notice) }.post(cx, tx, DAY).await
+    write_to(cx, tx, account, Letter::Notice(notice)).await
 }

@@ -49,6 +49,14 @@ impl Profile {
     }
 
     pub(crate) fn search_text(&self, username: &str) -> String {
-        format!("{} {}", names::fold(username), names::fold(&self.full_name().unwrap_or_default()))
+        let text = format!(
+            "{} {}",
+            names::fold(username),
+            names::fold(&self.full_name().unwrap_or_default())
+        );
+        match text.is_ascii() {
+            true => text,
+            false => format!("{text} {}", names::unaccented(&text)),
+        }
     }
 }

@@ -27,6 +27,7 @@ impl TryFrom<Row> for Account {
             email_verified_by: row.get("email_verified_by")?,
             email_distrusted: row.get("email_distrusted")?,
             language: row.get("language")?,
+            language_chosen: row.get("language_chosen")?,
             reset_only: row.get("reset_only")?,
             role: row.get("role")?,
             profile: row.get::<Json<Profile>>("profile")?.0,
@@ -58,26 +59,39 @@ pub async fn hold(tx: &mut Tx, id: AccountId) -> Result<Option<Account>, Fault> 
 
 /// By user name or email address, in any spelling.
 pub async fn find_by_name(db: &mut Db, name: &str) -> Result<Option<Account>, Fault> {
-    let query = db.lookup(
-        "SELECT * FROM accounts WHERE tenant_id = $1
-         AND id = (SELECT account_id FROM account_names WHERE tenant_id = $1 AND name_key = $2)",
-    );
-    query.bind(&names::fold(name)).find().await
+    for key in names::keys(name) {
+        let query = db.lookup(
+            "SELECT * FROM accounts WHERE tenant_id = $1 AND id =
+             (SELECT account_id FROM account_names WHERE tenant_id = $1 AND name_key = $2)",
+        );
+        if let Some(account) = query.bind(&key).find().await? {
+            return Ok(Some(account));
+        }
+    }
+    Ok(None)
 }
 
 /// False if another account has the name.
 pub async fn claim_name(tx: &mut Tx, id: AccountId, name: &str) -> Result<bool, Fault> {
-    let query = tx.query(
-        "INSERT INTO account_names (tenant_id, name_key, account_id) VALUES ($1, $2, $3)
-         ON CONFLICT (tenant_id, name_key) DO UPDATE SET name_key = excluded.name_key
-         RETURNING account_id",
-    );
-    Ok(query.bind(&names::fold(name)).bind(&id).value("account_id").await? == Some(id))
+    let mut keys = names::keys(name);
+    // In one order, so that two spellings cannot wait for each other.
+    keys.sort();
+    for key in keys {
+        let query = tx.query(
+            "INSERT INTO account_names (tenant_id, name_key, account_id) VALUES ($1, $2, $3)
+             ON CONFLICT (tenant_id, name_key) DO UPDATE SET name_key = excluded.name_key
+             RETURNING account_id",
+        );
+        if query.bind(&key).bind(&id).value("account_id").await? != Some(id) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 pub async fn void_invitations(tx: &mut Tx, name: &str) -> Result<(), Fault> {
-    let query = tx.query("DELETE FROM invitations WHERE tenant_id = $1 AND email_key = $2");
-    query.bind(&names::fold(name)).execute().await.map(drop)
+    let sql = "DELETE FROM invitations WHERE tenant_id = $1 AND email_key IN ({list})";
+    tx.among(sql, &names::keys(name)).await.map(drop)
 }
 
 pub async fn owners(db: &mut Db) -> Result<Vec<Account>, Fault> {
@@ -93,7 +107,9 @@ pub async fn has_owner(db: &mut Db) -> Result<bool, Fault> {
 
 pub async fn note_sign_in(cx: &Context, tx: &mut Tx, id: AccountId) -> Result<(), Fault> {
     let query = tx.query(
-        "UPDATE accounts SET last_login_at = $3, language = COALESCE($4, language) WHERE tenant_id = $1 AND id = $2",
+        "UPDATE accounts SET last_login_at = $3, 
+         language = CASE WHEN language_chosen THEN language ELSE COALESCE($4, language) END
+         WHERE tenant_id = $1 AND id = $2",
     );
     query.bind(&id).bind(&cx.now()).bind(&cx.caller.language).execute().await.map(drop)
 }
@@ -213,7 +229,8 @@ pub async fn set_password(
 ) -> Result<(), Fault> {
     let query = tx.query(
         "UPDATE accounts SET password_hash = $3, password_version = password_version + 1,
-                             password_expired = FALSE, reset_only = FALSE, password_changed_at = $4, updated_at = $4
+                             password_expired = FALSE, reset_only = FALSE, password_issuer = NULL,
+                             password_changed_at = $4, updated_at = $4
          WHERE tenant_id = $1 AND id = $2",
     );
     query.bind(&id).bind(hash.expose()).bind(&now).execute().await.map(drop)
@@ -286,4 +303,13 @@ pub async fn set_profile(
 pub async fn has_other_owner(db: &mut Db, id: AccountId) -> Result<bool, Fault> {
     let query = db.query("SELECT 1 FROM accounts WHERE tenant_id = $1 AND role = 'owner' AND id <> $2 AND NOT locked LIMIT 1");
     Ok(query.bind(&id).optional().await?.is_some())
+}
+
+/// With `None`, it follows the account's sign-ins again.
+pub async fn choose_language(tx: &mut Tx, id: AccountId, tag: Option<&str>) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE accounts SET language = COALESCE($3, language), language_chosen = $4
+         WHERE tenant_id = $1 AND id = $2",
+    );
+    query.bind(&id).bind(&tag).bind(&tag.is_some()).execute().await.map(drop)
 }

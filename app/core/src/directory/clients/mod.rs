@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod kind;
+mod logo;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,7 +12,9 @@ use url::Url;
 
 pub use self::algorithm::Algorithm;
 pub use self::kind::{Authentication, Kind};
+pub use self::logo::{LOGO_LIMIT, logo};
 use crate::platform::clock::Timestamp;
+use crate::platform::names;
 use crate::platform::scopes::Scopes;
 use crate::platform::store::{Db, Json, Row};
 use crate::platform::tenant::OpenClients;
@@ -67,12 +70,18 @@ pub enum GrantType {
 #[serde(default)]
 pub struct Definition {
     pub name: String,
+    /// Where the launcher sends people.
+    pub url: Option<Url>,
+    /// A data URL.
+    pub logo: Option<String>,
     pub redirect_uris: Vec<Url>,
     pub grant_types: Vec<GrantType>,
     pub scopes: Scopes,
     /// Granted without asking the person.
     pub preapproved_scopes: Scopes,
     pub blocked_scopes: Scopes,
+    /// Nobody is asked to approve its scopes, except those that can change accounts.
+    pub skip_approval: bool,
     pub signing_algorithm: Algorithm,
     /// If there are any, only their members may use the client.
     pub allowed_groups: Vec<String>,
@@ -107,14 +116,25 @@ impl Definition {
 
     /// Whether every account can sign in to it.
     pub(crate) fn admits_everyone(&self) -> bool {
+        self.signs_people_in() && self.allowed_groups.is_empty()
+    }
+
+    pub(crate) fn signs_people_in(&self) -> bool {
         use GrantType::{AuthorizationCode, DeviceCode, Implicit, Password};
         let signs_in =
             |grant: &GrantType| [AuthorizationCode, Implicit, Password, DeviceCode].contains(grant);
-        let signs_people_in = match self.kind {
+        match self.kind {
             Kind::OAuth => self.grant_types.iter().any(signs_in),
             Kind::ForwardAuth { .. } => true,
-        };
-        signs_people_in && self.allowed_groups.is_empty()
+        }
+    }
+
+    pub(crate) fn allows_one_of(&self, groups: &[String]) -> bool {
+        self.allowed_groups.is_empty() || groups.iter().any(|group| self.names_group(group))
+    }
+
+    pub(crate) fn names_group(&self, group: &str) -> bool {
+        self.allowed_groups.iter().any(|allowed| names::fold(allowed) == names::fold(group))
     }
 
     pub fn has_keys(&self) -> bool {
@@ -147,6 +167,11 @@ impl Client {
 
     pub fn is_public(&self) -> bool {
         self.authentication() == Authentication::None
+    }
+
+    /// It changes with the secret, and tells nothing about it.
+    pub fn secret_version(&self) -> String {
+        hex::encode(self.secret_hash.iter().flatten().take(4).copied().collect::<Vec<_>>())
     }
 
     pub fn has_secret(&self) -> bool {

@@ -1,11 +1,11 @@
 //! Tenants. Each owns its accounts, clients and keys, and is its own issuer.
 
-mod logos;
+mod images;
 
 use std::sync::Arc;
 
-pub use self::logos::logo;
-pub(crate) use self::logos::{set_logo, stored_logo};
+pub use self::images::image;
+pub(crate) use self::images::{set_image, stored_image};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::TenantId;
 use crate::platform::limits;

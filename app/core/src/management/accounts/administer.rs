@@ -1,17 +1,18 @@
 //! What an admin does to an account.
 
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::Rejection;
 use crate::access::changes::{self, ChangeError, NewNames, Permit, Removal};
+use crate::access::gate;
 use crate::access::gate::tickets::{self, Purpose};
-use crate::access::signin::recovery;
+use crate::access::signin::{recovery, replace_password};
 use crate::directory::accounts::{
-    Account, EmailTrust, NewAccount, Problems, Registration, Role, store,
+    Account, EmailTrust, NewAccount, Problems, Profile, Registration, Role, store,
 };
 use crate::directory::passwords::PasswordProblem;
-use crate::platform::audit::Action;
+use crate::platform::audit::{self, Action};
 use crate::platform::ids::AccountId;
 use crate::platform::mail;
 use crate::platform::names::{self, NameProblem};
@@ -43,16 +44,42 @@ pub struct Creation {
     #[schemars(with = "Option<String>")]
     pub password: Option<Secret>,
     pub role: Option<Role>,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
 }
 
-/// What is left out stays as it is.
-#[derive(Default, Deserialize, JsonSchema)]
+/// What is left out stays as it is. An empty text removes a part of the person's name.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Amendment {
     pub username: Option<String>,
     /// A new one counts as verified. An empty one removes it.
     pub email: Option<String>,
+    pub email_verified: Option<bool>,
     pub role: Option<Role>,
+    pub title: Option<String>,
+    pub first_name: Option<String>,
+    pub middle_name: Option<String>,
+    pub last_name: Option<String>,
+}
+
+impl Amendment {
+    fn over(&self, mut profile: Profile) -> Result<Profile, AdminError> {
+        for (field, typed, stored) in [
+            ("title", &self.title, &mut profile.title),
+            ("first_name", &self.first_name, &mut profile.first_name),
+            ("middle_name", &self.middle_name, &mut profile.middle_name),
+            ("last_name", &self.last_name, &mut profile.last_name),
+        ] {
+            match typed.as_deref().map(names::for_display) {
+                None => {}
+                Some(Ok(name)) => *stored = Some(name),
+                Some(Err(NameProblem::Missing)) => *stored = None,
+                Some(Err(problem)) => return Err(AdminError::name(field, problem)),
+            }
+        }
+        Ok(profile)
+    }
 }
 
 impl From<Problems> for AdminError {
@@ -76,6 +103,9 @@ pub async fn create(admin: &Admin, new: Creation) -> Result<AccountId, AdminErro
     let cx = &admin.cx;
     let role = new.role.unwrap_or(Role::Member);
     admin.may_give(role)?;
+    let named =
+        Amendment { first_name: new.first_name, last_name: new.last_name, ..Amendment::default() };
+    let profile = named.over(Profile::default())?;
     let asked = Registration {
         username: given(new.username),
         email: given(new.email),
@@ -96,6 +126,9 @@ pub async fn create(admin: &Admin, new: Creation) -> Result<AccountId, AdminErro
         .insert(cx, &mut tx, Some(admin.actor()))
         .await
         .map_err(Rejection::map(AdminError::from))?;
+    if let Some(created) = store::find(&mut tx, id).await? {
+        store::set_profile(&mut tx, &created, &profile, cx.now()).await?;
+    }
     tx.commit().await?;
     Ok(id)
 }
@@ -134,10 +167,53 @@ pub async fn amend(admin: &Admin, id: AccountId, asked: Amendment) -> Result<(),
     if let Some(role) = role {
         changes::set_role(&permit, &mut tx, role).await?;
     }
-    if (username, email) != (&account.username, account.email.as_deref()) {
-        let new = vouched_names(admin, account, (username, email), Source::Admin)?;
-        changes::set_names(&permit, &mut tx, new).await?;
+    let is_renamed = (username, email) != (&account.username, account.email.as_deref());
+    let verified = asked.email_verified.filter(|it| is_renamed || *it != account.email_verified);
+    if verified == Some(true) && email.is_none() {
+        return Err(AdminError::invalid("email_verified", "The account has no email address."));
     }
+    let trust = verified
+        .map(|it| if it { EmailTrust::Verified(Source::Admin) } else { EmailTrust::Distrusted });
+    if is_renamed {
+        let new = vouched_names(admin, account, (username, email), Source::Admin)?;
+        changes::set_names(&permit, &mut tx, NewNames { trust: trust.or(new.trust), ..new })
+            .await?;
+    } else if let Some(verified) = verified {
+        let action = if verified { Action::EmailVerify } else { Action::EmailChange };
+        changes::set_names(&permit, &mut tx, NewNames { username, email, trust, action }).await?;
+    }
+    let profile = asked.over(account.profile.clone())?;
+    if profile != account.profile {
+        let renamed = store::find(&mut tx, id).await?.ok_or(ChangeError::NoAccount)?;
+        store::set_profile(&mut tx, &renamed, &profile, admin.cx.now()).await?;
+        let event = admin.event(Action::ProfileUpdate).about(id);
+        event
+            .changes(&audit::between(&account.profile, &profile))
+            .record(&admin.cx, &mut tx)
+            .await?;
+    }
+    Ok(tx.commit().await?)
+}
+
+/// It ends the account's sessions, and has to be replaced at the next sign-in.
+pub async fn set_temporary_password(
+    admin: &Admin,
+    id: AccountId,
+    password: &Secret,
+) -> Result<(), AdminError> {
+    let cx = &admin.cx;
+    let account = store::find(&mut cx.read(), id).await?.ok_or(ChangeError::NoAccount)?;
+    admin.may_act_on(&account)?;
+    if !gate::takes_password(cx, &account) || gate::needs_other_provider(cx, &account, None) {
+        return Err(AdminError::conflict("This account may not sign in with a password."));
+    }
+    let unfit = |problem| Problems { password: Some(problem), ..Problems::default() }.into();
+    let hash = replace_password::hash_if_fit(cx, &account, password).await;
+    let hash = hash.map_err(Rejection::map::<AdminError>(unfit))?;
+    let (mut tx, permit) = begin(admin, id).await?;
+    changes::set_password(&permit, &mut tx, &hash).await?;
+    changes::expire_password(&permit, &mut tx, false).await?;
+    gate::issued::note_temporary_password(&mut tx, id, &admin.issuer()).await?;
     Ok(tx.commit().await?)
 }
 
@@ -188,12 +264,25 @@ pub async fn rename(admin: &Admin, number: i64, username: &str) -> Result<(), Ch
 }
 
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::EnumString, strum::VariantArray,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::IntoStaticStr,
+    strum::EnumString,
+    strum::VariantArray,
 )]
+#[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Measure {
     Lock,
     Unlock,
+    /// Forgives the wrong passwords and codes that make it wait.
+    Unthrottle,
     /// The person chooses a new one at their next sign-in. Their second factors stay.
     ExpirePassword,
     ResetFactors,
@@ -214,6 +303,7 @@ pub async fn take(
     match measure {
         Measure::Lock => changes::lock(&permit, &mut tx).await?,
         Measure::Unlock => changes::unlock(&permit, &mut tx).await?,
+        Measure::Unthrottle => changes::unthrottle(&permit, &mut tx).await?,
         Measure::Archive => changes::archive(&permit, &mut tx).await?,
         Measure::ExpirePassword if !permit.account().has_password() => {
             return Err(ChangeError::NoPassword);

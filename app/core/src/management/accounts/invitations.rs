@@ -29,6 +29,8 @@ pub struct Invitation {
     pub email: String,
     pub role: Role,
     pub expires_at: Timestamp,
+    /// The mail server refused the latest try to send it.
+    pub mail_failed: bool,
     by_admin: bool,
 }
 
@@ -42,6 +44,7 @@ impl TryFrom<Row> for Invitation {
             role: row.get("role")?,
             expires_at: row.get("expires_at")?,
             by_admin: row.get("by_admin")?,
+            mail_failed: row.get("mail_failed")?,
         })
     }
 }
@@ -55,6 +58,7 @@ impl Invitation {
             role,
             expires_at,
             by_admin,
+            mail_failed: false,
         }
     }
 
@@ -153,6 +157,18 @@ pub async fn invite(
         .await?;
     tx.commit().await?;
     Ok((invitation, link))
+}
+
+pub(crate) async fn note_delivery(
+    cx: &Context,
+    email: &str,
+    has_failed: bool,
+) -> Result<(), Fault> {
+    let mut tx = cx.write().await?;
+    let query =
+        tx.query("UPDATE invitations SET mail_failed = $3 WHERE tenant_id = $1 AND email_key = $2");
+    query.bind(&names::fold(email)).bind(&has_failed).execute().await?;
+    tx.commit().await
 }
 
 /// Those that admins sent and that are still waiting.

@@ -3,6 +3,7 @@
 pub mod administer;
 mod import;
 pub mod invitations;
+pub(super) mod reindex;
 pub mod rescue;
 pub mod search;
 pub mod signup;

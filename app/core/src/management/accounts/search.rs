@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::access::gate::ways_in;
+use crate::access::gate::{throttle, ways_in};
 use crate::access::sessions::{self, Listed};
 use crate::directory::accounts::{Account, Role, store};
+use crate::directory::devices;
 use crate::directory::factors::passkeys::{self, Passkey};
 use crate::directory::factors::{self, Factors};
 use crate::directory::groups::Group;
@@ -14,10 +15,13 @@ use crate::directory::ssh_keys::{self, SshKey};
 use crate::platform::ids::AccountId;
 use crate::platform::names;
 use crate::platform::paging::{Page, Paged};
-use crate::platform::store::{Row, like_literal};
+use crate::platform::store::{Db, Query, Row, like_literal};
 use crate::{Admin, AdminError, Fault, Source};
 
 const SESSIONS_SHOWN: u32 = 50;
+const MAX_WORDS: usize = 5;
+/// Counting more would make the list slow.
+pub const MAX_COUNTED: i64 = 10_000;
 
 #[derive(
     Clone,
@@ -40,14 +44,25 @@ pub enum State {
     Archived,
 }
 
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, strum::EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Sort {
+    Oldest,
+    Name,
+    LastSignIn,
+}
+
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Filter {
-    /// Part of a user name, an email address or a person's name, or a whole id.
+    /// Parts of a user name, an email address or a person's name, in any order, or a whole id.
     pub q: String,
     pub role: Option<Role>,
     /// Without it, all but the archived.
     pub state: Option<State>,
+    /// Without it, the newest come first.
+    pub sort: Option<Sort>,
 }
 
 impl Filter {
@@ -77,37 +92,88 @@ impl Filter {
     }
 }
 
-/// Newest first.
+/// The accounts that a filter lets through, as parts of a query.
+struct Selection {
+    from_where: String,
+    newest_first: &'static str,
+    id: Option<AccountId>,
+    /// The search index's pieces, and then two patterns for each word.
+    texts: Vec<String>,
+}
+
+impl Selection {
+    async fn of(db: &mut Db, filter: &Filter) -> Result<Self, Fault> {
+        let text = names::fold(&filter.q);
+        let id = match text.parse() {
+            Ok(id) => store::find(db, id).await?.map(|account| account.id),
+            Err(_) => None,
+        };
+        let words = text.split([' ', ',']).filter(|word| id.is_none() && !word.is_empty());
+        let spellings = |word: &str| [word.to_owned(), names::unaccented(word)];
+        let words: Vec<_> = words.take(MAX_WORDS).map(spellings).collect();
+        let candidates = match words.iter().max_by_key(|[word, _]| word.chars().count()) {
+            Some(longest) if !filter.is_narrow() => db.candidates_for(longest).await?,
+            _ => None,
+        };
+        let has_word = |index: usize| {
+            let [typed, bare] =
+                [6, 7].map(|first| format!("LIKE ${} ESCAPE '!'", first + 2 * index));
+            format!("(search_text {typed} OR search_text {bare} OR LOWER(email) {typed})")
+        };
+        let mut wanted: Vec<_> = (0..words.len()).map(has_word).collect();
+        wanted.extend(id.map(|_| "id = $2".to_owned()));
+        wanted.push(filter.conditions());
+        let (from, newest_first, pieces) = match candidates {
+            Some(it) => (it.from, it.newest_first, it.pieces),
+            None => ("accounts".to_owned(), "number DESC", String::new()),
+        };
+        let patterns = words.iter().flatten().map(|word| format!("%{}%", like_literal(word)));
+        Ok(Self {
+            from_where: format!("FROM {from} WHERE tenant_id = $1 AND {}", wanted.join(" AND ")),
+            newest_first,
+            id,
+            texts: [pieces].into_iter().chain(patterns).collect(),
+        })
+    }
+
+    /// `sql` has its limit as `$3` and its offset as `$4`.
+    fn query<'a>(&self, db: &'a mut Db, sql: String, limit: i64, offset: i64) -> Query<'a> {
+        let query = db.assembled(sql).bind(&self.id).bind(&limit).bind(&offset);
+        self.texts.iter().fold(query, |query, text| query.bind(text))
+    }
+}
+
 pub async fn search(admin: &Admin, filter: &Filter, page: Page) -> Result<Paged<Account>, Fault> {
     let mut db = admin.cx.read();
-    let text = names::fold(&filter.q);
-    let by_id = match text.parse() {
-        Ok(id) => store::find(&mut db, id).await?.map(|account| account.id),
-        Err(_) => None,
+    let selection = Selection::of(&mut db, filter).await?;
+    let order = match filter.sort {
+        None => selection.newest_first,
+        Some(Sort::Oldest) => "number",
+        Some(Sort::Name) => "LOWER(username), number",
+        Some(Sort::LastSignIn) => "COALESCE(last_login_at, 0) DESC, number DESC",
     };
-    let wanted = match by_id {
-        Some(_) => "id = $3",
-        None => "(search_text LIKE $2 ESCAPE '!' OR LOWER(email) LIKE $2 ESCAPE '!')",
-    };
-    let candidates =
-        db.candidates_for(&text).await?.filter(|_| by_id.is_none() && !filter.is_narrow());
-    let (from, order) =
-        candidates.as_ref().map_or(("accounts", "number DESC"), |it| (&it.from, it.newest_first));
+    let sql =
+        format!("SELECT accounts.* {} ORDER BY {order} LIMIT $3 OFFSET $4", selection.from_where);
+    page.of(selection.query(&mut db, sql, page.limit(), page.offset()).all().await?, Row::try_into)
+}
+
+/// It stops at one more than [`MAX_COUNTED`].
+pub async fn count(admin: &Admin, filter: &Filter) -> Result<i64, Fault> {
+    let mut db = admin.cx.read();
+    let selection = Selection::of(&mut db, filter).await?;
     let sql = format!(
-        "SELECT accounts.* FROM {from} WHERE tenant_id = $1 AND {wanted} AND {} ORDER BY {order} LIMIT $4 OFFSET $5",
-        filter.conditions()
+        "SELECT COUNT(*) AS found FROM (SELECT 1 {} LIMIT $3 OFFSET $4) AS part",
+        selection.from_where
     );
-    let query = db.assembled(sql).bind(&format!("%{}%", like_literal(&text))).bind(&by_id);
-    let query = query.bind(&page.limit()).bind(&page.offset());
-    page.of(
-        candidates.iter().fold(query, |query, it| query.bind(&it.pieces)).all().await?,
-        Row::try_into,
-    )
+    selection.query(&mut db, sql, MAX_COUNTED + 1, 0).one().await?.get("found")
 }
 
 pub struct Detail {
     pub account: Account,
     pub factors: Factors,
+    /// Whether wrong passwords or codes make it wait.
+    pub is_throttled: bool,
+    pub trusted_devices: i64,
     pub passkeys: Vec<Passkey>,
     pub identities: Vec<Identity>,
     /// The most recently used.
@@ -122,6 +188,8 @@ pub async fn detail(admin: &Admin, id: AccountId) -> Result<Detail, AdminError> 
     let account = store::find(&mut cx.read(), id).await?.ok_or(AdminError::NotFound("account"))?;
     Ok(Detail {
         factors: factors::list(cx, &account).await?,
+        is_throttled: throttle::holds_back(cx, &account).await?,
+        trusted_devices: devices::count_trusted(cx, &account).await?,
         passkeys: passkeys::list(cx, &account).await?,
         identities: ways_in::list(cx, &account).await?.identities,
         sessions: sessions::list(cx, &account, Page { number: 1, size: SESSIONS_SHOWN })

@@ -7,7 +7,7 @@ use crate::access::signin::{Progress, progress};
 use crate::directory::accounts::{NewAccount, Problems, Registration, store};
 use crate::platform::limits;
 use crate::platform::mail::{self, queue};
-use crate::platform::outbox::{DestinationFields, Wish};
+use crate::platform::outbox::{DestinationFields, MailPurpose};
 use crate::platform::policy::Limit;
 use crate::platform::tenant::{Method, SignupMode};
 use crate::{Context, Fault};
@@ -102,5 +102,5 @@ pub async fn request_signup(
     let email = email.map_err(|problem| {
         SignupError::Invalid(Problems { email: Some(problem), ..Problems::default() })
     })?;
-    Ok(queue(cx, Wish::Signup, email, destination).await?)
+    Ok(queue(cx, MailPurpose::Signup, email, destination).await?)
 }

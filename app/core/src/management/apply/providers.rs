@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use crate::directory::providers::{Config, Kind, Patch, ProviderError, by_slug, load_all};
 use crate::directory::tenants;
-use crate::management::configuration::{self, Outcome, differences};
+use crate::management::configuration::{self, Outcome};
 use crate::management::providers::{self, Save};
+use crate::platform::audit::differences;
 use crate::platform::store::Tx;
 use crate::platform::tenant::Slug;
 use crate::protocols::federation::saml;

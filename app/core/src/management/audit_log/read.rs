@@ -1,6 +1,7 @@
 //! An entry of the audit log, and a person's own history.
 
 use crate::directory::accounts::Account;
+use crate::platform::audit::Action;
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::AccountId;
 use crate::platform::paging::{Page, Paged};
@@ -14,6 +15,8 @@ pub struct Entry {
     pub actor: String,
     pub account: Option<AccountId>,
     pub detail: Option<String>,
+    /// One line for each value, with what it was before and after.
+    pub changes: Option<String>,
     pub ip: Option<String>,
     pub user_agent: Option<String>,
     pub request_id: Option<String>,
@@ -30,10 +33,21 @@ impl TryFrom<Row> for Entry {
             actor: row.get("actor")?,
             account: row.get("account_id")?,
             detail: row.get("detail")?,
+            changes: row.get("changes")?,
             ip: row.get("address")?,
             user_agent: row.get("user_agent")?,
             request_id: row.get("request_id")?,
         })
+    }
+}
+
+/// Older rows give it as the outcome of a sign-in that was only asked for its code.
+pub(super) const ASKED_FOR_CODE: &str = "otp_missing";
+
+impl Entry {
+    /// Whether a first factor was right, and the person was asked for more.
+    pub fn is_halfway(&self) -> bool {
+        self.action == Action::Challenge.name() || self.outcome == ASKED_FOR_CODE
     }
 }
 
@@ -47,13 +61,13 @@ pub async fn own_history(
     let mut db = cx.read();
     let query = db.query(
         "SELECT * FROM audit_events WHERE tenant_id = $1 AND account_id = $2
-           AND outcome NOT IN ('otp_missing', 'second_factor_required') AND action NOT LIKE 'auth.sso.%'
+           AND outcome NOT IN ('otp_missing', 'second_factor_required') AND action <> 'challenge' AND action NOT LIKE 'auth.sso.%'
          ORDER BY at DESC, id LIMIT $3 OFFSET $4",
     );
     let rows = query.bind(&account.id).bind(&page.limit()).bind(&page.offset()).all().await?;
     let own = format!("account:{}", account.id);
     page.of(rows, |row| {
-        let entry = Entry { detail: None, ..row.try_into()? };
+        let entry = Entry { detail: None, changes: None, ..row.try_into()? };
         Ok(match entry.actor == own || entry.actor == "stranger" {
             true => entry,
             false => Entry { ip: None, user_agent: None, ..entry },

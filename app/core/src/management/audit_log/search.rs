@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Entry;
+use super::read::ASKED_FOR_CODE;
 use crate::directory::accounts;
-use crate::platform::audit::Action;
+use crate::platform::audit::{Action, Actor};
 use crate::platform::clock::{DAY, Timestamp};
 use crate::platform::ids::AccountId;
 use crate::platform::names;
@@ -25,13 +26,15 @@ pub struct Filter {
     pub outcome: String,
     /// The id, user name or email address of the account that the events are about.
     pub account: String,
+    /// Who did it: an account, the name or id of an API key, or an actor as events give it.
+    pub actor: String,
     /// The first day, as 2027-01-31, in UTC.
     pub from: String,
     /// The last day.
     pub to: String,
 }
 
-/// An entry, with the user names that its actor and its account have now.
+/// An entry, with the names that its actor and its account have now.
 pub struct Named {
     pub entry: Entry,
     pub actor_name: Option<String>,
@@ -73,17 +76,30 @@ async fn kinds_in_log(db: &mut Db) -> Result<Vec<(String, String)>, Fault> {
 }
 
 /// Merges the newest events of each kind, so that a rare one is found without reading the log.
-fn selection(is_about_account: bool, kinds: usize) -> String {
+fn selection(is_about_account: bool, has_actor: bool, kinds: usize) -> String {
     // With a bare `id`, SQLite would walk the whole log by its primary key to save sorting ties.
     const NEWEST_FIRST: &str = "ORDER BY at DESC, id || '' DESC";
+    // An archived account keeps only its number.
+    const NAME: &str = "CASE WHEN username = '' THEN 'Account ' || number ELSE username END";
     let kind =
-        |index: usize| format!("action = ${} AND outcome = ${}", 7 + 2 * index, 8 + 2 * index);
+        |index: usize| format!("action = ${} AND outcome = ${}", 8 + 2 * index, 9 + 2 * index);
     let kinds: Vec<String> =
         if kinds == 0 { vec!["TRUE".to_owned()] } else { (0..kinds).map(kind).collect() };
-    let conditions = match is_about_account {
-        // `IS TRUE` keeps either engine on the account's index.
-        true => vec![format!("account_id = $2 AND ({}) IS TRUE", kinds.join(" OR "))],
-        false => kinds,
+    let any_kind = kinds.join(" OR ");
+    // `IS TRUE` keeps either engine on the index of the account or the actor.
+    let conditions = match (is_about_account, has_actor) {
+        (true, _) => vec![format!(
+            "account_id = $2 AND (({any_kind}) AND actor = COALESCE($7, actor)) IS TRUE"
+        )],
+        (false, true) => vec![
+            format!(
+                "actor = $7 AND actor <> 'stranger' AND action <> 'signin' AND ({any_kind}) IS TRUE"
+            ),
+            format!(
+                "account_id = SUBSTR($7, 9) AND (({any_kind}) AND actor = $7 AND action = 'signin') IS TRUE"
+            ),
+        ],
+        (false, false) => kinds,
     };
     let part = |condition: &String| {
         format!(
@@ -93,12 +109,41 @@ fn selection(is_about_account: bool, kinds: usize) -> String {
     };
     format!(
         "SELECT events.*,
-                (SELECT username FROM accounts WHERE tenant_id = $1 AND id = events.account_id) AS account_name,
-                (SELECT username FROM accounts
-                 WHERE tenant_id = $1 AND id = SUBSTR(events.actor, 9) AND events.actor LIKE 'account:%') AS actor_name
+         (SELECT {NAME} FROM accounts WHERE tenant_id = $1 AND id = events.account_id) AS account_name,
+         CASE SUBSTR(events.actor, 1, 8)
+           WHEN 'account:' THEN (SELECT {NAME} FROM accounts WHERE tenant_id = $1 AND id = SUBSTR(events.actor, 9))
+           WHEN 'api_key:' THEN (SELECT name FROM api_keys WHERE tenant_id = $1 AND id = SUBSTR(events.actor, 9))
+         END AS actor_name
          FROM (SELECT * FROM ({}) AS parts {NEWEST_FIRST} LIMIT $5 OFFSET $6) AS events {NEWEST_FIRST}",
         conditions.iter().map(part).collect::<Vec<_>>().join(" UNION ALL ")
     )
+}
+
+/// As events store it.
+async fn actor_named(db: &mut Db, text: &str) -> Result<Option<String>, AdminError> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    if let Some(account) = accounts::store::find_by_name(db, text).await? {
+        return Ok(Some(Actor::Account(account.id).name()));
+    }
+    let query = db.query(
+        "SELECT id FROM api_keys WHERE tenant_id = $1 AND (id = LOWER($2) OR LOWER(name) = LOWER($2))
+         ORDER BY created_at DESC LIMIT 1",
+    );
+    if let Some(key) = query.bind(text).value("id").await? {
+        return Ok(Some(Actor::ApiKey(key).name()));
+    }
+    match text.parse() {
+        Ok(id) => Ok(Some(Actor::Account(id).name())),
+        Err(_) if text.contains(':') => Ok(Some(text.to_owned())),
+        Err(_) => [Actor::Backend, Actor::Operator, Actor::System]
+            .iter()
+            .map(Actor::name)
+            .find(|name| name.eq_ignore_ascii_case(text))
+            .map(Some)
+            .ok_or_else(|| AdminError::invalid("actor", "No account or API key has this name.")),
+    }
 }
 
 async fn search_until(
@@ -122,6 +167,7 @@ async fn search_until(
             }
         },
     };
+    let actor = actor_named(&mut db, filter.actor.trim()).await?;
     let from = midnight("from", &filter.from)?.unwrap_or(Timestamp::from_millis(0));
     let until = midnight("to", &filter.to)?.map_or(latest, |day| latest.min(day + DAY));
     let action = names::fold(&filter.action);
@@ -130,7 +176,8 @@ async fn search_until(
     if !action.is_empty() || !outcome.is_empty() {
         kinds = kinds_in_log(&mut db).await?;
         kinds.retain(|(its_action, its_outcome)| {
-            let is_failure = outcome == "failure" && its_outcome != "success";
+            let is_failure = outcome == "failure"
+                && !["success", ASKED_FOR_CODE].contains(&its_outcome.as_str());
             its_action.starts_with(&action)
                 && (outcome.is_empty() || outcome == *its_outcome || is_failure)
         });
@@ -138,8 +185,10 @@ async fn search_until(
             return Ok(Paged { items: Vec::new(), page, has_more: false });
         }
     }
-    let query = db.assembled(selection(account.is_some(), kinds.len())).bind(&account);
-    let query = query.bind(&from).bind(&until).bind(&page.limit()).bind(&page.offset());
+    let query =
+        db.assembled(selection(account.is_some(), actor.is_some(), kinds.len())).bind(&account);
+    let query =
+        query.bind(&from).bind(&until).bind(&page.limit()).bind(&page.offset()).bind(&actor);
     let rows = kinds
         .iter()
         .fold(query, |query, (action, outcome)| query.bind(action).bind(outcome))
@@ -184,6 +233,7 @@ pub async fn export(admin: &Admin, filter: &Filter) -> Result<Vec<u8>, AdminErro
         "address",
         "user_agent",
         "request_id",
+        "changes",
     ];
     csv.write_record(header).map_err(&failed)?;
     // Later events would shift the pages.
@@ -204,6 +254,7 @@ pub async fn export(admin: &Admin, filter: &Filter) -> Result<Vec<u8>, AdminErro
                 entry.ip,
                 entry.user_agent,
                 entry.request_id,
+                entry.changes,
             ];
             csv.write_record(cells.map(|cell| as_text(cell.unwrap_or_default())))
                 .map_err(&failed)?;

@@ -8,7 +8,7 @@ use crate::directory::accounts::{self, Account};
 use crate::management::accounts::invitations;
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::mail::link;
-use crate::platform::outbox::{Letter, Mail, MailRequest, Wish};
+use crate::platform::outbox::{Letter, Mail, MailPurpose, MailRequest};
 use crate::platform::store::Tx;
 use crate::{Context, Fault};
 
@@ -23,7 +23,7 @@ impl MailRequest {
             (Some(account), _) if !account.locked && !account.archived => {
                 self.write_to(cx, tx, &account).await
             }
-            (None, Wish::Signup) => {
+            (None, MailPurpose::Signup) => {
                 invitations::invite_self(cx, tx, &self.name, &self.destination).await
             }
             _ => Ok(()),
@@ -44,32 +44,36 @@ impl MailRequest {
         let (purpose, mailbox, lifetime) = match self.wish {
             // An unverified account may have been made by someone else, who would keep their
             // password.
-            Wish::SignIn(_) => (Purpose::MailedLink, account.verified_email(), by_mail::LIFETIME),
-            Wish::Recovery | Wish::Signup => {
+            MailPurpose::SignIn(_) => {
+                (Purpose::MailedLink, account.verified_email(), by_mail::LIFETIME)
+            }
+            MailPurpose::Recovery | MailPurpose::Signup => {
                 (Purpose::Recovery, account.recovery_email(), recovery::MAILED_LIFETIME)
             }
         };
         let Some(mailbox) = mailbox else { return Ok(()) };
         let is_flooded = match self.wish {
-            Wish::SignIn(_) => tickets::has_too_many_sign_in_links(cx, tx, account.id).await?,
+            MailPurpose::SignIn(_) => {
+                tickets::has_too_many_sign_in_links(cx, tx, account.id).await?
+            }
             _ => tickets::has_too_many(cx, tx, account.id, purpose).await?,
         };
         if is_flooded {
             return Ok(());
         }
         let letter = match &self.wish {
-            Wish::SignIn(attempt) => {
+            MailPurpose::SignIn(attempt) => {
                 let (token, code) = attempt.issue(cx, tx, account.id).await?;
                 Letter::SignIn { link: link(cx, "/login/link", &token, &self.destination), code }
             }
-            Wish::Signup if !gate::takes_password(cx, account) => {
+            MailPurpose::Signup if !gate::takes_password(cx, account) => {
                 Letter::SignInAsUsual { link: self.way_in(cx, tx, account).await? }
             }
             wish => {
                 let token = recovery::issue(cx, tx, account, true, &Issuer::default()).await?;
                 let link = link(cx, recovery::ROUTE, &token, &self.destination);
                 match wish {
-                    Wish::Signup => Letter::AlreadyRegistered { link },
+                    MailPurpose::Signup => Letter::AlreadyRegistered { link },
                     _ => Letter::Recovery { link },
                 }
             }

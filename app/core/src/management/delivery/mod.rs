@@ -9,12 +9,13 @@ use tokio::task::JoinSet;
 
 use crate::Rejection;
 use crate::directory::tenants;
+use crate::management::accounts::invitations;
 use crate::management::webhooks;
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::JobId;
 use crate::platform::outbound::{self, OutboundError};
-use crate::platform::outbox::{Job, place};
+use crate::platform::outbox::{Job, Letter, place};
 use crate::platform::store::{Row, Tx, Unscoped};
 use crate::{Caller, Context, Core, Fault};
 
@@ -131,7 +132,15 @@ impl Claim {
                 return tx.commit().await;
             }
             Job::Delivery(id) => ("event", webhooks::send(cx, id).await),
-            Job::Mail(mail) => ("mail", mail.send(cx).await.map_err(Rejection::Refused)),
+            Job::Mail(mail) => {
+                let invited =
+                    matches!(mail.letter, Letter::Invitation { .. }).then(|| mail.to.clone());
+                let sent = mail.send(cx).await;
+                if let Some(email) = invited {
+                    invitations::note_delivery(cx, &email, sent.is_err()).await?;
+                }
+                ("mail", sent.map_err(Rejection::Refused))
+            }
             Job::LogoutNotice(notice) => ("backchannel_logout", notice.send(cx).await),
             Job::Webhook(webhook) => {
                 (<&str>::from(webhook.hook), webhook.send(cx).await.map_err(Rejection::Refused))

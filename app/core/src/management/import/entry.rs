@@ -86,8 +86,12 @@ impl Row {
 impl Entry {
     /// The folded names that it answers to.
     pub fn keys(&self) -> Vec<String> {
-        let mut keys: Vec<_> =
-            [&self.username].into_iter().chain(&self.email).map(|name| names::fold(name)).collect();
+        let mut keys: Vec<_> = [&self.username]
+            .into_iter()
+            .chain(&self.email)
+            .flat_map(|name| names::keys(name))
+            .collect();
+        keys.sort();
         keys.dedup();
         keys.retain(|key| !key.is_empty());
         keys

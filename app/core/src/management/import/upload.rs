@@ -8,7 +8,7 @@ use super::{Options, Report, RowReport, Source, Verdict, unreadable};
 use crate::{Admin, AdminError, Fault, management};
 
 /// In base64 it still fits a request.
-const MAX_BYTES: usize = 700 << 10;
+pub const MAX_BYTES: usize = 700 << 10;
 const MAX_PLAIN_PASSWORDS: u64 = 500;
 const ROWS_SHOWN: usize = 100;
 

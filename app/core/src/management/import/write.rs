@@ -8,18 +8,19 @@ use crate::directory::accounts::Role;
 use crate::directory::factors::totp;
 use crate::directory::{groups, tenants};
 use crate::platform::audit::Action;
-use crate::platform::ids::{AccountId, IdentityId};
+use crate::platform::ids::{AccountId, EventId, IdentityId};
 use crate::platform::names;
 use crate::platform::store::{Arg, Json, Tx, row};
 use crate::{Admin, Context, Fault, Secret};
 
-const TABLES: [&str; 5] = [
+const TABLES: [&str; 6] = [
     "accounts (tenant_id, id, number, username, email, email_verified, email_distrusted, role, listed, password_hash,
         password_changed_at, password_expired, reset_only, locked, archived_at, last_login_at, created_at, updated_at, profile, search_text)",
     "account_names (tenant_id, name_key, account_id)",
     "group_members (tenant_id, account_id, group_id)",
     "identities (tenant_id, provider_id, subject, id, account_id, email, verified, linked_at)",
     "totp_factors (tenant_id, account_id, sealed_secret, confirmed, last_step, created_at)",
+    "audit_events (tenant_id, id, at, action, outcome, actor, account_id, detail)",
 ];
 
 /// Reserves the source's account numbers, so that nobody who signs up meanwhile gets one of them.
@@ -111,7 +112,7 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
     }
     let mut tables = TABLES.map(|_| Vec::new());
     let mut group_ids = HashMap::new();
-    let [accounts, account_names, members, identities, factors] = &mut tables;
+    let [accounts, account_names, members, identities, factors, events] = &mut tables;
     let neighbour = AccountId::generate(cx.random());
     for entry in &entries {
         let id = entry.id.unwrap_or_else(|| neighbour.generate_nearby(cx.random()));
@@ -145,6 +146,18 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
         if let Some(secret) = &entry.totp_secret {
             factors.push(row![tenant, id, totp::seal(cx, id, secret)?, true, 0i64, now]);
         }
+        // Webhooks hear only of the batch.
+        let event = EventId::generate(cx.random());
+        events.push(row![
+            tenant,
+            event,
+            now,
+            Action::AccountCreate.name(),
+            "success",
+            admin.actor().name(),
+            id,
+            "import"
+        ]);
         if entry.role != Role::Member {
             admin
                 .event(Action::AccountRole)

@@ -6,7 +6,7 @@ mod repoint;
 
 use serde_json::{Value, json};
 
-pub use self::dependants::dependants;
+pub use self::dependants::{dependants, newly_shut_out, shut_out_by};
 use crate::Rejection;
 use crate::access::sessions::review;
 use crate::directory::providers::{
@@ -14,7 +14,7 @@ use crate::directory::providers::{
     ProviderError, by_id, load_all, place, typed_domains,
 };
 use crate::management::owners::{OwnersBefore, WOULD_BE_STRANDED};
-use crate::platform::audit::Action;
+use crate::platform::audit::{self, Action};
 use crate::platform::clock::HOUR;
 use crate::platform::ids::{ProviderId, TenantId};
 use crate::platform::store::{Json, Tx, Unscoped};
@@ -270,7 +270,10 @@ pub(super) async fn store(
     }
     let action =
         if old.is_some() { Action::SsoProviderUpdated } else { Action::SsoProviderCreated };
-    admin.event(action).detail(provider.describe()).record(cx, tx).await?;
+    let mut changes =
+        old.map(|old| audit::between(&old.config, &provider.config)).unwrap_or_default();
+    changes.extend((old.is_some() && !same_secret).then(|| "secret: replaced".to_owned()));
+    admin.event(action).detail(provider.describe()).changes(&changes).record(cx, tx).await?;
     Ok((provider, true))
 }
 

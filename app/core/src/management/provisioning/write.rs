@@ -7,7 +7,7 @@ use super::{Projection, get, groups, users};
 use crate::access::changes::{self, Permit};
 use crate::directory::accounts;
 use crate::directory::provisioned::Document;
-use crate::platform::audit::Action;
+use crate::platform::audit::{self, Action};
 use crate::platform::store::Tx;
 use crate::protocols::scim::{Kind, ScimError, patch, schema};
 use crate::{Admin, Fault, Source};
@@ -22,14 +22,15 @@ async fn finish(
     admin: &Admin,
     mut tx: Tx,
     action: Action,
-    kind: Kind,
-    id: &str,
+    (kind, id): (Kind, &str),
+    changes: &[String],
 ) -> Result<(), Fault> {
     let account = id.parse().ok().filter(|_| kind == Kind::User);
     admin
         .event(action)
         .about(account)
         .detail(format!("{kind} {id}"))
+        .changes(changes)
         .record(&admin.cx, &mut tx)
         .await?;
     tx.commit().await?;
@@ -48,7 +49,7 @@ pub async fn create(admin: &Admin, kind: Kind, given: &Document) -> Result<Value
         Kind::Group => groups::create(admin, &mut tx, &mut document).await?.to_string(),
     };
     store::save(&admin.cx, &mut tx, kind, &id, &document).await?;
-    finish(admin, tx, Action::ScimCreate, kind, &id).await?;
+    finish(admin, tx, Action::ScimCreate, (kind, &id), &[]).await?;
     get(admin, kind, &id, &Projection::default()).await
 }
 
@@ -106,7 +107,11 @@ async fn update(
         None => groups::follow(admin, &mut tx, &id, &old, &mut new).await?,
     }
     store::save(cx, &mut tx, kind, &id, &new).await?;
-    Ok(finish(admin, tx, Action::ScimUpdate, kind, &id).await?)
+    // Each change of a group's members has an event of its own.
+    let mut old = old;
+    old.remove("members");
+    new.remove("members");
+    Ok(finish(admin, tx, Action::ScimUpdate, (kind, &id), &audit::differences(&old, &new)).await?)
 }
 
 /// A person's account is archived.
@@ -120,5 +125,5 @@ pub async fn delete(admin: &Admin, kind: Kind, id: &str) -> Result<(), ScimError
         }
         _ => groups::dissolve(&mut tx, &id).await?,
     }
-    Ok(finish(admin, tx, Action::ScimDelete, kind, &id).await?)
+    Ok(finish(admin, tx, Action::ScimDelete, (kind, &id), &[]).await?)
 }

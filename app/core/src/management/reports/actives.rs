@@ -54,18 +54,18 @@ pub async fn actives(admin: &Admin) -> Result<Actives, Fault> {
     })
 }
 
-/// For charts: 30 days, 26 weeks and 12 months, empty ones too.
+/// For charts: some days, 26 weeks and 12 months, empty ones too.
 pub struct Recent {
     pub daily: Vec<(String, i64)>,
     pub weekly: Vec<(String, i64)>,
     pub monthly: Vec<(String, i64)>,
 }
 
-pub async fn recent(admin: &Admin) -> Result<Recent, Fault> {
+pub async fn recent(admin: &Admin, days: u32) -> Result<Recent, Fault> {
     let counts = Counts::load(&admin.cx).await?;
     let series = |period, length| counts.series(period, length).collect();
     Ok(Recent {
-        daily: series(Period::Day, 30),
+        daily: series(Period::Day, days),
         weekly: series(Period::Week, 26),
         monthly: series(Period::Month, 12),
     })

@@ -6,7 +6,7 @@ use chrono::Days;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::platform::stats::{DAYS_SHOWN, Tally, local_date};
+use crate::platform::stats::{DAYS_KEPT, Tally, local_date};
 use crate::platform::tenant::Method;
 use crate::{Admin, Fault};
 
@@ -33,8 +33,8 @@ pub struct Day {
     pub signups: i64,
 }
 
-/// The last thirty, oldest first.
-pub async fn days(admin: &Admin) -> Result<Vec<Day>, Fault> {
+/// Up to today, oldest first.
+pub async fn days(admin: &Admin, length: u32) -> Result<Vec<Day>, Fault> {
     let mut counts = HashMap::<(String, String), i64>::new();
     for row in admin
         .cx
@@ -61,9 +61,9 @@ pub async fn days(admin: &Admin) -> Result<Vec<Day>, Fault> {
             date,
         }
     };
-    Ok((0..DAYS_SHOWN)
+    Ok((0..length.min(DAYS_KEPT))
         .rev()
-        .filter_map(|back| today.checked_sub_days(Days::new(back)))
+        .filter_map(|back| today.checked_sub_days(Days::new(back.into())))
         .map(|date| day(date.to_string()))
         .collect())
 }

@@ -85,3 +85,9 @@ pub async fn confirm(cx: &Context, person: &SignedIn, token: &Secret) -> Result<
     changes::set_names(&permit, &mut tx, new).await?;
     Ok(tx.commit().await?)
 }
+
+/// The email address that the newest live link would move the account to.
+pub async fn pending(cx: &Context, person: &SignedIn) -> Result<Option<String>, Fault> {
+    let newest = tickets::newest_changes(cx, person.account().id, Purpose::Email).await?;
+    Ok(newest.and_then(|changes| changes.email))
+}

@@ -4,10 +4,11 @@ use url::Url;
 
 use crate::access::sessions::{grants, review};
 use crate::directory::clients::Registration;
-use crate::directory::tenants;
+use crate::directory::{devices, tenants};
+use crate::platform::picture::Picture;
 use crate::platform::store::{Json, Tx};
-use crate::platform::tenant::branding::{Accent, Branding, Logo};
-use crate::platform::tenant::{AppDomain, Method, OpenClients, Rules, SignupMode};
+use crate::platform::tenant::branding::{Accent, Branding, Image};
+use crate::platform::tenant::{AppDomain, Lifetimes, Method, OpenClients, Rules, SignupMode};
 use crate::{Context, Fault};
 
 /// `None` keeps what is stored, and `Some(None)` removes it.
@@ -23,7 +24,11 @@ pub struct Description {
     pub accent: Option<Option<Accent>>,
     pub terms_url: Option<Option<Url>>,
     pub privacy_url: Option<Option<Url>>,
-    pub logo: Option<Option<Logo>>,
+    pub images: Vec<(Image, Option<Picture>)>,
+    pub trusted_devices: Option<bool>,
+    pub new_device_mail: Option<bool>,
+    /// 0 removes one.
+    pub lifetimes: Lifetimes,
 }
 
 /// For clients that describe themselves. What is left out stays as it is.
@@ -78,13 +83,16 @@ impl Description {
             named(
                 "branding",
                 self.accent.is_some()
-                    || self.logo.is_some()
+                    || !self.images.is_empty()
                     || self.terms_url.is_some()
                     || self.privacy_url.is_some(),
             ),
             (self.open_clients != OpenClientsChange::default())
                 .then(|| format!("open_clients={}", serde_json::json!(self.open_clients))),
             self.public_directory.map(|flag| format!("public_directory={flag}")),
+            self.trusted_devices.map(|flag| format!("trusted_devices={flag}")),
+            self.new_device_mail.map(|flag| format!("new_device_mail={flag}")),
+            named("lifetimes", self.lifetimes != Lifetimes::default()),
             self.signup.map(|mode| format!("signup={mode}")),
             self.require_second_factor.map(|flag| format!("require_second_factor={flag}")),
             self.methods
@@ -110,10 +118,12 @@ impl Description {
         set(&mut branding.accent, &self.accent);
         set(&mut branding.terms_url, &self.terms_url);
         set(&mut branding.privacy_url, &self.privacy_url);
-        set(
-            &mut branding.logo_version,
-            &self.logo.as_ref().map(|logo| logo.as_ref().map(Logo::version)),
-        );
+        for (image, picture) in &self.images {
+            branding.set_version(*image, picture.as_ref().map(Picture::version));
+        }
+        set(&mut rules.trusted_devices, &self.trusted_devices);
+        set(&mut rules.new_device_mail_off, &self.new_device_mail.map(|is_on| !is_on));
+        rules.lifetimes = rules.lifetimes.changed(self.lifetimes);
         if let Some(mode) = self.signup {
             stored.signup_open = mode == SignupMode::Open;
             rules.invitations_off = mode == SignupMode::Closed;
@@ -135,6 +145,11 @@ async fn end_what_changes_forbid(
     if (new.require_second_factor && !old.require_second_factor)
         || new.methods_off != old.methods_off
     {
+        review::schedule(cx, tx).await?;
+    }
+    // Also when it is switched on, since another node may have trusted more after it went off.
+    if new.trusted_devices != old.trusted_devices {
+        devices::distrust_all(tx).await?;
         review::schedule(cx, tx).await?;
     }
     let old = &old.open_clients;
@@ -172,8 +187,8 @@ pub(crate) async fn describe(
         return Ok(false);
     }
     end_what_changes_forbid(cx, tx, &old.rules, &new.rules).await?;
-    if let Some(logo) = &description.logo {
-        tenants::set_logo(tx, logo.as_ref()).await?;
+    for (image, picture) in &description.images {
+        tenants::set_image(tx, *image, picture.as_ref()).await?;
     }
     tx.note_changed_configuration();
     tx.query(

@@ -3,36 +3,46 @@
 mod describe;
 pub mod setup;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::describe::describe;
 pub use self::describe::{Description, OpenClientsChange};
 use crate::access::sessions::review;
 use crate::directory::providers::home_realm;
 use crate::directory::tenants;
+use crate::management::configuration;
 use crate::management::owners::{OwnersBefore, WOULD_BE_STRANDED};
-use crate::platform::audit::Action;
+use crate::platform::audit::{self, Action};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::TenantId;
 use crate::platform::paging::{Page, Paged};
-use crate::platform::store::{Json, Row, Unscoped};
-use crate::platform::tenant::branding::{self, Logo};
-use crate::platform::tenant::{AppDomain, DEFAULT_SLUG, Method, SignupMode, Slug, Tenant};
+use crate::platform::picture::Picture;
+use crate::platform::store::{Json, Row, Unscoped, like_literal};
+use crate::platform::tenant::branding::{self, Image};
+use crate::platform::tenant::{
+    AppDomain, DEFAULT_SLUG, Lifetimes, Method, SignupMode, Slug, Tenant,
+};
 use crate::platform::{mail, names};
 use crate::protocols::oauth::clients::{parse_list, parse_open_scope};
 use crate::protocols::oauth::parse_resource;
 use crate::{Admin, AdminError, Fault, Permission, Secret};
 
 /// What is left out stays as it is. An empty text removes a part of the branding.
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct TenantSettings {
     pub name: Option<String>,
     pub signup: Option<SignupMode>,
     pub sign_in_methods: Option<Vec<Method>>,
     pub require_second_factor: Option<bool>,
+    /// Lets members skip the second step for 30 days on a device that they trust.
+    pub trusted_devices: Option<bool>,
+    pub new_device_mail: Option<bool>,
+    /// For this and the next two, 0 goes back to the server's setting.
+    pub session_seconds: Option<u32>,
+    pub access_token_seconds: Option<u32>,
+    pub refresh_token_seconds: Option<u32>,
     pub public_directory: Option<bool>,
     /// Only an owner may change them.
     pub app_domains: Option<Vec<String>>,
@@ -41,6 +51,10 @@ pub struct TenantSettings {
     pub accent: Option<String>,
     /// A PNG, JPEG, WebP or SVG file in base64.
     pub logo: Option<String>,
+    /// For dark mode.
+    pub dark_logo: Option<String>,
+    pub favicon: Option<String>,
+    pub background: Option<String>,
     pub terms_url: Option<String>,
     pub privacy_url: Option<String>,
 }
@@ -48,7 +62,7 @@ pub struct TenantSettings {
 fn removable<T>(
     field: &'static str,
     text: Option<String>,
-    parse: fn(&str) -> Result<T, &'static str>,
+    parse: impl Fn(&str) -> Result<T, &'static str>,
 ) -> Result<Option<Option<T>>, AdminError> {
     let unless_empty =
         |text: String| (!text.trim().is_empty()).then(|| parse(text.trim())).transpose();
@@ -67,6 +81,22 @@ impl TenantSettings {
         let checked = |field, texts: Option<_>, parse: fn(&str) -> _| {
             texts.map(|texts| parse_list(field, texts, parse)).transpose()
         };
+        let lifetimes = Lifetimes {
+            session_seconds: self.session_seconds,
+            access_token_seconds: self.access_token_seconds,
+            refresh_token_seconds: self.refresh_token_seconds,
+        };
+        if let Some((field, problem)) = lifetimes.problem() {
+            return Err(AdminError::invalid(field, problem));
+        }
+        let mut images = Vec::new();
+        for (image, text) in
+            Image::ALL.into_iter().zip([self.logo, self.dark_logo, self.favicon, self.background])
+        {
+            let picture =
+                removable(image.into(), text, |text| Picture::decode(text, image.limit()))?;
+            images.extend(picture.map(|picture| (image, picture)));
+        }
         Ok(Description {
             open_clients: OpenClientsChange {
                 scopes: checked("scopes", self.open_clients.scopes, parse_open_scope)?,
@@ -85,9 +115,10 @@ impl TenantSettings {
             accent: removable("accent", self.accent, str::parse)?,
             terms_url: removable("terms_url", self.terms_url, branding::parse_link)?,
             privacy_url: removable("privacy_url", self.privacy_url, branding::parse_link)?,
-            logo: removable("logo", self.logo, |text| {
-                Logo::read(BASE64_STANDARD.decode(text).map_err(|_| "give the file in base64")?)
-            })?,
+            images,
+            lifetimes,
+            trusted_devices: self.trusted_devices,
+            new_device_mail: self.new_device_mail,
         })
     }
 }
@@ -148,8 +179,11 @@ pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), Ad
     review::run_if_scheduled(cx).await?;
     let mut tx = cx.write().await?;
     let owners = OwnersBefore::note(admin, &mut tx).await?;
+    let before = configuration::tenant(&mut tx).await?;
     if describe::describe(cx, &mut tx, &description).await? {
-        admin.event(Action::TenantUpdate).detail(description.summary()).record(cx, &mut tx).await?;
+        let changes = audit::differences(&before, &configuration::tenant(&mut tx).await?);
+        let event = admin.event(Action::TenantUpdate).detail(description.summary());
+        event.changes(&changes).record(cx, &mut tx).await?;
     }
     if owners.is_any_stranded(admin, &mut tx).await? {
         return Err(AdminError::invalid("sign_in_methods", WOULD_BE_STRANDED));
@@ -180,28 +214,39 @@ impl TryFrom<Row> for Listed {
     }
 }
 
-async fn find(admin: &Admin, slug: Option<&str>, page: Page) -> Result<Paged<Listed>, AdminError> {
+async fn find(
+    admin: &Admin,
+    slug: Option<&str>,
+    words: &str,
+    page: Page,
+) -> Result<Paged<Listed>, AdminError> {
     admin.require(Permission::ManageTenants)?;
     let mut db = admin.cx.read();
     let query = db.unscoped(Unscoped::Tenants,
         "SELECT *, EXISTS (SELECT 1 FROM accounts WHERE tenant_id = tenants.id AND role = 'owner') AS has_owner
-         FROM tenants WHERE slug = COALESCE($1, slug) ORDER BY slug <> 'default', slug LIMIT $2 OFFSET $3",
+         FROM tenants WHERE slug = COALESCE($1, slug) AND LOWER(slug || ' ' || name) LIKE $4 ESCAPE '!'
+         ORDER BY slug <> 'default', slug LIMIT $2 OFFSET $3",
     );
     let rows = query
         .bind(&slug.map(str::to_lowercase))
         .bind(&page.limit())
         .bind(&page.offset())
+        .bind(&format!("%{}%", like_literal(&words.trim().to_lowercase())))
         .all()
         .await?;
     Ok(page.of(rows, Row::try_into)?)
 }
 
 pub async fn list(admin: &Admin, page: Page) -> Result<Paged<Listed>, AdminError> {
-    find(admin, None, page).await
+    search(admin, "", page).await
+}
+
+pub async fn search(admin: &Admin, words: &str, page: Page) -> Result<Paged<Listed>, AdminError> {
+    find(admin, None, words, page).await
 }
 
 pub async fn get(admin: &Admin, slug: &str) -> Result<Listed, AdminError> {
-    find(admin, Some(slug), Page { number: 1, size: 1 })
+    find(admin, Some(slug), "", Page { number: 1, size: 1 })
         .await?
         .items
         .pop()

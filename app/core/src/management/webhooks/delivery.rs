@@ -41,9 +41,10 @@ pub(crate) async fn send(cx: &Context, id: DeliveryId) -> Result<(), Rejection<O
     let query = db.query(
         "SELECT payload, webhook_id, url, sealed_secret FROM webhook_deliveries delivery
          JOIN webhooks ON webhooks.tenant_id = $1 AND webhooks.id = delivery.webhook_id
-         WHERE delivery.tenant_id = $1 AND delivery.id = $2 AND enabled AND delivered_at IS NULL",
+         WHERE delivery.tenant_id = $1 AND delivery.id = $2 AND enabled AND delivered_at IS NULL
+         AND tried_until > $3",
     );
-    let Some(row) = query.bind(&id).optional().await? else { return Ok(()) };
+    let Some(row) = query.bind(&id).bind(&cx.now()).optional().await? else { return Ok(()) };
     let payload: String = row.get("payload")?;
     let hook: WebhookId = row.get("webhook_id")?;
     let url: Url = row.get("url")?;

@@ -4,7 +4,7 @@ mod delivery;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use url::Url;
 
 pub(crate) use self::delivery::send;
@@ -20,7 +20,7 @@ const MAX_PER_TENANT: usize = 20;
 const MAX_PATTERNS: usize = 100;
 
 /// What is left out stays as it is. A new webhook needs a URL, and gets every event.
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct WebhookSettings {
     pub url: Option<String>,
@@ -126,6 +126,14 @@ pub async fn update(
     );
     let hook =
         query.bind(&id).bind(&url).bind(&events.map(Json)).bind(&settings.enabled).find().await?;
+    // Nothing is sent while it is off, so what is waiting is given up. It can be resent.
+    if settings.enabled == Some(false) {
+        let query = tx.query(
+            "UPDATE webhook_deliveries SET tried_until = $3
+         WHERE tenant_id = $1 AND webhook_id = $2 AND delivered_at IS NULL AND tried_until > $3",
+        );
+        query.bind(&id).bind(&admin.cx.now()).execute().await?;
+    }
     finish(admin, tx, Action::WebhookUpdate, hook.ok_or(AdminError::NotFound("webhook"))?).await
 }
 

@@ -22,6 +22,8 @@ pub enum Action {
     AccountRole,
     #[strum(serialize = "account.unlock")]
     AccountUnlock,
+    #[strum(serialize = "account.unthrottle")]
+    AccountUnthrottle,
     #[strum(serialize = "api_key.create")]
     ApiKeyCreate,
     #[strum(serialize = "api_key.delete")]
@@ -48,6 +50,9 @@ pub enum Action {
     Authenticate,
     #[strum(serialize = "authorize")]
     Authorize,
+    /// The first factor was right, and the person was asked for more.
+    #[strum(serialize = "challenge")]
+    Challenge,
     #[strum(serialize = "client.create")]
     ClientCreate,
     #[strum(serialize = "client.delete")]
@@ -62,6 +67,10 @@ pub enum Action {
     ConsentGrant,
     #[strum(serialize = "consent.revoke")]
     ConsentRevoke,
+    #[strum(serialize = "device.forget")]
+    DeviceForget,
+    #[strum(serialize = "device.trust")]
+    DeviceTrust,
     #[strum(serialize = "email.change")]
     EmailChange,
     #[strum(serialize = "email.verify")]
@@ -90,6 +99,8 @@ pub enum Action {
     InvitationWithdraw,
     #[strum(serialize = "link.send")]
     LinkSend,
+    #[strum(serialize = "mail.test")]
+    MailTest,
     #[strum(serialize = "outbox.deliver")]
     OutboxDeliver,
     #[strum(serialize = "passkey.add")]

@@ -1,13 +1,17 @@
 //! The audit log. An event is written in the transaction of the change that it describes.
 
 mod action;
+mod differences;
 mod webhooks;
 
 pub use self::action::Action;
+pub(crate) use self::differences::{between, differences};
 pub(crate) use self::webhooks::{KEPT_FOR, TRIED_FOR};
 use crate::platform::ids::{AccountId, ApiKeyId, EventId};
 use crate::platform::store::Tx;
 use crate::{Context, Fault};
+
+const MAX_CHANGES_LENGTH: usize = 2000;
 
 #[derive(Clone)]
 pub(crate) enum Actor {
@@ -24,17 +28,32 @@ pub(crate) enum Actor {
     System,
 }
 
+impl Actor {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Stranger => "stranger".to_owned(),
+            Self::Account(id) => format!("account:{id}"),
+            Self::Client(id) => format!("client:{id}"),
+            Self::ApiKey(id) => format!("api_key:{id}"),
+            Self::Backend => "backend".to_owned(),
+            Self::Operator => "operator".to_owned(),
+            Self::System => "system".to_owned(),
+        }
+    }
+}
+
 pub(crate) struct Event {
     action: Action,
     actor: Actor,
     outcome: &'static str,
     account: Option<AccountId>,
     detail: Option<String>,
+    changes: Option<String>,
 }
 
 impl Event {
     pub fn new(action: Action, actor: Actor) -> Self {
-        Self { action, actor, outcome: "success", account: None, detail: None }
+        Self { action, actor, outcome: "success", account: None, detail: None, changes: None }
     }
 
     /// Something that a person did to their own account.
@@ -54,35 +73,31 @@ impl Event {
         Self { detail: Some(detail.to_string()), ..self }
     }
 
-    fn actor_name(&self) -> String {
-        match &self.actor {
-            Actor::Stranger => "stranger".to_owned(),
-            Actor::Account(id) => format!("account:{id}"),
-            Actor::Client(id) => format!("client:{id}"),
-            Actor::ApiKey(id) => format!("api_key:{id}"),
-            Actor::Backend => "backend".to_owned(),
-            Actor::Operator => "operator".to_owned(),
-            Actor::System => "system".to_owned(),
-        }
+    /// Each line gives a value before and after. They are erased with the account that the event is
+    /// about.
+    pub fn changes(self, lines: &[String]) -> Self {
+        let text = lines.join("\n").chars().take(MAX_CHANGES_LENGTH).collect();
+        Self { changes: (!lines.is_empty()).then_some(text), ..self }
     }
 
     /// Without telling the webhooks.
     pub async fn store(&self, cx: &Context, tx: &mut Tx) -> Result<(), Fault> {
         tx.query(
             "INSERT INTO audit_events (tenant_id, id, at, action, outcome, actor, account_id,
-                                       detail, address, user_agent, request_id)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
+                                       detail, address, user_agent, request_id, changes)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
         )
         .bind(&EventId::generate(cx.random()))
         .bind(&cx.now())
         .bind(self.action.name())
         .bind(self.outcome)
-        .bind(&self.actor_name())
+        .bind(&self.actor.name())
         .bind(&self.account)
         .bind(&self.detail)
         .bind(&cx.caller.ip.map(|ip| ip.to_string()))
         .bind(&cx.caller.user_agent)
         .bind(&cx.caller.request_id)
+        .bind(&self.changes)
         .execute()
         .await
         .map(drop)
@@ -92,11 +107,20 @@ impl Event {
         self.store(cx, tx).await?;
         let payload = || {
             let data = serde_json::json!({
-                "tenant_id": cx.tenant.id, "outcome": self.outcome, "actor": self.actor_name(), "account_id": self.account,
-                "detail": self.detail, "address": cx.caller.ip, "user_agent": cx.caller.user_agent,
+                "tenant_id": cx.tenant.id, "outcome": self.outcome, "actor": self.actor.name(), "account_id": self.account,
+                "detail": self.detail,
+                "changes": self.changes, "address": cx.caller.ip, "user_agent": cx.caller.user_agent,
             });
             serde_json::json!({ "type": self.action.name(), "timestamp": cx.now().rfc3339(), "data": data })
         };
         webhooks::announce(cx, tx, self.action.name(), payload).await
     }
+}
+
+pub(crate) async fn erase_changes(tx: &mut Tx, account: AccountId) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE audit_events SET changes = NULL
+         WHERE tenant_id = $1 AND account_id = $2 AND changes IS NOT NULL",
+    );
+    query.bind(&account).execute().await.map(drop)
 }

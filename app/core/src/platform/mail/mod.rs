@@ -8,7 +8,9 @@ use url::form_urlencoded::Serializer;
 
 pub use self::smtp::{Mailer, Relay, Sender};
 use crate::platform::outbound::OutboundError;
-use crate::platform::outbox::{self, DestinationFields, Job, Letter, Mail, MailRequest, Wish};
+use crate::platform::outbox::{
+    self, DestinationFields, Job, Letter, Mail, MailPurpose, MailRequest,
+};
 use crate::platform::policy::Limit;
 use crate::platform::store::Tx;
 use crate::platform::tenant::Tenant;
@@ -71,7 +73,7 @@ const WORTHWHILE_FOR: Duration = Duration::from_secs(30 * 60);
 
 pub(crate) async fn queue(
     cx: &Context,
-    wish: Wish,
+    wish: MailPurpose,
     name: &str,
     destination: DestinationFields,
 ) -> Result<(), Fault> {

@@ -1,6 +1,10 @@
 //! A mail that is waiting to be sent.
 
+use std::net::IpAddr;
+
 use serde::{Deserialize, Serialize};
+
+use crate::platform::clock::Timestamp;
 
 /// Stored in the outbox as JSON.
 #[derive(Clone, Serialize, Deserialize)]
@@ -32,6 +36,16 @@ pub enum Letter {
         link: String,
     },
     Notice(Notice),
+    /// To the old email address, naming the new one.
+    EmailMoved {
+        to: String,
+    },
+    NewDevice {
+        user_agent: Option<String>,
+        ip: Option<IpAddr>,
+        at: Timestamp,
+    },
+    Test,
 }
 
 /// Something that the person should know of if it was not their own doing.

@@ -13,7 +13,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::letter::Mail;
 pub use self::letter::{Letter, Notice};
 pub use self::requests::Link;
-pub(crate) use self::requests::{Attempt, DestinationFields, LinkRequest, MailRequest, Wish};
+pub(crate) use self::requests::{
+    Attempt, DestinationFields, LinkRequest, MailPurpose, MailRequest,
+};
 pub(crate) use self::webhook::{Hook, Webhook};
 use crate::platform::ids::{AccountId, DeliveryId, JobId, SessionId};
 use crate::platform::store::{Signals, Tx};
@@ -68,4 +70,25 @@ pub(crate) struct LogoutNotice {
     pub(crate) client_id: String,
     pub(crate) account: AccountId,
     pub(crate) session: SessionId,
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::Job;
+
+    #[test]
+    fn job_that_release_0_1_queued_is_read_whole() {
+        let caller = json!({ "address": "192.0.2.7", "user_agent": "a", "request_id": null, "language": "de" });
+        for stored in [
+            json!({ "link_request": { "link": "reset", "name": "a", "caller": caller } }),
+            json!({ "mail_request": { "wish": "recovery", "name": "a", "onward": [["next", "/"]], "caller": caller } }),
+            json!({ "mail": { "to": "a", "language": null, "letter": { "confirm_address": { "link": "b" } } } }),
+            json!({ "mail": { "to": "a", "language": null, "letter": { "notice": "address_changed" } } }),
+            json!({ "webhook": { "hook": "password_reset", "body": "b" } }),
+        ] {
+            assert_eq!(json!(serde_json::from_value::<Job>(stored.clone()).unwrap()), stored);
+        }
+    }
 }

@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::Caller;
 
+/// What the requested mail is for.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Wish {
+pub(crate) enum MailPurpose {
     SignIn(Attempt),
     Recovery,
     Signup,
@@ -15,7 +16,7 @@ pub(crate) enum Wish {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct MailRequest {
-    pub(crate) wish: Wish,
+    pub(crate) wish: MailPurpose,
     pub(crate) name: String,
     #[serde(rename = "onward")]
     pub(crate) destination: DestinationFields,

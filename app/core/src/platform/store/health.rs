@@ -31,7 +31,7 @@ impl Store {
             .unscoped(Unscoped::Installation, "SELECT id FROM installation")
             .one()
             .await?;
-        let _turn = self.doubt.probing.lock().await;
+        let _lock = self.doubt.probing.lock().await;
         if self.doubt.is_raised.load(Ordering::Relaxed) {
             let mut tx = self.write(None).await?;
             // Deletes what an earlier probe has left, if its caller hung up.

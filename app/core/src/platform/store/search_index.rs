@@ -55,13 +55,37 @@ impl Tx {
 pub(crate) struct Candidates {
     pub from: String,
     pub newest_first: &'static str,
-    /// To bind as `$6`.
+    /// To bind as `$5`.
     pub pieces: String,
 }
 
 impl Db {
-    /// `None` where reading the accounts is as good: on PostgreSQL, and for a very common text.
-    pub async fn candidates_for(&mut self, text: &str) -> Result<Option<Candidates>, Fault> {
+    /// For any of a text's spellings. `None` where reading the accounts is as good: on PostgreSQL,
+    /// and for a very common text.
+    pub async fn candidates_for(
+        &mut self,
+        spellings: &[String],
+    ) -> Result<Option<Candidates>, Fault> {
+        let mut alternatives = Vec::new();
+        for text in spellings {
+            let Some(pieces) = self.pieces_of(text).await? else { return Ok(None) };
+            alternatives.push(format!("({pieces})"));
+        }
+        alternatives.dedup();
+        let base = format!(
+            "(SELECT ordinal << {NUMBER_BITS} FROM account_search_tenants WHERE tenant = $1)"
+        );
+        Ok(Some(Candidates {
+            from: format!(
+                "account_search($5) CROSS JOIN accounts ON number = account_search.rowid - {base}
+             AND account_search.rowid BETWEEN {base} AND {base} + (1 << {NUMBER_BITS}) - 1"
+            ),
+            newest_first: "account_search.rowid DESC",
+            pieces: alternatives.join(" OR "),
+        }))
+    }
+
+    async fn pieces_of(&mut self, text: &str) -> Result<Option<String>, Fault> {
         let letters: Vec<char> = text.chars().filter(|letter| *letter != '\0').collect();
         let (pieces, joint) = match letters.len() {
             _ if self.is_postgres() => return Ok(None),
@@ -73,17 +97,7 @@ impl Db {
             ),
         };
         let quoted = |piece: &String| format!("\"{}\"", piece.replace('"', "\"\""));
-        let base = format!(
-            "(SELECT ordinal << {NUMBER_BITS} FROM account_search_tenants WHERE tenant = $1)"
-        );
-        Ok(pieces.map(|pieces| Candidates {
-            from: format!(
-                "account_search($6) CROSS JOIN accounts ON number = account_search.rowid - {base}
-                 AND account_search.rowid BETWEEN {base} AND {base} + (1 << {NUMBER_BITS}) - 1"
-            ),
-            newest_first: "account_search.rowid DESC",
-            pieces: pieces.iter().map(quoted).collect::<Vec<_>>().join(joint),
-        }))
+        Ok(pieces.map(|pieces| pieces.iter().map(quoted).collect::<Vec<_>>().join(joint)))
     }
 
     /// The pieces that begin with a short text, unless there are many. The first is one that no

@@ -1,11 +1,11 @@
 //! How a tenant's pages and mail look.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use csscolorparser::Color;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-const MAX_LOGO_BYTES: usize = 256 << 10;
+use crate::platform::picture::Limit;
+
 const MAX_URL_BYTES: usize = 2000;
 
 /// Stored as JSON.
@@ -15,8 +15,63 @@ pub struct Branding {
     pub accent: Option<Accent>,
     pub terms_url: Option<Url>,
     pub privacy_url: Option<Url>,
-    /// Changes with the logo's content.
-    pub logo_version: Option<String>,
+    /// Each changes with its picture's content.
+    logo_version: Option<String>,
+    dark_logo_version: Option<String>,
+    favicon_version: Option<String>,
+    background_version: Option<String>,
+}
+
+impl Branding {
+    pub fn version_of(&self, image: Image) -> Option<&str> {
+        match image {
+            Image::Logo => self.logo_version.as_deref(),
+            Image::DarkLogo => self.dark_logo_version.as_deref(),
+            Image::Favicon => self.favicon_version.as_deref(),
+            Image::Background => self.background_version.as_deref(),
+        }
+    }
+
+    pub(crate) fn set_version(&mut self, image: Image, version: Option<String>) {
+        match image {
+            Image::Logo => self.logo_version = version,
+            Image::DarkLogo => self.dark_logo_version = version,
+            Image::Favicon => self.favicon_version = version,
+            Image::Background => self.background_version = version,
+        }
+    }
+}
+
+/// Where on a tenant's pages a picture stands.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::IntoStaticStr,
+)]
+#[strum(serialize_all = "snake_case")]
+pub enum Image {
+    Logo,
+    DarkLogo,
+    Favicon,
+    Background,
+}
+
+impl Image {
+    pub const ALL: [Self; 4] = [Self::Logo, Self::DarkLogo, Self::Favicon, Self::Background];
+
+    pub fn max_bytes(self) -> usize {
+        self.limit().bytes
+    }
+
+    pub fn limit(self) -> Limit {
+        match self {
+            Self::Logo | Self::DarkLogo => {
+                Limit { bytes: 256 << 10, refusal: "a logo is at most 256 KiB" }
+            }
+            Self::Favicon => Limit { bytes: 128 << 10, refusal: "a favicon is at most 128 KiB" },
+            Self::Background => {
+                Limit { bytes: 512 << 10, refusal: "a background is at most 512 KiB" }
+            }
+        }
+    }
 }
 
 /// Red, green and blue.
@@ -88,44 +143,6 @@ pub fn parse_link(text: &str) -> Result<Url, &'static str> {
     let is_fit =
         |url: &Url| matches!(url.scheme(), "http" | "https") && url.as_str().len() <= MAX_URL_BYTES;
     Url::parse(text.trim()).ok().filter(is_fit).ok_or("give an http or https URL")
-}
-
-#[derive(Clone, Debug)]
-pub struct Logo {
-    pub content_type: String,
-    pub content: Vec<u8>,
-}
-
-impl Logo {
-    /// Goes by the content, whatever the file is called.
-    pub fn read(content: Vec<u8>) -> Result<Self, &'static str> {
-        if content.len() > MAX_LOGO_BYTES {
-            return Err("a logo is at most 256 KiB");
-        }
-        let content_type = match content.as_slice() {
-            [0x89, b'P', b'N', b'G', ..] => "image/png",
-            [0xff, 0xd8, 0xff, ..] => "image/jpeg",
-            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => "image/webp",
-            other if is_svg(other) => "image/svg+xml",
-            _ => return Err("a logo is a PNG, JPEG, WebP or SVG file"),
-        };
-        Ok(Self { content_type: content_type.to_owned(), content })
-    }
-
-    pub(crate) fn to_data_url(&self) -> String {
-        format!("data:{};base64,{}", self.content_type, BASE64_STANDARD.encode(&self.content))
-    }
-
-    pub fn version(&self) -> String {
-        let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, &self.content);
-        hex::encode(digest.as_ref().iter().take(8).copied().collect::<Vec<_>>())
-    }
-}
-
-fn is_svg(content: &[u8]) -> bool {
-    let (text, ..) = encoding_rs::UTF_8.decode(content);
-    let text = text.trim_start();
-    text.starts_with('<') && text.contains("<svg") && text.contains("http://www.w3.org/2000/svg")
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod app_domain;
 pub(crate) mod application;
 pub mod branding;
+mod lifetimes;
 mod required_sso;
 mod rules;
 mod webhook;
@@ -10,6 +11,7 @@ mod webhook;
 pub use self::app_domain::AppDomain;
 pub use self::application::{Application, Webhooks};
 use self::branding::Branding;
+pub use self::lifetimes::Lifetimes;
 pub(crate) use self::required_sso::{RequiredProvider, RequiredSso, is_in};
 pub use self::rules::{Method, SignupMode};
 pub(crate) use self::rules::{OpenClients, Rules};
@@ -45,6 +47,10 @@ impl Tenant {
             .domains
             .iter()
             .any(|domain| domain.audience().eq_ignore_ascii_case(audience))
+    }
+
+    pub fn requires_sso_of(&self, email: &str) -> bool {
+        self.required_sso.covers(email)
     }
 
     /// The first of the tenant's own domains that `url` is on.

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Lifetimes;
 use crate::platform::scopes::Scopes;
 
 #[derive(
@@ -60,6 +61,10 @@ pub struct Rules {
     pub(crate) invitations_off: bool,
     pub require_second_factor: bool,
     pub open_clients: OpenClients,
+    /// Whether members may skip the second step on a device that they trust.
+    pub trusted_devices: bool,
+    pub new_device_mail_off: bool,
+    pub lifetimes: Lifetimes,
 }
 
 impl Rules {

@@ -6,7 +6,7 @@ use super::trace::Trace;
 use super::upstream::Person;
 use super::{Failure, Reason};
 use crate::Rejection;
-use crate::access::gate::{Refusal, ways_in};
+use crate::access::gate::{self, Refusal, ways_in};
 use crate::directory::accounts::{self, Account, NewAccount, Profile, Role};
 use crate::directory::providers::{Config, Preset, Provider};
 use crate::directory::{factors, identities, provisioned, ssh_keys};
@@ -132,12 +132,15 @@ pub(super) async fn account_for(
     } else if provisioned.is_some() {
         check_free(cx, tx, provider, &account).await?;
         trace.step("A provisioned account has the subject as its external id.");
-    } else if let Some(obstacle) =
+    } else if let Some((obstacle, cure)) =
         obstacle_to_linking(provider, person, &account, is_vacant(cx, tx, &account).await?)
     {
         let reason = if signup == Signup::Never { Reason::NoAccount } else { exists() };
+        // With required SSO, the person has no other way into the account.
+        let can_prove = !gate::needs_other_provider(cx, &account, None);
+        let cure = if can_prove { PROVE_FIRST } else { cure };
         return Err(reason
-            .because(format!("An account has this address, but {obstacle}."), PROVE_FIRST)
+            .because(format!("An account has this address, but {obstacle}."), cure)
             .into());
     } else {
         check_free(cx, tx, provider, &account).await?;
@@ -162,19 +165,29 @@ async fn is_vacant(cx: &Context, tx: &mut Tx, account: &Account) -> Result<bool,
         && ssh_keys::count(tx, account.id).await? == 0)
 }
 
+/// With its cure.
 fn obstacle_to_linking(
     provider: &Provider,
     person: &Person,
     account: &Account,
     is_vacant: bool,
-) -> Option<&'static str> {
+) -> Option<(&'static str, &'static str)> {
     let is_same = person.email.as_deref().is_some_and(|theirs| account.has_email(theirs));
     if !provider.config.trust_email_verified {
-        Some("the provider is not trusted for addresses")
+        Some((
+            "the provider is not trusted for addresses",
+            "Tick trust_email_verified on the provider's page.",
+        ))
     } else if person.email_verified != Some(true) {
-        Some("the provider does not say that it is verified")
+        Some((
+            "the provider does not say that it is verified",
+            "Have the provider send email_verified as true, or map it to the right claim in attribute_mapping.",
+        ))
     } else if !(account.email_verified || is_vacant) || !is_same {
-        Some("that account has not verified it")
+        Some((
+            "that account has not verified it",
+            "If the account is this person's, tick “Mark it as verified” on its page.",
+        ))
     } else {
         None
     }

@@ -98,7 +98,7 @@ impl Claims {
             client_id: client.id.clone(),
             scope,
             iat: now.seconds(),
-            exp: (now + cx.core.policy.access_token_lifetime).seconds(),
+            exp: (now + cx.access_token_lifetime()).seconds(),
             jti: TokenId::generate(cx.random()),
             grant: grant.map(|grant| grant.id),
             cnf: confinement.proof_key.clone().map(|jkt| BoundKey { jkt }),

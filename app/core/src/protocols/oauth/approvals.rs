@@ -4,9 +4,10 @@ use crate::access::sessions::SignedIn;
 use crate::directory::accounts::{self, Account};
 use crate::directory::clients::Definition;
 use crate::platform::audit::{Action, Event};
+use crate::platform::ids::AccountId;
 use crate::platform::paging::{Page, Paged};
 use crate::platform::scopes::Scopes;
-use crate::platform::store::Json;
+use crate::platform::store::{Json, Tx};
 use crate::{Context, Fault};
 
 pub struct Approved {
@@ -24,7 +25,7 @@ pub async fn list(cx: &Context, account: &Account, page: Page) -> Result<Paged<A
                 (SELECT scopes FROM grants WHERE tenant_id = $1 AND account_id = $2 AND client_id = clients.id
                  ORDER BY expires_at DESC LIMIT 1) AS granted
          FROM clients WHERE tenant_id = $1 AND id IN
-             (SELECT client_id FROM consents WHERE tenant_id = $1 AND account_id = $2
+             (SELECT client_id FROM consents WHERE tenant_id = $1 AND account_id = $2 AND scopes <> ''
               UNION SELECT client_id FROM grants WHERE tenant_id = $1 AND account_id = $2 AND expires_at > $3)
          ORDER BY id LIMIT $4 OFFSET $5",
     );
@@ -58,7 +59,32 @@ pub async fn revoke(cx: &Context, person: &SignedIn, client_id: &str) -> Result<
         removed += tx.query(sql).bind(&account).bind(client_id).execute().await?;
     }
     if removed > 0 {
+        decline_all(cx, &mut tx, account, client_id).await?;
         Event::own(Action::ConsentRevoke, account).detail(client_id).record(cx, &mut tx).await?;
     }
     tx.commit().await
+}
+
+/// A client that skips the approval page would otherwise have everything back at once.
+async fn decline_all(
+    cx: &Context,
+    tx: &mut Tx,
+    account: AccountId,
+    client: &str,
+) -> Result<(), Fault> {
+    let query = tx.query("SELECT definition FROM clients WHERE tenant_id = $1 AND id = $2");
+    let definition: Option<Json<Definition>> = query.bind(client).value("definition").await?;
+    let Some(Json(definition)) = definition.filter(|it| it.0.skip_approval) else { return Ok(()) };
+    let query = tx.query(
+        "INSERT INTO consents (tenant_id, account_id, client_id, scopes, updated_at, declined)
+         VALUES ($1, $2, $3, '', $4, $5)",
+    );
+    query
+        .bind(&account)
+        .bind(client)
+        .bind(&cx.now())
+        .bind(&definition.scopes)
+        .execute()
+        .await
+        .map(drop)
 }

@@ -97,6 +97,14 @@ pub(super) async fn decide(
     Ok(query.bind(&code.fingerprint(cx)).bind(&grant).bind(&cx.now()).execute().await? == 1)
 }
 
+/// Whether its time ran out before anyone answered.
+pub(super) async fn has_expired(cx: &Context, tx: &mut Tx, code: &UserCode) -> Result<bool, Fault> {
+    let query = tx.query(
+        "SELECT 1 FROM device_codes WHERE tenant_id = $1 AND user_code_hash = $2 AND NOT decided",
+    );
+    Ok(query.bind(&code.fingerprint(cx)).optional().await?.is_some())
+}
+
 pub(super) async fn poll(
     cx: &Context,
     client: &Client,

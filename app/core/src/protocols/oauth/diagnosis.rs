@@ -4,7 +4,6 @@ use url::Url;
 
 use super::{Denial, ErrorCode};
 use crate::Context;
-use crate::directory::clients::Client;
 use crate::platform::ids::AccountId;
 use crate::platform::limits;
 use crate::platform::policy::Limit;
@@ -72,12 +71,13 @@ pub(crate) struct Hint {
     pub cure: String,
 }
 
-pub(super) fn nearest_redirect(client: &Client, presented: &str) -> Hint {
+pub(super) fn nearest(registered: &[Url], presented: &str) -> Hint {
     let received: String = presented.chars().take(500).collect();
-    let registered = client.definition.redirect_uris.iter();
+    let registered = registered.iter();
     let Some(nearest) = registered.min_by_key(|url| strsim::levenshtein(url.as_str(), &received))
     else {
-        let cure = "The application has no redirect URI. Add this one, if it is yours.".to_owned();
+        let cure =
+            "The application has none of these URIs. Add this one, if it is yours.".to_owned();
         return Hint { expected: "none".to_owned(), received, cure };
     };
     let cure = format!(

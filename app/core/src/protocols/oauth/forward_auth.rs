@@ -196,7 +196,7 @@ async fn arrive(
         .map_err(|_| dead())?;
 
     let mut tx = cx.write().await?;
-    let lifetime = cx.core.policy.session_lifetime;
+    let lifetime = cx.session_lifetime();
     store::hold(&mut tx, grant.account).await?;
     code::spend(&mut tx, &code).await?.then_some(()).ok_or_else(dead)?;
     grants::keep_until(&mut tx, grant.id, cx.now() + lifetime).await?;

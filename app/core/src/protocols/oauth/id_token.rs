@@ -50,7 +50,7 @@ pub(super) fn sign(
         iss: cx.tenant.url.to_string(),
         aud: &client.id,
         iat: now.seconds(),
-        exp: (now + cx.core.policy.access_token_lifetime).seconds(),
+        exp: (now + cx.access_token_lifetime()).seconds(),
         auth_time: grant.auth_time.seconds(),
         amr: &grant.methods,
         at_hash: access_token.map(|token| BASE64_URL_SAFE_NO_PAD.encode(left_half(token))),

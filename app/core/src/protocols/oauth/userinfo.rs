@@ -15,7 +15,7 @@ use crate::{Context, Fault};
 pub struct PersonClaims(Map<String, Value>);
 
 impl PersonClaims {
-    pub(super) async fn of(
+    pub(crate) async fn of(
         cx: &Context,
         db: &mut Db,
         (client, person): (&Client, &Admitted),

@@ -9,24 +9,26 @@ use axum::Router;
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::{get, post};
 use postern_app::pages::error::Problem;
-use postern_app::pages::settings::Frame;
+use postern_app::pages::settings::{self as views, Frame};
 use postern_core::access::changes::ChangeError;
 use postern_core::access::sessions::{FullProof, SignedIn};
+use postern_core::management::self_service::launcher;
 use postern_core::platform::paging::Page as Paging;
 use url::form_urlencoded::Serializer;
 
 use super::forgery::Submitted;
-use super::{Browser, Page, PageError, enrol};
+use super::{Browser, Leads, Page, PageError, enrol};
 use crate::http::App;
 
 pub(super) const SECURITY: &str = "/settings/security";
+pub(super) const CONFIRM_EMAIL: &str = "/settings/email/confirm";
 const PAGE_SIZE: u32 = 25;
 
 pub fn routes() -> Router<App> {
     Router::new()
         .route("/settings", get(profile::show).post(profile::submit))
         .route("/settings/email", get(profile::show_email).post(profile::submit_email))
-        .route("/settings/email/confirm", get(profile::show_link).post(profile::submit_link))
+        .route(CONFIRM_EMAIL, get(profile::show_link).post(profile::submit_link))
         .route(SECURITY, get(security::show))
         .route("/settings/password", get(security::show_password).post(security::submit_password))
         .route("/settings/totp", get(enrol::show_totp).post(enrol::submit_from_settings))
@@ -34,6 +36,7 @@ pub fn routes() -> Router<App> {
         .route("/settings/passkeys/new", get(enrol::show_passkey).post(enrol::submit_from_settings))
         .route("/settings/passkeys/remove", post(security::remove_passkey))
         .route("/settings/recovery-codes", post(security::replace_recovery_codes))
+        .route("/settings/devices/forget", post(security::forget_devices))
         .route("/settings/keys", get(security::show_keys))
         .route("/settings/keys/new", get(security::show_new_key).post(security::add_key))
         .route("/settings/keys/remove", post(security::remove_key))
@@ -49,6 +52,12 @@ pub fn routes() -> Router<App> {
 
 pub async fn home(browser: Browser) -> Page {
     Ok(browser.redirect(if browser.person().await?.is_some() { "/settings" } else { "/login" }))
+}
+
+pub async fn launcher(browser: Browser) -> Page {
+    let person = browser.own_person("/apps").await?;
+    let tiles = launcher::tiles(&browser.cx, &person).await?;
+    Ok(browser.show(Leads::Here, || views::launcher::view(browser.frame(&person), tiles)))
 }
 
 pub async fn sign_out(Submitted(browser, _): Submitted) -> Page {
@@ -73,7 +82,15 @@ impl Browser {
     /// For a sensitive change.
     pub(super) async fn proof(&self, route: &str) -> Result<FullProof, PageError> {
         let proof = FullProof::of(&self.cx, &self.own_person(route).await?).await;
-        proof.map_err(|error| self.unable(error.into(), route))
+        // Only a section says that the change has to be made again.
+        let section = match route {
+            "/settings/email" => "/settings",
+            "/settings/delete" => "/settings/data",
+            "/settings/keys/new" => "/settings/keys",
+            "/settings/password" => SECURITY,
+            other => other,
+        };
+        proof.map_err(|error| self.unable(error.into(), &format!("{section}?retry=1")))
     }
 
     /// For the form of a sensitive change, or a trip that leads to one.
@@ -110,7 +127,11 @@ impl Browser {
     }
 
     fn frame(&self, person: &SignedIn) -> Frame {
-        Frame { account: person.account().clone(), just_saved: self.query.get("saved").is_some() }
+        Frame {
+            account: person.account().clone(),
+            just_saved: self.query.get("saved").is_some(),
+            must_repeat: self.query.get("retry").is_some(),
+        }
     }
 
     fn paging(&self) -> Paging {

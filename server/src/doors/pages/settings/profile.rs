@@ -4,35 +4,37 @@ use postern_app::Shown;
 use postern_app::pages::error::Problem;
 use postern_app::pages::settings::email as email_views;
 use postern_app::pages::settings::profile::{self, Profile};
+use postern_app::text::Language;
+use postern_core::Fault;
 use postern_core::access::changes::ChangeError;
 use postern_core::access::sessions::SignedIn;
 use postern_core::management::profiles::{self, Changes, DirectoryError, Text, Viewer};
-use postern_core::management::self_service::email;
+use postern_core::management::self_service::{self, email};
 use postern_core::platform::mail;
 
 use crate::doors::pages::{Browser, Leads, Page, Submitted};
 
-const ADDRESS: &str = "/settings/email";
+const EMAIL: &str = "/settings/email";
 
-fn page(
+async fn page(
     browser: &Browser,
     person: &SignedIn,
     values: Changes,
     unfit: Vec<&'static str>,
-) -> Profile {
-    let can_be_listed = !person.account().username.contains('@');
-    Profile {
+) -> Result<Profile, Fault> {
+    Ok(Profile {
         frame: browser.frame(person),
         can_mail: mail::is_available(&browser.cx),
-        can_be_listed,
+        pending_email: email::pending(&browser.cx, person).await?,
+        can_be_listed: !person.account().username.contains('@'),
         values,
         unfit,
-    }
+    })
 }
 
 pub async fn show(browser: Browser) -> Page {
     let person = browser.own_person("/settings").await?;
-    let page = page(&browser, &person, Changes::present(person.account()), Vec::new());
+    let page = page(&browser, &person, Changes::present(person.account()), Vec::new()).await?;
     Ok(browser.show(Leads::Here, || profile::view(page)))
 }
 
@@ -44,6 +46,10 @@ pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
     };
     let edited =
         |field: Text| fields.all(field.into()).next().filter(|it| !shown.had(field.into(), it));
+    if let Some(tag) = fields.all("language").next().filter(|it| !shown.had("language", it)) {
+        let tag = Language::from_tag(tag).map(Language::tag);
+        self_service::choose_language(&browser.cx, &person, tag).await?;
+    }
     let stored = Changes::present(person.account());
     let changes = Changes {
         texts: stored
@@ -70,7 +76,8 @@ pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
                 &person,
                 changes,
                 problems.into_iter().map(|(field, _)| field).collect(),
-            );
+            )
+            .await?;
             Ok(browser.show_again(|| profile::view(page)))
         }
         Err(other) => Err(other.into()),
@@ -79,21 +86,21 @@ pub async fn submit(Submitted(browser, fields): Submitted) -> Page {
 
 pub async fn show_email(browser: Browser) -> Page {
     mail::is_available(&browser.cx).then_some(()).ok_or(Problem::NotFound)?;
-    let proof = browser.proof_to_begin(ADDRESS).await?;
+    let proof = browser.proof_to_begin(EMAIL).await?;
     Ok(browser.show(Leads::Here, || {
         email_views::ask(proof.account().email.clone().unwrap_or_default(), None)
     }))
 }
 
 pub async fn submit_email(Submitted(browser, fields): Submitted) -> Page {
-    let proof = browser.proof(ADDRESS).await?;
+    let proof = browser.proof(EMAIL).await?;
     let typed = fields.text("email");
     match email::request(&proof, &typed).await {
         Ok(()) => Ok(browser.show(Leads::Here, || email_views::sent(&typed))),
         Err(error @ (ChangeError::Email(_) | ChangeError::ManagedEmail)) => {
             Ok(browser.show_again(|| email_views::ask(typed, Some(error))))
         }
-        Err(other) => Err(browser.unable(other, ADDRESS)),
+        Err(other) => Err(browser.unable(other, EMAIL)),
     }
 }
 

@@ -6,9 +6,11 @@ use postern_app::pages::settings::keys;
 use postern_app::pages::settings::security::{self, Security};
 use postern_core::access::changes::ChangeError;
 use postern_core::access::gate;
+use postern_core::access::signin::device;
 use postern_core::directory::factors::{self, passkeys};
-use postern_core::directory::ssh_keys;
+use postern_core::directory::{devices, ssh_keys};
 use postern_core::management::profiles::{DirectoryError, Viewer};
+use postern_core::management::self_service::email;
 use postern_core::management::ssh_keys::NewKey;
 use postern_core::management::{self, self_service};
 
@@ -30,23 +32,32 @@ pub async fn show(browser: Browser) -> Page {
         passkeys: passkeys::list(cx, account).await?,
         can_add_passkey: passkeys::are_possible(cx),
         ties: providers::ties(cx, &person).await?,
+        trusted_devices: devices::count_trusted(cx, account).await?,
     };
     Ok(browser.show(Leads::ToApplication, || security::view(page)))
 }
 
 pub async fn show_password(browser: Browser) -> Page {
     let proof = browser.proof_to_begin(PASSWORD).await?;
-    Ok(browser
-        .show(Leads::Here, || security::password(proof.account().username.clone(), None, true)))
+    let cancels_email = email::pending(&browser.cx, proof.person()).await?.is_some();
+    Ok(browser.show(Leads::Here, || {
+        security::password(proof.account().username.clone(), None, true, cancels_email)
+    }))
 }
 
 pub async fn submit_password(Submitted(browser, fields): Submitted) -> Page {
     let proof = browser.proof(PASSWORD).await?;
+    let cancels_email = email::pending(&browser.cx, proof.person()).await?.is_some();
     let ends_others = fields.get("end_others").is_some();
     match self_service::set_password(&proof, &fields.secret("password"), ends_others).await {
         Ok(()) => Ok(browser.saved(SECURITY)),
         Err(ChangeError::Password(problem)) => Ok(browser.show_again(|| {
-            security::password(proof.account().username.clone(), Some(problem), ends_others)
+            security::password(
+                proof.account().username.clone(),
+                Some(problem),
+                ends_others,
+                cancels_email,
+            )
         })),
         Err(other) => Err(browser.unable(other, PASSWORD)),
     }
@@ -68,6 +79,11 @@ pub async fn replace_recovery_codes(Submitted(browser, _): Submitted) -> Page {
     let codes = self_service::replace_recovery_codes(&browser.proof(SECURITY).await?).await;
     let codes = codes.map_err(|error| browser.unable(error, SECURITY))?;
     Ok(browser.show(Leads::Here, || enrol::recovery_codes(codes, browser.saved_url(SECURITY))))
+}
+
+pub async fn forget_devices(Submitted(browser, _): Submitted) -> Page {
+    device::forget_trusted(&browser.cx, &browser.own_person(SECURITY).await?).await?;
+    Ok(browser.saved(SECURITY))
 }
 
 pub async fn show_keys(browser: Browser) -> Page {

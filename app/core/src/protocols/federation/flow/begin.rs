@@ -62,15 +62,15 @@ pub async fn begin(
         Ok(url) => url,
         Err(stop) => return Err(trace.fail(cx, stop).await),
     };
+    let callback = match provider.as_saml() {
+        Some(provider) => saml::Sp::for_provider(cx, provider).acs_url,
+        None => asked.redirect_uri.to_string(),
+    };
     trace.step(format!(
-        "Sent to {} with the callback {}.",
-        url.origin().ascii_serialization(),
-        asked.redirect_uri
+        "Sent to {} with the callback {callback}.",
+        url.origin().ascii_serialization()
     ));
-    match provider.as_saml() {
-        Some(provider) => trace.await_return(&saml::Sp::for_provider(cx, provider).acs_url),
-        None => trace.await_return(asked.redirect_uri.as_str()),
-    }
+    trace.await_return(&callback);
     let flow = Flow {
         provider: provider.id,
         intent: asked.intent,

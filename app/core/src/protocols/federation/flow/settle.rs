@@ -122,7 +122,7 @@ impl Settlement<'_> {
                 Ok(Outcome::SignedIn { person, is_new })
             }
             Ruling::Halfway(tx, halfway) if !halfway.can_go_on(carrier) => {
-                Err(refused(halfway.refuse(tx).await))
+                Err(refused(halfway.refuse(cx, tx).await))
             }
             Ruling::Halfway(mut tx, halfway) => {
                 let (challenge, until) = halfway.challenge(cx, &mut tx).await?;

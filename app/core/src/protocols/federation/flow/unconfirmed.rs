@@ -24,6 +24,7 @@ struct Stored {
     /// The hash of the browser's binding cookie.
     browser: Vec<u8>,
     return_to: Option<String>,
+    #[serde(rename = "arrival")]
     result: ProviderResult,
     trace: Trace,
 }

@@ -141,7 +141,7 @@ impl Expected {
             "issuer",
             expected,
             received.as_deref(),
-            "Load the provider's metadata again, or correct idp_entity_id.",
+            "Press “Load its metadata again”, or correct idp_entity_id.",
         )
     }
 

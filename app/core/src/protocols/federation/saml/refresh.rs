@@ -121,7 +121,7 @@ pub(crate) async fn probe(cx: &Context, provider: Provider) -> Result<Value, Sto
     let (theirs, ours) = certificate_ends(saml);
     let mut warnings = Vec::new();
     for (whose, end, cure) in [
-        ("provider's", theirs, "Renew it at the provider, and load its metadata again."),
+        ("provider's", theirs, "Renew it at the provider, and press “Load its metadata again”."),
         (
             "SP",
             ours,

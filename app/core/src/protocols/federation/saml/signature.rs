@@ -26,8 +26,7 @@ const TRANSFORMS: [&str; 5] = [
 
 const STANDARD_SIGNATURE: &str =
     "Have the provider use an enveloped signature over the response or the assertion.";
-pub(super) const UPDATE_CERTIFICATE: &str =
-    "If the provider has a new certificate, load its metadata again or update idp_certificate.";
+pub(super) const UPDATE_CERTIFICATE: &str = "If the provider has a new certificate, press “Load its metadata again” or update idp_certificate.";
 
 /// What a provider's signatures are held against.
 pub(super) struct Trust {

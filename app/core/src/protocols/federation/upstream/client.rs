@@ -200,11 +200,16 @@ impl<'a> Client<'a> {
                 );
             }
         };
-        let cure = match is_about_the_client(&error) {
-            true => {
+        let cure = match error.error() {
+            _ if is_about_the_client(&error) => {
                 "Copy the client id and the secret from the provider again; the secret may have expired."
             }
-            false => {
+            BasicErrorResponseType::Extension(code)
+                if ["server_error", "temporarily_unavailable"].contains(&code.as_str()) =>
+            {
+                THEIR_FAULT
+            }
+            _ => {
                 "Check that the callback URL is registered at the provider exactly. A code works only once."
             }
         };
@@ -219,6 +224,9 @@ impl<'a> Client<'a> {
     }
 }
 
+const THEIR_FAULT: &str =
+    "The fault is the provider's. Try again later, and look at its status page or its log.";
+
 fn is_about_the_client(error: &BasicErrorResponse) -> bool {
     match error.error() {
         BasicErrorResponseType::InvalidClient | BasicErrorResponseType::UnauthorizedClient => true,
@@ -229,7 +237,16 @@ fn is_about_the_client(error: &BasicErrorResponse) -> bool {
 async fn send(cx: Context, url: Url, request: HttpRequest) -> Result<HttpResponse, CallError> {
     let (head, body) = request.into_parts();
     let answer = http::call(&cx, head.method, &url, head.headers, body).await.map_err(CallError)?;
-    let (is_error, fields) = normalise(answer.status, &answer.body).ok_or_else(|| {
+    let read = normalise(answer.status, &answer.body);
+    if answer.status.is_server_error()
+        && read.as_ref().is_none_or(|(_, fields)| {
+            fields.get("error").is_none_or(|code| code != "invalid_client")
+        })
+    {
+        let cause = format!("{} answered {}.", http::shown(&url), answer.status);
+        return Err(CallError(Reason::Upstream.because(cause, THEIR_FAULT)));
+    }
+    let (is_error, fields) = read.ok_or_else(|| {
         let cause = format!(
             "{} answered {} with neither a token nor an error.",
             http::shown(&url),

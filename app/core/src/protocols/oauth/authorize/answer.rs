@@ -3,7 +3,6 @@
 use super::reply::Fields;
 use super::request::{self, Wanted};
 use super::{AuthorizationError, PendingAuthorization, Step};
-use crate::Secret;
 use crate::access::keys;
 use crate::access::sessions::grants::{self, Grant};
 use crate::access::sessions::{self, SignedIn};
@@ -12,12 +11,14 @@ use crate::platform::audit::{Action, Event};
 use crate::platform::ids::GrantId;
 use crate::platform::scopes::Scopes;
 use crate::platform::store::Tx;
+use crate::platform::user_code::UserCode;
 use crate::protocols::oauth::clients::{self, Barred};
 use crate::protocols::oauth::logout::backchannel;
 use crate::protocols::oauth::token::Tokens;
 use crate::protocols::oauth::token::code::{self, CodeTerms};
 use crate::protocols::oauth::token::issue::{Issuing, Refresh};
 use crate::protocols::oauth::{Denial, Dialect, OAuthError, device};
+use crate::{Context, Secret};
 
 impl PendingAuthorization {
     /// `chosen` is what the person approved just now, if they were asked.
@@ -67,7 +68,7 @@ impl PendingAuthorization {
             }
             Wanted::Device(code) => {
                 if !device::decide(cx, &mut tx, code, Some(grant.id)).await? {
-                    return Err(AuthorizationError::Expired);
+                    return too_late(cx, &mut tx, code).await;
                 }
                 tx.commit().await?;
                 Ok(Step::DeviceDone { connected: true })
@@ -93,7 +94,9 @@ impl PendingAuthorization {
                 Step::Return(return_to.refuse(cx, denial))
             }
             Wanted::Device(code) => {
-                device::decide(cx, &mut tx, code, None).await?;
+                if !device::decide(cx, &mut tx, code, None).await? {
+                    return too_late(cx, &mut tx, code).await;
+                }
                 Step::DeviceDone { connected: false }
             }
         };
@@ -129,6 +132,8 @@ impl PendingAuthorization {
         grants::insert(tx, &grant, cx.now() + device::LIFETIME.max(code::LIFETIME)).await?;
         if let Some(chosen) = chosen {
             consents::remember(cx, tx, account, &client.id, &request.scopes, chosen).await?;
+            grants::revoke_with_scopes(tx, account, &client.id, &request.scopes.without(chosen))
+                .await?;
         }
         if let Some(session) = session {
             backchannel::enlist(tx, session, client).await?;
@@ -153,5 +158,12 @@ impl PendingAuthorization {
             tokens.id_token.as_ref().filter(|_| id_token).map(|token| ("id_token", text(token))),
         );
         fields
+    }
+}
+
+async fn too_late(cx: &Context, tx: &mut Tx, code: &UserCode) -> Result<Step, AuthorizationError> {
+    match device::has_expired(cx, tx, code).await? {
+        true => Err(AuthorizationError::Expired),
+        false => Ok(Step::DeviceAnswered),
     }
 }

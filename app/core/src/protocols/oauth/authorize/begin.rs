@@ -131,7 +131,7 @@ fn registered_redirect(client: &Client, asked: &Parameters) -> Result<url::Url, 
                 "This is not among the redirect_uris of client '{}': {presented}",
                 client.id
             ))
-            .hinting(diagnosis::nearest_redirect(client, presented))
+            .hinting(diagnosis::nearest(&client.definition.redirect_uris, presented))
     })
 }
 

@@ -38,6 +38,8 @@ pub enum Step {
     DeviceDone {
         connected: bool,
     },
+    /// Someone else typed the same code, and answered first.
+    DeviceAnswered,
 }
 
 /// What to ask the person.
@@ -49,6 +51,8 @@ pub struct Approval {
     pub unverified: Option<Unverified>,
     /// Each scope, and whether the person may leave it out.
     pub scopes: Vec<(String, bool)>,
+    /// Those that they left out last time.
+    pub declined: Scopes,
 }
 
 /// What is known about a client that described itself.
@@ -123,6 +127,15 @@ impl PendingAuthorization {
         unverified.map_or(&self.client.definition.name, |to| place(&to.redirect_uri))
     }
 
+    pub fn client_logo(&self) -> Option<String> {
+        self.client.logo_url(&self.cx)
+    }
+
+    /// Whether the client takes no trusted device in place of the second step.
+    pub fn wants_second_step(&self) -> bool {
+        self.client.definition.require_second_factor || self.wants_fresh_sign_in()
+    }
+
     pub fn login_hint(&self) -> Option<&str> {
         self.request.demands.login_hint.as_deref()
     }
@@ -144,16 +157,15 @@ impl PendingAuthorization {
             ControlFlow::Break(step) => return Ok(step),
         };
         let Self { request, client, .. } = self;
-        let approved =
-            consents::approved(&mut self.cx.read(), person.account().id, &client.id).await?;
-        let approved = approved.with(&client.definition.preapproved_scopes);
+        let consent = consents::find(&mut self.cx.read(), person.account().id, &client.id).await?;
+        let approved = client.scopes_taken_as_approved(&consent);
         if request.scopes.first_outside(&approved).is_none() && !request.demands.ask_again {
             self.grant(person, None).await
         } else if request.demands.silent {
             self.refuse(&ConsentRequired.because("The person must approve these scopes."), None)
                 .await
         } else {
-            Ok(Step::Approve(self.approval()))
+            Ok(Step::Approve(self.approval(&consent.declined)))
         }
     }
 
@@ -191,7 +203,7 @@ impl PendingAuthorization {
         scope != Scopes::OPENID && !self.client.definition.preapproved_scopes.contains(scope)
     }
 
-    fn approval(&self) -> Approval {
+    fn approval(&self, declined: &Scopes) -> Approval {
         let destination = match &self.request.wanted {
             Wanted::Device(code) => Destination::Device(code.to_string()),
             Wanted::Code { return_to, .. } | Wanted::Tokens { return_to, .. } => {
@@ -213,6 +225,7 @@ impl PendingAuthorization {
             unverified,
             destination,
             scopes: scopes.collect(),
+            declined: declined.clone(),
         }
     }
 

@@ -4,9 +4,9 @@ use crate::Rejection;
 use crate::access::gate::{self, Admitted, Methods};
 use crate::access::memberships;
 use crate::directory::accounts::Account;
-use crate::directory::clients::Client;
-use crate::platform::names;
-use crate::platform::scopes::Scopes;
+use crate::directory::clients::{Authentication, Client};
+use crate::directory::consents::Consent;
+use crate::platform::scopes::{self, Scopes};
 use crate::platform::store::{Db, Row};
 use crate::protocols::oauth::ErrorCode::InvalidScope;
 use crate::protocols::oauth::{Denial, Dialect, Parameters};
@@ -42,15 +42,10 @@ impl Client {
         {
             return Err(Rejection::Refused(Barred::SignInTooOld));
         }
-        let allowed = &self.definition.allowed_groups;
-        if !allowed.is_empty() {
-            let own = memberships::of_person(cx, db, person).await?;
-            if !own
-                .iter()
-                .any(|own| allowed.iter().any(|name| names::fold(name) == names::fold(own)))
-            {
-                return Err(Rejection::Refused(Barred::NotInGroup));
-            }
+        if !self.definition.allowed_groups.is_empty()
+            && !self.definition.allows_one_of(&memberships::of_person(cx, db, person).await?)
+        {
+            return Err(Rejection::Refused(Barred::NotInGroup));
         }
         if self.definition.require_second_factor && !person.methods().has_second_factor() {
             return Err(Rejection::Refused(Barred::NoSecondFactor));
@@ -105,6 +100,25 @@ impl Client {
         Some(self.still_allowed(&scopes))
             .filter(|scopes| !scopes.is_empty())
             .ok_or_else(|| InvalidScope.because("Ask for at least one of this client's scopes."))
+    }
+
+    /// The scopes that the person need not be asked about.
+    pub(crate) fn scopes_taken_as_approved(&self, consent: &Consent) -> Scopes {
+        // Any program on a machine can pose as a public client that returns to that machine.
+        let is_genuine = !matches!(self.authentication(), Authentication::None)
+            || self
+                .definition
+                .redirect_uris
+                .iter()
+                .all(|uri| uri.to_string().starts_with("https://"));
+        let is_skipped = |scope: &&str| {
+            self.definition.skip_approval
+                && is_genuine
+                && ![scopes::WRITE, Scopes::ACCOUNT_ADMIN].contains(scope)
+                && !consent.declined.contains(scope)
+        };
+        let skipped = self.definition.scopes.iter().filter(is_skipped).collect();
+        consent.approved.with(&self.definition.preapproved_scopes).with(&skipped)
     }
 
     /// For grants in which nobody can be asked. Without a `scope`, all the preapproved ones.

@@ -5,8 +5,9 @@ use url::Url;
 
 use super::parse_key_set;
 use crate::AdminError;
-use crate::directory::clients::{Algorithm, GrantType};
+use crate::directory::clients::{Algorithm, GrantType, LOGO_LIMIT};
 use crate::platform::names;
+use crate::platform::picture::Picture;
 use crate::platform::scopes::Scopes;
 
 const MAX_ENTRIES: usize = 100;
@@ -63,6 +64,11 @@ pub(super) fn scopes(texts: Vec<String>) -> Result<Scopes, Unfit> {
 /// It is not quoted back, as it may be a private key.
 pub(super) fn key_set(text: String) -> Result<Option<String>, Unfit> {
     optional(text, parse_key_set).map_err(|unfit| Unfit { text: None, ..unfit })
+}
+
+pub(super) fn picture(text: String) -> Result<Option<String>, Unfit> {
+    let parse = |text: &str| Ok(Picture::decode(text, LOGO_LIMIT)?.to_data_url());
+    optional(text, parse).map_err(|unfit| Unfit { text: None, ..unfit })
 }
 
 pub(super) fn parse_algorithm(text: &str) -> Result<Algorithm, &'static str> {

@@ -8,12 +8,13 @@ use url::Url;
 use super::parse_keys_url;
 use super::rules::{
     self, Unfit, each, flag, key_set, limit, one, optional, parse_algorithm, parse_grant_type,
-    parse_name, parse_web_url, scopes,
+    parse_name, parse_web_url, picture, scopes,
 };
 use crate::AdminError;
 use crate::directory::clients::{Algorithm, Definition, GrantType, Kind};
 use crate::platform::redirect_uri::parse_redirect_uri;
 use crate::platform::scopes::Scopes;
+use crate::platform::tenant::branding;
 use crate::protocols::oauth::forward_auth::parse_site;
 use crate::protocols::oauth::parse_resource;
 
@@ -21,7 +22,7 @@ use crate::protocols::oauth::parse_resource;
 macro_rules! settings {
     ($($(#[$doc:meta])* $name:ident: $input:ty => $rule:expr,)*) => {
         /// What is left out stays as it is, or for a new client has its default.
-        #[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+        #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
         #[serde(default, deny_unknown_fields)]
         pub struct ClientSettings {
             $($(#[$doc])* pub $name: Option<$input>,)*
@@ -52,11 +53,17 @@ macro_rules! settings {
 
 settings! {
     name: String => |text| one(text, parse_name),
+    /// Where the launcher sends people. An empty one takes it off the launcher.
+    url: String => |text| optional(text, branding::parse_link),
+    /// A PNG, JPEG, WebP or SVG file of up to 64 KiB, in base64 or as a data URL. An empty one removes it.
+    logo: String => picture,
     redirect_uris: Vec<String> => |texts| each(texts, parse_redirect_uri),
     grant_types: Vec<String> => |texts| each(texts, parse_grant_type),
     scopes: Vec<String> => scopes,
     preapproved_scopes: Vec<String> => scopes,
     blocked_scopes: Vec<String> => scopes,
+    /// For your own applications: people are not asked to approve its scopes.
+    skip_approval: bool => flag,
     /// RS256 or ES256.
     signing_algorithm: String => |text| one(text, parse_algorithm),
     allowed_groups: Vec<String> => |texts| each(texts, parse_name),
@@ -127,8 +134,8 @@ impl ClientSettings {
 
     /// For a request. The operator's own file has no such limits.
     pub(crate) fn check_size(&self) -> Result<(), AdminError> {
-        // A key set has a limit of its own.
-        let fields = json!(Self { jwks: None, ..self.clone() });
+        // A key set and a logo have limits of their own.
+        let fields = json!(Self { jwks: None, logo: None, ..self.clone() });
         for (field, value) in fields.as_object().into_iter().flatten() {
             rules::check_size(value).map_err(|unfit| unfit.about(field))?;
         }

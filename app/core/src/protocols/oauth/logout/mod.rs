@@ -3,7 +3,7 @@
 pub(crate) mod backchannel;
 
 use super::ErrorCode::{InvalidClient, InvalidRequest};
-use super::{OAuthError, Parameters, id_token};
+use super::{OAuthError, Parameters, diagnosis, id_token};
 use crate::access::sessions::{self, SignedIn, grants};
 use crate::directory::{accounts, clients};
 use crate::platform::ids::{AccountId, SessionId};
@@ -80,11 +80,15 @@ async fn return_to(
     let client = client.ok_or_else(|| {
         InvalidClient.because(format!("No client '{client_id}' is registered in this tenant."))
     })?;
-    let mut url = client.post_logout_redirect_uri(uri).ok_or_else(|| {
-        InvalidRequest.because(format!(
+    let Some(mut url) = client.post_logout_redirect_uri(uri) else {
+        let cause = format!(
             "This is not among the post_logout_redirect_uris of client '{client_id}': {uri}"
-        ))
-    })?;
+        );
+        let hint = diagnosis::nearest(&client.definition.post_logout_redirect_uris, uri);
+        let denial = InvalidRequest.because(cause).hinting(hint);
+        let step = "Checking where to return after signing out";
+        return Err(diagnosis::record(cx, client_id, step, None, denial).await.into());
+    };
     if let Some(state) = state {
         url.query_pairs_mut().append_pair("state", state);
     }

@@ -108,7 +108,7 @@ impl<'a> Issuing<'a> {
         let Self { cx, client, keyring, grant, admitted, confinement, mut tx, sends_access_token } =
             self;
         let scopes = client.still_allowed(scopes).grantable_by(&mut tx, &admitted).await?;
-        let policy = &cx.core.policy;
+
         let refresh_token = match refresh {
             _ if !client.allows(GrantType::RefreshToken) => None,
             Refresh::Never => None,
@@ -117,8 +117,8 @@ impl<'a> Issuing<'a> {
                 refresh::issue(cx, &mut tx, grant.id, refresh::successor(cx, client, old)).await?,
             ),
         };
-        let refreshable_for = refresh_token.as_ref().map(|_| policy.refresh_token_lifetime);
-        let needed_for = policy.access_token_lifetime.max(refreshable_for.unwrap_or_default());
+        let refreshable_for = refresh_token.as_ref().map(|_| cx.refresh_token_lifetime());
+        let needed_for = cx.access_token_lifetime().max(refreshable_for.unwrap_or_default());
         grants::keep_until(&mut tx, grant.id, cx.now() + needed_for).await?;
         // A confidential client authenticates at each refresh, so its refresh token is not bound to
         // a DPoP key.

@@ -52,7 +52,7 @@ pub(super) async fn issue(
         "INSERT INTO refresh_tokens (tenant_id, token_hash, grant_id, expires_at) VALUES ($1, $2, $3, $4)
          ON CONFLICT (tenant_id, token_hash) DO UPDATE SET expires_at = $4",
     );
-    let expires_at = cx.now() + cx.core.policy.refresh_token_lifetime;
+    let expires_at = cx.now() + cx.refresh_token_lifetime();
     query.bind(&token.digest()).bind(&grant).bind(&expires_at).execute().await?;
     Ok(token)
 }

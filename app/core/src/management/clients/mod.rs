@@ -1,0 +1,247 @@
+//! What an admin does with clients.
+
+mod search;
+
+pub(crate) use self::search::open_to_everyone;
+pub use self::search::{Sort, list, missing_groups, search, with_sites};
+use crate::access::sessions::grants;
+use crate::directory::accounts;
+use crate::directory::clients::{Client, Definition, Kind, hash_secret, load};
+use crate::directory::providers::{MASK, slug_for};
+use crate::management::configuration::{self, Outcome};
+use crate::platform::audit::{self, Action, Event};
+use crate::platform::clock::DAY;
+use crate::platform::names;
+use crate::platform::scopes::{self, Scopes};
+use crate::platform::store::{Json, Tx};
+use crate::protocols::oauth::clients::{self, ClientDraft, ClientSettings, draft};
+use crate::protocols::oauth::forward_auth;
+use crate::{Admin, AdminError, Context, Fault, Permission, Secret};
+
+/// Forward auth would refuse these sites too, but only when a request comes.
+async fn check_sites(admin: &Admin, id: &str, settings: &ClientSettings) -> Result<(), AdminError> {
+    for site in settings
+        .sites
+        .iter()
+        .flatten()
+        .filter_map(|text| forward_auth::parse_site(text.trim()).ok())
+    {
+        if forward_auth::is_on_our_host(&admin.cx, &site) {
+            return Err(AdminError::unfit(
+                "sites",
+                site.as_str(),
+                "it is on Postern's own host, and would be sent its cookies",
+            ));
+        }
+        if let Some(other) =
+            clients::at_site(&admin.cx, &site).await?.into_iter().find(|other| other != id)
+        {
+            return Err(AdminError::unfit(
+                "sites",
+                site.as_str(),
+                &format!("the application {other} has it already"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn check_resources(admin: &Admin, settings: &ClientSettings) -> Result<(), AdminError> {
+    let problem =
+        "it is an app domain, whose application would take the token for a person's. Give a URL";
+    match settings.resources.iter().flatten().find(|it| admin.cx.tenant.is_app_audience(it.trim()))
+    {
+        Some(resource) => Err(AdminError::unfit("resources", resource, problem)),
+        None => Ok(()),
+    }
+}
+
+pub async fn get(admin: &Admin, id: &str) -> Result<Client, AdminError> {
+    load(&mut admin.cx.read(), id).await?.ok_or(AdminError::NotFound("application"))
+}
+
+async fn begin(admin: &Admin, id: &str) -> Result<(Tx, Option<Client>), Fault> {
+    let mut tx = admin.cx.write().await?;
+    tx.exclude_others("clients").await?;
+    let client = load(&mut tx, id).await?;
+    Ok((tx, client))
+}
+
+async fn begin_with(admin: &Admin, id: &str) -> Result<(Tx, Client), AdminError> {
+    let (tx, client) = begin(admin, id).await?;
+    Ok((tx, client.ok_or(AdminError::NotFound("application"))?))
+}
+
+async fn finish(admin: &Admin, mut tx: Tx, event: Event, id: &str) -> Result<(), AdminError> {
+    tx.note_changed_configuration();
+    event.detail(id).record(&admin.cx, &mut tx).await?;
+    Ok(tx.commit().await?)
+}
+
+/// A client with these scopes can change any account, so managing one takes an owner.
+fn may_manage(admin: &Admin, definition: &Definition) -> Result<(), AdminError> {
+    let changes_accounts = [scopes::WRITE, Scopes::ACCOUNT_ADMIN]
+        .iter()
+        .any(|scope| definition.scopes.contains(scope));
+    if changes_accounts { admin.require(Permission::WritePrivilegedClients) } else { Ok(()) }
+}
+
+/// A name in another script has nothing to make an id from.
+fn id_for(cx: &Context, name: &str) -> String {
+    match slug_for(&names::unaccented(name)) {
+        slug if slug.is_empty() => format!("app-{}", hex::encode(cx.random().bytes::<4>())),
+        slug => slug,
+    }
+}
+
+/// Without an id, one is made from the name. The secret can be shown only now.
+pub async fn create(
+    admin: &Admin,
+    id: Option<&str>,
+    is_public: bool,
+    settings: ClientSettings,
+) -> Result<(Client, Option<Secret>), AdminError> {
+    let cx = &admin.cx;
+    let id = id.map(str::trim).filter(|id| !id.is_empty());
+    settings.check_size()?;
+    check_sites(admin, "", &settings).await?;
+    check_resources(admin, &settings)?;
+    let definition = settings.over(Definition::usual(id.unwrap_or_default()))?;
+    may_manage(admin, &definition)?;
+    let id = id.map_or_else(|| id_for(cx, &definition.name), str::to_owned);
+    // Its own tokens would have that person as their subject.
+    if let Ok(account) = id.parse()
+        && accounts::store::find(&mut cx.read(), account).await?.is_some()
+    {
+        return Err(AdminError::invalid("id", "This is the id of an account."));
+    }
+    let secret = (!is_public && !definition.has_keys() && definition.kind == Kind::OAuth)
+        .then(|| cx.random().token());
+    let draft = ClientDraft::new(id.clone(), secret.clone(), definition)?;
+    let (mut tx, None) = begin(admin, &id).await? else {
+        return Err(AdminError::invalid("id", format!("Another application has the id {id}.")));
+    };
+    put(cx, &mut tx, &draft).await?;
+    finish(admin, tx, admin.event(Action::ClientCreate), &id).await?;
+    Ok((get(admin, &id).await?, secret))
+}
+
+pub async fn update(
+    admin: &Admin,
+    id: &str,
+    settings: ClientSettings,
+) -> Result<Client, AdminError> {
+    settings.check_size()?;
+    check_sites(admin, id, &settings).await?;
+    check_resources(admin, &settings)?;
+    let (mut tx, mut client) = begin_with(admin, id).await?;
+    if client.registration.is_some() {
+        return Err(AdminError::conflict("This client described itself, and can only be deleted."));
+    }
+    may_manage(admin, &client.definition)?;
+    let was_public = client.is_public();
+    let before = configuration::client(&client);
+    let definition = settings.over(client.definition.clone())?;
+    before_change(&admin.cx, &mut tx, &client, &definition).await?;
+    client.definition = definition;
+    if client.is_public() && !was_public {
+        return Err(AdminError::invalid(
+            "jwks",
+            "It has no secret, so without keys anyone could act as it.",
+        ));
+    }
+    may_manage(admin, &client.definition)?;
+    draft::check(&client.definition, client.has_secret())?;
+    let query = tx.query("UPDATE clients SET definition = $3 WHERE tenant_id = $1 AND id = $2");
+    query.bind(id).bind(&Json(&client.definition)).execute().await?;
+    let changes = audit::differences(&before, &configuration::client(&client));
+    finish(admin, tx, admin.event(Action::ClientUpdate).changes(&changes), id)
+        .await
+        .map(|()| client)
+}
+
+/// With `keep_old`, the old secret works for another day, so the application need not stop.
+pub async fn rotate_secret(admin: &Admin, id: &str, keep_old: bool) -> Result<Secret, AdminError> {
+    let cx = &admin.cx;
+    let (mut tx, client) = begin_with(admin, id).await?;
+    may_manage(admin, &client.definition)?;
+    if !client.has_secret() {
+        return Err(AdminError::conflict("This client has no secret."));
+    }
+    let secret = cx.random().token();
+    let query = tx.query(
+        "UPDATE clients SET previous_secret_hash = secret_hash, previous_secret_until = $4, secret_hash = $3
+         WHERE tenant_id = $1 AND id = $2",
+    );
+    query
+        .bind(id)
+        .bind(&hash_secret(cx, id, &secret))
+        .bind(&keep_old.then(|| cx.now() + DAY))
+        .execute()
+        .await?;
+    finish(admin, tx, admin.event(Action::ClientRotateSecret), id).await.map(|()| secret)
+}
+
+/// Its approvals and tokens go with it.
+pub async fn delete(admin: &Admin, id: &str) -> Result<(), AdminError> {
+    let (mut tx, client) = begin_with(admin, id).await?;
+    may_manage(admin, &client.definition)?;
+    tx.query("DELETE FROM clients WHERE tenant_id = $1 AND id = $2").bind(&id).execute().await?;
+    finish(admin, tx, admin.event(Action::ClientDelete), id).await
+}
+
+/// What changed, or `None` if the draft keeps a stored secret and there is none.
+pub(crate) async fn put(
+    cx: &Context,
+    tx: &mut Tx,
+    draft: &ClientDraft,
+) -> Result<Option<(Outcome, Vec<String>)>, Fault> {
+    let stored = load(tx, &draft.id).await?;
+    let secret_hash = match (&draft.secret, stored.as_ref().and_then(|it| it.secret_hash.clone())) {
+        (Some(secret), None) if secret.expose() == MASK => return Ok(None),
+        (Some(secret), kept) if secret.expose() == MASK => kept,
+        (secret, _) => secret.as_ref().map(|secret| hash_secret(cx, &draft.id, secret)),
+    };
+    let outcome = match stored {
+        None => (Outcome::Created, Vec::new()),
+        Some(old)
+            if old.secret_hash == secret_hash
+                && old.registration.is_none()
+                && old.definition == draft.definition =>
+        {
+            return Ok(Some((Outcome::Unchanged, Vec::new())));
+        }
+        Some(old) => {
+            before_change(cx, tx, &old, &draft.definition).await?;
+            let new = Client { definition: draft.definition.clone(), ..old.clone() };
+            let mut lines =
+                audit::differences(&configuration::client(&old), &configuration::client(&new));
+            lines.extend((old.secret_hash != secret_hash).then(|| "the secret changes".to_owned()));
+            (Outcome::Updated, lines)
+        }
+    };
+    tx.note_changed_configuration();
+    let query = tx.query(
+        "INSERT INTO clients (tenant_id, id, secret_hash, definition, created_at, instance)
+         VALUES ($1, $2, $3, $4, $5, $6)
+         ON CONFLICT (tenant_id, id) DO UPDATE SET secret_hash = $3, definition = $4, previous_secret_until = NULL,
+                                                   registration = NULL, expires_at = NULL",
+    );
+    let query = query.bind(&draft.id).bind(&secret_hash).bind(&Json(&draft.definition));
+    query.bind(&cx.now()).bind(&hex::encode(cx.random().bytes::<8>())).execute().await?;
+    Ok(Some(outcome))
+}
+
+/// Revokes the grants that the old session limit has ended, so that a longer limit does not revive
+/// them.
+async fn before_change(
+    cx: &Context,
+    tx: &mut Tx,
+    old: &Client,
+    new: &Definition,
+) -> Result<(), Fault> {
+    match old.definition.max_session().filter(|longest| Some(*longest) != new.max_session()) {
+        Some(longest) => grants::revoke_older(tx, &old.id, cx.now() - longest).await,
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,112 @@
+//! What each reason for a refusal means, and what cures it. A cure quotes its control's label.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+pub struct Explanation {
+    pub reason: &'static str,
+    pub cause: &'static str,
+    pub cure: &'static str,
+}
+
+const ALL: &[(&str, &str, &str)] = &[
+    (
+        "wrong_credentials",
+        "The password was wrong.",
+        "Have them use “Trouble signing in?”, or press “Issue a recovery link” on their account's page.",
+    ),
+    (
+        "dead_ticket",
+        "The link or code was used already, or had expired.",
+        "Have them ask for a new one, and open it in the same browser.",
+    ),
+    (
+        "otp_wrong",
+        "The one-time code was wrong or used.",
+        "Have them check the clock of their phone. If they have lost it, press “Reset second factors” on their account's page.",
+    ),
+    (
+        "passkey_wrong",
+        "The passkey was not accepted.",
+        "Have them sign in another way, and add the passkey again.",
+    ),
+    (
+        "second_factor_required",
+        "The account has no second factor, and the policy requires one.",
+        "Have them sign in on the hosted pages, which set one up.",
+    ),
+    (
+        "method_off",
+        "This way of signing in is switched off.",
+        "Have them use another, or tick it under “Ways to sign in” on the Policy page.",
+    ),
+    ("locked", "The account is locked.", "Press “Unlock” on their account's page."),
+    (
+        "archived",
+        "The account is archived.",
+        "It cannot be restored. Create a new account, or invite them.",
+    ),
+    (
+        "password_expired",
+        "The password has expired.",
+        "Have them sign in on the hosted pages, which ask for a new one.",
+    ),
+    (
+        "reset_only",
+        "The password has expired, and only a link can replace it.",
+        "Press “Issue a recovery link” on their account's page.",
+    ),
+    (
+        "sso_required",
+        "Their email domain has to sign in through its provider.",
+        "Have them type their email address on the sign-in page, which leads there.",
+    ),
+    (
+        "provider_gone",
+        "The provider is disabled, or may not open this account.",
+        "Press “Enable” on the provider's page. For an owner's account, an owner has to save the provider.",
+    ),
+    ("sign_in_too_old", "The sign-in was older than is allowed.", "Have them sign in again."),
+    (
+        "throttled",
+        "There were too many wrong passwords or codes, so they have to wait.",
+        "Press “Let it try again” on their account's page.",
+    ),
+    (
+        "no_way_in",
+        "The account has no way to sign in that is switched on.",
+        "Press “Issue a recovery link” on their account's page.",
+    ),
+    (
+        "provider_untrusted",
+        "They have to use a provider that is not linked to their account, and it cannot link by itself.",
+        "Tick “Trust its email addresses” on the provider's page.",
+    ),
+    (
+        "email_unverified",
+        "They have to use a provider, which links only to a verified email address.",
+        "If the account is theirs, tick “Mark it as verified” on its page.",
+    ),
+    (
+        "not_in_group",
+        "They are in none of the groups that the application allows.",
+        "Add them to one of its “Allowed groups”, on the Groups tab of their account's page.",
+    ),
+    (
+        "no_second_factor",
+        "The application requires a second factor, and they did not use one.",
+        "Have them open it in a browser, where they are asked to set one up.",
+    ),
+    (
+        "signs_nobody_in",
+        "The application has no grant type that signs people in.",
+        "Tick one under “Grant types” on the application's page.",
+    ),
+];
+
+/// `reason` is the outcome of an event in the audit log.
+pub fn explain(reason: &str) -> Option<Explanation> {
+    let (reason, cause, cure) = *ALL.iter().find(|(own, ..)| *own == reason)?;
+    Some(Explanation { reason, cause, cure })
+}

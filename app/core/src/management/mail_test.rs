@@ -1,0 +1,24 @@
+//! An admin has one mail sent, and learns at once what the mail server said.
+
+use crate::platform::audit::Action;
+use crate::platform::outbox::{Letter, Mail};
+use crate::platform::policy::Limit;
+use crate::platform::{limits, mail, names};
+use crate::{Admin, AdminError};
+
+pub async fn send(admin: &Admin, to: &str) -> Result<(), AdminError> {
+    let cx = &admin.cx;
+    let to = names::email(to)
+        .map_err(|_| AdminError::invalid("to", "Give an email address like name@example.com."))?;
+    if !mail::is_available(cx) {
+        return Err(AdminError::conflict("No mail server is set. Set POSTERN_SMTP_URL."));
+    }
+    limits::spend(cx, Limit::LinkRequests)?;
+    let sent = Mail::answering(cx, to, Letter::Test).send(cx).await;
+    let event = admin.event(Action::MailTest).detail(to);
+    let event = if sent.is_ok() { event } else { event.failed("not_sent") };
+    let mut tx = cx.write().await?;
+    event.record(cx, &mut tx).await?;
+    tx.commit().await?;
+    sent.map_err(|error| AdminError::conflict(format!("The mail was not sent: {error}.")))
+}

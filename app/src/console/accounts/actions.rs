@@ -1,0 +1,86 @@
+//! The server functions of an account's page.
+
+use postern_core::Admin;
+use postern_core::management::accounts::administer::{self, Amendment, Measure};
+use postern_core::management::groups;
+use postern_core::platform::ids::{AccountId, GroupId};
+
+use super::route;
+use crate::console::prelude::*;
+
+fn tab(id: AccountId, tab: &str) -> String {
+    format!("{}?tab={tab}", route(id))
+}
+
+pub(super) async fn recovery_link(admin: &Admin, id: AccountId) -> Result<Outcome, Refusal> {
+    let advice = "Give it to the person within a day. It sets a password, and does not skip their second factor.";
+    reveal(
+        tab(id, "security"),
+        "Recovery link",
+        &administer::recovery_link(admin, id).await?,
+        advice,
+    )
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "issue_recovery_link")]
+pub async fn issue_recovery_link(id: AccountId) -> Result<Outcome, Refusal> {
+    recovery_link(&admin()?, id).await
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "set_temporary_password")]
+pub async fn set_temporary_password(id: AccountId, password: Password) -> Result<Outcome, Refusal> {
+    administer::set_temporary_password(&admin()?, id, &password.given().unwrap_or_default())
+        .await?;
+    done(tab(id, "security"))
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "take_measure")]
+pub async fn take_measure(id: AccountId, measure: Measure) -> Result<Outcome, Refusal> {
+    administer::take(&admin()?, id, measure).await?;
+    done(match measure {
+        Measure::ExpirePassword | Measure::ResetFactors => tab(id, "security"),
+        Measure::EndSessions => tab(id, "sessions"),
+        Measure::Lock | Measure::Unlock | Measure::Unthrottle | Measure::Archive => route(id),
+    })
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "unlock_account")]
+pub async fn unlock_account(id: AccountId) -> Result<Outcome, Refusal> {
+    administer::take(&admin()?, id, Measure::Unlock).await?;
+    done(route(id))
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "amend_account")]
+pub async fn amend_account(
+    id: AccountId,
+    changes: Amendment,
+    is_own: bool,
+    give_up_role: bool,
+) -> Result<Outcome, Refusal> {
+    let gives_up_role = is_own && changes.role.is_some();
+    if gives_up_role && !give_up_role {
+        let warning =
+            "This is your own role, and you could not take it back. Tick this if you mean it.";
+        return Err(AdminError::invalid("give_up_role", warning).into());
+    }
+    administer::amend(&admin()?, id, changes).await?;
+    done(if gives_up_role { "/settings".to_owned() } else { route(id) })
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "unlink_identity")]
+pub async fn unlink_identity(id: AccountId, provider: String) -> Result<Outcome, Refusal> {
+    administer::unlink(&admin()?, id, &provider).await?;
+    done(tab(id, "security"))
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "join_group")]
+pub async fn join_group(id: AccountId, groups: Vec<String>) -> Result<Outcome, Refusal> {
+    groups::add_to_named(&admin()?, id, &groups).await?;
+    done(tab(id, "groups"))
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "leave_group")]
+pub async fn leave_group(id: AccountId, group: GroupId) -> Result<Outcome, Refusal> {
+    groups::set_member(&admin()?, group, id, false).await?;
+    done(tab(id, "groups"))
+}

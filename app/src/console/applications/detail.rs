@@ -1,0 +1,148 @@
+use postern_core::directory::clients::{Authentication, Client, Definition, Kind};
+use postern_core::management::clients;
+
+use super::actions::{CreateApplication, DeleteApplication, RotateSecret, UpdateApplication};
+use super::fields::{Settings, proposed};
+use crate::console::forward_auth::{ProxySettings, SiteSettings};
+use crate::console::prelude::*;
+
+pub async fn load_new(_: &Console) -> Loaded {
+    page(NewApplicationPage)
+}
+
+#[component]
+fn NewApplicationPage() -> impl IntoView {
+    let it = Definition { skip_approval: true, ..proposed(Definition::usual("")) };
+    view! {
+        <ConsolePage title="Register an application" lead="You get its settings on the next page.">
+            <Panel>
+                <ServerForm action=CreateApplication::PATH submit="Register">
+                    <Settings it>
+                        <Field name="id" label="Client id" hint="Leave it empty to make one from the name." />
+                        <Checkbox name="public" label="It runs in a browser or on a device" hint="It cannot keep a secret, and uses PKCE instead." />
+                    </Settings>
+                </ServerForm>
+            </Panel>
+        </ConsolePage>
+    }
+}
+
+pub async fn load(console: &Console) -> Loaded {
+    let client = clients::get(console.admin(), &console.query.text("id")).await?;
+    let missing =
+        clients::missing_groups(console.admin(), &client.definition.allowed_groups).await?;
+    page(move || view! { <ApplicationPage client missing /> })
+}
+
+#[component]
+fn ApplicationPage(client: Client, missing: Vec<String>) -> impl IntoView {
+    let it = client.definition.clone();
+    let id = client.id.clone();
+    let main = match it.kind {
+        _ if client.registration.is_some() => view! {
+            <Panel title="Unverified" lead="It described itself, and can only be deleted.">
+                <Facts>
+                    <Fact label="Client id"><Code text=id /></Fact>
+                    <Fact label="Redirect URIs"><Code text=Text::lines(it.redirect_uris) /></Fact>
+                </Facts>
+            </Panel>
+        }
+        .into_any(),
+        Kind::ForwardAuth { .. } => view! {
+            <ProxySettings sites=it.kind.sites().to_vec() />
+            <Panel title="Settings">
+                <ServerForm action=UpdateApplication::PATH edits=true><Value name="id" value=id /> <SiteSettings it /></ServerForm>
+            </Panel>
+        }
+        .into_any(),
+        Kind::OAuth => view! {
+            <ToPaste client=client.clone() />
+            <Panel title="Settings">
+                <ServerForm action=UpdateApplication::PATH edits=true><Value name="id" value=id /> <Settings it /></ServerForm>
+            </Panel>
+        }
+        .into_any(),
+    };
+    let missing = (!missing.is_empty()).then(|| {
+        let message = format!(
+            "Among its allowed groups, these do not exist and so let nobody in: {}.",
+            missing.join(", ")
+        );
+        view! { <Alert tone=Tone::Neutral message /> }
+    });
+    let attempts = with_query("/admin/doctor", [("q", &*client.id)]);
+    let actions =
+        view! { <Go label="Failed requests" route=attempts icon=lu::LuStethoscope /> }.into_any();
+    view! {
+        <ConsolePage title=client.definition.name.clone() lead="An application." picture=super::picture(&client, true) actions>
+            {missing} {main} <Drastic client />
+        </ConsolePage>
+    }
+}
+
+#[component]
+fn ToPaste(client: Client) -> impl IntoView {
+    let url = Console::current().admin().context().tenant.url.clone();
+    let secret = match client.authentication() {
+        Authentication::Keys => "None. Sign an assertion with its key.",
+        Authentication::None => "None. Use PKCE.",
+        Authentication::Secret => "Shown only when it is made. If it is lost, replace it below.",
+    };
+    let endpoints = [
+        ("Discovery", "/.well-known/openid-configuration"),
+        ("Authorization", "/oidc/authorize"),
+        ("Token", "/oidc/token"),
+        ("Userinfo", "/oidc/userinfo"),
+        ("Keys", "/oidc/jwks"),
+        ("Device authorization", "/oidc/device_authorization"),
+        ("Introspection", "/oidc/introspect"),
+        ("Logout", "/oidc/logout"),
+    ];
+    let endpoints = endpoints.map(|(label, route)| {
+        let value = url.join(route);
+        view! { <Fact label><Copyable value /></Fact> }
+    });
+    let scopes = client.definition.scopes.to_string();
+    let id = client.id;
+    view! {
+        <Panel title="Paste these into the application">
+            <Facts>
+                <Fact label="Issuer"><Copyable value=url.to_string() /></Fact>
+                <Fact label="Client id"><Copyable value=id /></Fact>
+                <Fact label="Client secret"><Quiet text=secret /></Fact>
+                <Fact label="Scopes"><Copyable value=scopes /></Fact>
+            </Facts>
+            <Folded summary="If it asks for each endpoint"><Facts>{endpoints}</Facts></Folded>
+        </Panel>
+    }
+}
+
+#[component]
+fn Drastic(client: Client) -> impl IntoView {
+    let rotate = (client.has_secret() && client.registration.is_none()).then(|| {
+        let id = client.id.clone();
+        let version = client.secret_version();
+        view! {
+            <ActionRow title="Client secret" note="Replace it if it is lost or has leaked.">
+                <Confirm action=RotateSecret::PATH label="Replace the secret" consequence="The application has to be given the new one.">
+                    <Value name="id" value=id />
+                    <Value name="version" value=version />
+                    <Checkbox name="keep_old" label="Let the old secret work for another day" checked=true hint="Clear this if it has leaked." />
+                </Confirm>
+            </ActionRow>
+        }
+    });
+    let id = client.id;
+    view! {
+        <Panel title="Danger zone">
+            <Items>
+                {rotate}
+                <ActionRow title="No longer used" note="Nobody can sign in to it afterwards.">
+                    <Confirm action=DeleteApplication::PATH label="Delete the application" consequence="Its approvals and tokens end at once.">
+                        <Value name="id" value=id />
+                    </Confirm>
+                </ActionRow>
+            </Items>
+        </Panel>
+    }
+}

@@ -1,0 +1,5 @@
+//! The tenant's own settings.
+
+pub mod branding;
+pub mod policy;
+pub mod signing_keys;

@@ -1,0 +1,91 @@
+use postern_core::management::tenants::{self, TenantSettings};
+use postern_core::platform::mail;
+use postern_core::platform::tenant::{AppDomain, Tenant};
+
+use crate::console::prelude::*;
+
+const SIGNUP: [(&str, &str); 3] = [
+    ("open", "Anyone can sign up"),
+    ("invitation", "By invitation"),
+    ("closed", "Closed, even to invitations"),
+];
+
+pub async fn load(console: &Console) -> Loaded {
+    let tenant = tenants::current(console.admin()).await?;
+    let domains = tenants::own_app_domains(console.admin()).await?;
+    page(move || view! { <PolicyPage tenant domains /> })
+}
+
+#[component]
+fn Part(title: &'static str, children: Children) -> impl IntoView {
+    view! {
+        <section class="flex flex-col gap-4 border-b border-line pb-6">
+            <h2 class="font-semibold">{title}</h2>
+            {children()}
+        </section>
+    }
+}
+
+#[component]
+fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
+    let console = Console::current();
+    let cx = console.admin().context();
+    let by_mail = match mail::is_available(cx) {
+        true => "For verified email addresses.",
+        false => "It needs POSTERN_SMTP_URL, which is not set.",
+    };
+    let methods = [
+        ("password", "Password", "An owner's always works, at /login?password=1."),
+        ("passkey", "Passkey", "Switched off, it is still a second step."),
+        ("email", "Emailed link or code", by_mail),
+        ("providers", "Providers", "Those that are enabled."),
+    ];
+    let chosen = tenant.rules.methods().iter().map(ToString::to_string).collect();
+    let sets_domains = console.admin().may(Permission::WriteAppDomains);
+    let policy = &cx.core.policy;
+    let [session, access, refresh] =
+        [policy.session_lifetime, policy.access_token_lifetime, policy.refresh_token_lifetime]
+            .map(|usual| format!("Empty uses the server's setting, which is {}.", usual.as_secs()));
+    let Tenant { signup, public_directory, rules, .. } = tenant;
+    let lifetimes = rules.lifetimes;
+    let requires = rules.require_second_factor;
+    let trusts = rules.trusted_devices;
+    let mails = !rules.new_device_mail_off;
+    view! {
+        <ConsolePage title="Policy" lead="Who can join, and how they sign in.">
+            <Panel>
+                <ServerForm action=SetPolicy::PATH edits=true>
+                    <Part title="Joining">
+                        <Select name="signup" label="Signup" value=signup.to_string() options=SIGNUP />
+                        <Checkbox name="public_directory" label="Public directory" checked=public_directory
+                            hint="Strangers can find accounts that are listed, through the GIN-Auth API." />
+                    </Part>
+                    <Part title="Signing in">
+                        <Checkboxes name="sign_in_methods" legend="Ways to sign in" chosen options=methods />
+                        <Checkbox name="require_second_factor" label="Require a second factor of everyone" checked=requires
+                            hint="Sessions without one end at once, yours too. People set one up as they sign in." />
+                        <Checkbox name="trusted_devices" label="Let people trust a device for 30 days" checked=trusts
+                            hint="They then skip the second step there. Admins and owners are always asked." />
+                        <Checkbox name="new_device_mail" label="Mail people when a new device signs in" checked=mails hint="To verified email addresses, for the hosted pages." />
+                    </Part>
+                    <Part title="Lifetimes">
+                        <Field name="session_seconds" label="Session in seconds" numeric=true value=lifetimes.session_seconds hint=session />
+                        <Field name="access_token_seconds" label="Access and ID tokens in seconds" numeric=true value=lifetimes.access_token_seconds hint=access />
+                        <Field name="refresh_token_seconds" label="Refresh tokens in seconds" numeric=true value=lifetimes.refresh_token_seconds hint=refresh />
+                    </Part>
+                    {sets_domains.then(|| view! {
+                        <Value name="word_list" value="app_domains" />
+                        <Field kind="textarea" name="app_domains" label="Your own applications' domains" value=Text::lines(domains)
+                            hint="One on each line. They can use the AuthN API, and receive tokens after a sign-in." />
+                    })}
+                </ServerForm>
+            </Panel>
+        </ConsolePage>
+    }
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "set_policy")]
+pub async fn set_policy(settings: TenantSettings) -> Result<Outcome, Refusal> {
+    tenants::configure(&admin()?, settings).await?;
+    done("/admin/policy")
+}

@@ -1,0 +1,100 @@
+// Comforts for every page. Each page works without them.
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string} condition
+ * @returns {HTMLElementTagNameMap[Tag][]}
+ */
+function all(tag, condition) {
+  return [...document.querySelectorAll(tag)].filter((element) => element.matches(condition));
+}
+
+for (const dialog of all("dialog", ".dialog")) {
+  if (dialog.open) {
+    dialog.close();
+    dialog.showModal();
+  }
+  for (const link of all("a", `[data-opens="${dialog.id}"], #${dialog.id} [data-closes]`)) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      if (dialog.open) dialog.close();
+      else dialog.showModal();
+    });
+  }
+}
+
+for (const button of all("button", ".reveal")) {
+  const [input] = all("input", `#${button.getAttribute("aria-controls")}`);
+  const labels = [button.textContent, button.dataset.otherLabel ?? ""];
+  /** @param {boolean} isShown */
+  const show = (isShown) => {
+    input.type = isShown ? "text" : "password";
+    button.textContent = labels[Number(isShown)];
+  };
+  button.hidden = false;
+  button.addEventListener("click", () => show(input.type === "password"));
+  // Or the browser would remember it as ordinary text.
+  input.form?.addEventListener("submit", () => show(false));
+}
+
+for (const time of all("time", "[title]")) {
+  const style = /** @type {const} */ ({ dateStyle: "full", timeStyle: "long" });
+  time.title = new Date(time.dateTime).toLocaleString(undefined, style);
+  // A finger cannot hover.
+  time.addEventListener("click", () => {
+    time.textContent = new Date(time.dateTime).toLocaleString();
+  });
+}
+
+for (const menu of all("details", "[data-menu]")) {
+  document.addEventListener("click", ({ target }) => {
+    if (target instanceof Node && !menu.contains(target)) menu.open = false;
+  });
+}
+
+// A refused form is drawn at its server function's URL, which Back and Reload should not return to.
+for (const main of all("main", "[data-url]")) {
+  if (location.pathname.includes("/_fn/")) history.replaceState(null, "", main.dataset.url);
+}
+
+for (const input of all("input", "[data-max-bytes]")) {
+  input.addEventListener("change", () => {
+    const most = Number(input.dataset.maxBytes);
+    const isTooLarge = (input.files?.[0]?.size ?? 0) > most;
+    input.setCustomValidity(isTooLarge ? `Choose a file of at most ${most >> 10} KiB.` : "");
+    input.reportValidity();
+  });
+  input.form?.addEventListener("submit", (event) => {
+    if (!input.reportValidity()) event.preventDefault();
+  });
+}
+
+/**
+ * @param {HTMLElement} part
+ * @param {HTMLInputElement} input
+ */
+function preview(part, input) {
+  const file = input.files?.[0];
+  if (file) {
+    const url = URL.createObjectURL(file);
+    part.setAttribute(part instanceof HTMLSourceElement ? "srcset" : "src", url);
+    part.hidden = false;
+  } else if (input.name === "accent") {
+    const colour = CSS.supports("color", input.value) ? input.value : "";
+    part.style.background = colour;
+    part.style.color = colour && `oklch(from ${colour} clamp(0, (0.62 - l) * 1000, 1) 0 0)`;
+  } else if (input.name === "name") {
+    part.textContent = input.value;
+  }
+}
+
+for (const part of document.querySelectorAll("[data-preview] [data-shows]")) {
+  if (!(part instanceof HTMLElement)) continue;
+  for (const input of all("input", `[name="${part.dataset.shows}"]`)) {
+    input.addEventListener("input", () => preview(part, input));
+    if (input.name === "accent") preview(part, input);
+  }
+}
+
+export {};

@@ -1,0 +1,71 @@
+//! Why a person cannot get in.
+
+use postern_core::AdminError;
+use postern_core::Permission::{ReadAccounts, ReadAudit};
+use postern_core::management::diagnosis::{self, Explanation, Prediction};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::call::{Api, Call, Outcome};
+use super::wire::Time;
+
+pub fn routes(api: Api) -> Api {
+    api.route(
+        "GET /accounts/{account}/diagnosis",
+        ReadAudit,
+        "An account's recent attempts, and what keeps it out",
+        diagnose,
+    )
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct Question {
+    /// Adds whether this client would let the account in. A key also needs `accounts:read` for it.
+    client: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct AccountAttempt {
+    at: Time,
+    succeeded: bool,
+    cause: String,
+    cure: Option<String>,
+    methods: Option<String>,
+    reference: Option<String>,
+    application: Option<String>,
+    address: Option<String>,
+}
+
+impl From<diagnosis::Attempt> for AccountAttempt {
+    fn from(attempt: diagnosis::Attempt) -> Self {
+        let diagnosis::Attempt { at, succeeded, cause, cure, methods, reference, application, ip } =
+            attempt;
+        Self { at: at.into(), succeeded, cause, cure, methods, reference, application, address: ip }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Diagnosis {
+    obstacles: Vec<Explanation>,
+    /// Newest first.
+    attempts: Vec<AccountAttempt>,
+    prediction: Option<Prediction>,
+}
+
+async fn diagnose(call: Call, Question { client }: Question) -> Outcome<Diagnosis> {
+    let admin = &call.admin;
+    let id = call.id("account")?;
+    let prediction = match client {
+        Some(_) if !admin.may(ReadAccounts) => {
+            return Err(AdminError::Forbidden("The claims need the scope accounts:read too."));
+        }
+        Some(client) => Some(diagnosis::predict(admin, id, &client).await?),
+        None => None,
+    };
+    Ok(Diagnosis {
+        obstacles: diagnosis::obstacles(admin, id).await?,
+        attempts: diagnosis::attempts(admin, id).await?.into_iter().map(Into::into).collect(),
+        prediction,
+    })
+}

@@ -1,0 +1,143 @@
+//! A form acts once. Sent again, by a double click, a reload or Back, it gives its first answer.
+//!
+//! A sending is known by the browser's cookie, the page that held the form, and all its fields.
+//! The answer is given again only while the session that it left behind is alive in that browser.
+
+use std::time::Duration;
+
+use axum::Extension;
+use axum::body::Body;
+use axum::extract::Request;
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use postern_app::pages::error::Problem;
+use postern_core::platform::form_results::{Earlier, FormKey};
+use postern_core::{Context, Fault, Secret};
+use serde::{Deserialize, Serialize};
+use tracing::Instrument;
+
+use super::{Page, forgery, session_cookie};
+use crate::http::input::{Fields, MAX_BODY_BYTES, read_body};
+use crate::http::{InTenant, cookies};
+
+const LOOK_AGAIN_AFTER: Duration = Duration::from_millis(50);
+/// Half a minute, for the first sending to finish.
+const MOST_LOOKS: u32 = 600;
+/// These only read, or only lead elsewhere, and their answers are large or of no use twice.
+const REPEATABLE: [&str; 1] = ["/settings/data"];
+
+#[derive(Serialize, Deserialize)]
+struct Answer {
+    status: u16,
+    headers: Vec<(String, String)>,
+    body: String,
+    /// The session's cookie before and after. Each is empty if there was none.
+    cookies: [String; 2],
+    /// Whether the latter was a live session.
+    is_signed_in: bool,
+}
+
+pub async fn guard(Extension(cx): InTenant, request: Request, next: Next) -> Page {
+    let (head, body) = request.into_parts();
+    let Some(browser) = browser_of(&cx, &head) else {
+        return Ok(next.run(Request::from_parts(head, body)).await);
+    };
+    let bytes = read_body(body).await?;
+    let fields = Fields::from_form_with_files(&head.headers, bytes.clone().into()).await.ok();
+    let key = fields.and_then(|fields| key_of(&cx, &head, &browser, fields));
+    let cookie = session_cookie::read(&head.headers);
+    let request = Request::from_parts(head, bytes.into());
+    let Some(key) = key else { return Ok(next.run(request).await) };
+
+    // Before anything is written. The handler's own count then finds the request counted.
+    super::spend_request(&cx)?;
+    for _ in 0..MOST_LOOKS {
+        match key.earlier::<Answer>(&cx).await? {
+            Earlier::Gave(answer) => return answer.repeat(&cx, &cookie).await,
+            Earlier::Forgotten => break,
+            Earlier::UnderWay => tokio::time::sleep(LOOK_AGAIN_AFTER).await,
+            Earlier::Nothing if key.claim(&cx).await? => {
+                // In a task of its own, since the browser hangs up on the first of two clicks.
+                let acting = act(cx, key, cookie, request, next).in_current_span();
+                return tokio::spawn(acting).await.map_err(Fault::while_trying("answer a form"))?;
+            }
+            Earlier::Nothing => {}
+        }
+    }
+    Err(Problem::AlreadySent.into())
+}
+
+/// `None` for a request that is no form of ours, or that its handler will refuse unread.
+fn browser_of(cx: &Context, head: &Parts) -> Option<Secret> {
+    let length = head.headers.get(header::CONTENT_LENGTH)?.to_str().ok()?.parse::<usize>().ok()?;
+    let is_form = head.method == Method::POST
+        && length <= MAX_BODY_BYTES
+        && !REPEATABLE.contains(&head.uri.path())
+        && forgery::is_from_own_page(cx, &head.headers);
+    cookies::read(&head.headers, forgery::COOKIE).filter(|_| is_form)
+}
+
+/// By the fields and not the bytes, since a browser draws a new boundary for each upload.
+fn key_of(cx: &Context, head: &Parts, browser: &Secret, fields: Fields) -> Option<FormKey> {
+    fields.get("page_id")?;
+    let fields = serde_json::json!([head.uri.path(), fields.into_iter().collect::<Vec<_>>()]);
+    Some(FormKey::new(cx, &[browser, &fields.to_string().into()]))
+}
+
+async fn act(cx: Context, key: FormKey, before: String, request: Request, next: Next) -> Page {
+    let response = next.run(request).await;
+    if response.status().as_u16() >= 400 || response.extensions().get::<Unchanged>().is_some() {
+        key.release(&cx).await.map_err(log).ok();
+        return Ok(response);
+    }
+    let (head, body) = response.into_parts();
+    let body = axum::body::to_bytes(body, usize::MAX)
+        .await
+        .map_err(Fault::while_trying("read an answer"))?;
+    let after = session_cookie::set_in(&head.headers).unwrap_or(before.clone());
+    let kept = async {
+        let text = |(name, value): (&HeaderName, &HeaderValue)| {
+            Some((name.to_string(), value.to_str().ok()?.to_owned()))
+        };
+        let answer = Answer {
+            status: head.status.as_u16(),
+            headers: head.headers.iter().filter_map(text).collect(),
+            body: String::from_utf8_lossy(&body).into_owned(),
+            is_signed_in: session_cookie::is_live(&cx, &after).await?,
+            cookies: [before, after],
+        };
+        key.keep(&cx, &answer).await
+    };
+    // The form has acted, so its answer is given even if it cannot be kept.
+    kept.await.map_err(log).ok();
+    Ok(Response::from_parts(head, body.into()))
+}
+
+fn log(fault: Fault) {
+    tracing::warn!(%fault, "could not note what came of a form");
+}
+
+/// Marks an answer that is no error, though its form has not acted: one that asks to sign in first.
+#[derive(Clone, Copy)]
+pub struct Unchanged;
+
+impl Answer {
+    async fn repeat(self, cx: &Context, cookie: &str) -> Page {
+        let [before, after] = &self.cookies;
+        let is_same_session = cookie == before || cookie == after;
+        if !is_same_session && session_cookie::is_live(cx, cookie).await? {
+            return Err(Problem::OtherAccount.into());
+        }
+        if !is_same_session || (self.is_signed_in && !session_cookie::is_live(cx, after).await?) {
+            return Err(Problem::AlreadySent.into());
+        }
+        let header = |(name, value): (String, String)| {
+            Some((name.parse::<HeaderName>().ok()?, value.parse().ok()?))
+        };
+        let headers: HeaderMap = self.headers.into_iter().filter_map(header).collect();
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::OK);
+        Ok((status, headers, Body::from(self.body)).into_response())
+    }
+}

@@ -1,0 +1,224 @@
+//! Every form is sent twice at once, and then once more. It acts once, and each gets the same answer.
+
+use std::collections::BTreeSet;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use postern_app::console::actions;
+
+use crate::support::admin::Furnished;
+use crate::support::authn::NEW_PASSWORD;
+use crate::support::browser::form_to;
+use crate::support::factors::Passkey;
+use crate::support::mail::Inbox;
+use crate::support::upstream::*;
+use crate::support::*;
+
+struct Twice<'a> {
+    site: &'a Furnished,
+    browser: Browser,
+    /// The last part of the route of each form that has been sent, and of each that a page has had.
+    sent: BTreeSet<String>,
+    seen: BTreeSet<String>,
+}
+
+/// Where its forms post to.
+fn routes(page: &Reply) -> Vec<String> {
+    let actions = page.attributes("form[method=post]", "action");
+    actions.iter().map(|action| action.split('?').next().unwrap().to_owned()).collect()
+}
+
+impl<'a> Twice<'a> {
+    fn new(site: &'a Furnished, browser: Browser) -> Self {
+        Self { site, browser, sent: BTreeSet::new(), seen: BTreeSet::new() }
+    }
+
+    /// Follows the answer, and gives the page that it leads to.
+    async fn send(&mut self, page: &Reply, route: &str, typed: &[(&str, &str)]) -> Reply {
+        self.seen.extend(routes(page));
+        self.sent.insert(routes(&page.part(&form_to(route))).remove(0));
+        let press = || self.browser.save(page, route, typed);
+        let (first, second) = tokio::join!(press(), press());
+        assert!(first.status < 400, "{route}: {}", first.text("main"));
+        self.site.db.until_outbox_is_empty().await;
+        let before = self.site.db.dump().await;
+        let third = press().await;
+        assert!(self.site.db.dump().await == before, "{route} acted again");
+        let answer = |it: &Reply| (it.status, it.headers.get("location").cloned(), it.body.clone());
+        assert_eq!([answer(&second), answer(&third)], [answer(&first), answer(&first)], "{route}");
+        self.browser.follow(first).await
+    }
+
+    async fn open(&mut self, page: &str, route: &str, typed: &[(&str, &str)]) -> Reply {
+        let page = self.browser.get(&self.site.with_ids(page)).await;
+        self.send(page.assert_status(200), route, typed).await
+    }
+}
+
+#[tokio::test]
+async fn every_form_of_the_console() {
+    let inbox = Inbox::start().await;
+    let site = Furnished::with(&[("POSTERN_SMTP_URL", &inbox.url)], "sample").await;
+    let mut it = Twice::new(&site, site.console().await);
+    let hook = format!("{}/hook", site.upstream.url);
+    let provider = [
+        ("name", "Second"),
+        ("issuer", &*site.upstream.url),
+        ("client_id", CLIENT_ID),
+        ("client_secret", "s"),
+    ];
+    let forms: [(&str, &str, &[_]); _] = [
+        ("/accounts/{account}", "amend_account", &[("first_name", "Typed")]),
+        ("/accounts/{account}?tab=security", "issue_recovery_link", &[]),
+        ("/accounts/{account}?tab=groups", "leave_group", &[]),
+        ("/accounts/{account}?tab=groups", "join_group", &[("groups", "sample")]),
+        (
+            "/accounts/{account}?tab=security",
+            "set_temporary_password",
+            &[("password", NEW_PASSWORD)],
+        ),
+        ("/accounts/{account}?tab=security", "unlink_identity", &[]),
+        ("/accounts/{account}", "take_measure", &[]),
+        ("/accounts/{account}", "unlock_account", &[]),
+        ("/accounts/new", "create_account", &[("username", "newcomer")]),
+        ("/accounts/new", "withdraw_invitation", &[]),
+        ("/accounts/new", "invite", &[("invitee", "new@example.com")]),
+        ("/api-keys", "delete_api_key", &[]),
+        ("/api-keys", "create_api_key", &[("name", "Sync"), ("scopes", "audit:read")]),
+        ("/applications/new", "create_application", &[("name", "New"), ("redirect_uris", &hook)]),
+        ("/applications/edit?id=wiki", "update_application", &[("name", "Typed")]),
+        ("/applications/edit?id=wiki", "rotate_secret", &[]),
+        ("/applications/edit?id=wiki", "delete_application", &[]),
+        ("/applications/open", "set_open_clients", &[("registration", "true")]),
+        (
+            "/forward-auth",
+            "protect_site",
+            &[("name", "Site"), ("sites", "https://site.example.com")],
+        ),
+        ("/groups", "create_group", &[("name", "More")]),
+        ("/groups/{group}", "remove_member", &[]),
+        ("/groups/{group}", "add_member", &[("member", EMAIL)]),
+        ("/groups/{group}", "rename_group", &[("name", "Renamed")]),
+        ("/groups/{group}", "delete_group", &[]),
+        ("/providers/new?kind=oidc", "create_provider", &provider),
+        ("/providers/{provider}", "check_provider", &[]),
+        ("/providers/{provider}", "test_provider", &[]),
+        ("/providers/{provider}", "update_provider", &[("name", "Typed")]),
+        ("/providers/{provider}", "switch_provider", &[]),
+        ("/providers/{provider}", "delete_provider", &[]),
+        ("/provisioning", "create_scim_key", &[("name", "Directory")]),
+        ("/branding", "send_test_mail", &[]),
+        ("/branding", "set_branding", &[("name", "Typed")]),
+        ("/policy", "set_policy", &[("signup", "invitation")]),
+        ("/signing-keys", "rotate_keys", &[]),
+        ("/tenants", "create_tenant", &[("slug", "beta"), ("name", "Beta")]),
+        ("/tenants/beta", "issue_setup_link", &[]),
+        ("/tenants/beta", "delete_tenant", &[("repeated", "beta")]),
+        ("/webhooks", "create_webhook", &[("url", &hook), ("events", "none")]),
+        ("/webhooks/{webhook}", "resend_delivery", &[]),
+        ("/webhooks/{webhook}", "update_webhook", &[("events", "none")]),
+        ("/webhooks/{webhook}", "delete_webhook", &[]),
+    ];
+    for (page, action, typed) in forms {
+        it.open(&format!("/admin{page}"), &format!("/{action}"), typed).await;
+    }
+    let file = BASE64_STANDARD.encode("email\nimported@example.com\n");
+    let preview = it.open("/admin/accounts/import", "/preview_import", &[("file", &file)]).await;
+    it.send(&preview, "/import_accounts", &[]).await;
+
+    assert_eq!(it.sent, actions::ALL.iter().map(|(path, _)| path.to_string()).collect());
+    assert_eq!(site.audit("client.rotate_secret").await.len(), 1);
+}
+
+#[tokio::test]
+async fn every_form_of_the_hosted_pages() {
+    let mut inbox = Inbox::start().await;
+    let site = Furnished::with(&[("POSTERN_SMTP_URL", &inbox.url)], "sample").await;
+    let mut it = Twice::new(&site, site.browser());
+    let name = "newcomer@example.com";
+    let password = [("login", name), ("password", PASSWORD)];
+    inbox.drain(&site).await;
+    let mut mailed = async |subject: &str| loop {
+        let letter = inbox.next().await;
+        if letter.subject.contains(subject) {
+            break letter;
+        }
+    };
+
+    it.open("/signup", "/signup", &[("email", name)]).await;
+    it.open(&mailed("account").await.link(), "/signup/finish", &password[1..])
+        .await
+        .assert_says(200, name);
+    it.open("/settings", "/settings", &[("city", "Lyon")]).await;
+    it.open("/settings", "/logout", &[]).await;
+    let asked = it.open("/login", "/login", &[("login", name), ("decision", "mail")]).await;
+    it.send(&asked, "/login/mail", &[("code", &mailed("sign-in link").await.code())]).await;
+    it.open("/settings", "/logout", &[]).await;
+    it.open("/login", "/login", &[("login", name), ("decision", "mail")]).await;
+    it.open(&mailed("sign-in link").await.link(), "/login/link", &[]).await;
+
+    let approval = it.browser.authorize(&[("scope", "openid email")]).await;
+    assert!(it.send(&approval, "/approve", &[]).await.returned().contains_key("code"));
+    it.open("/settings/applications", "/revoke", &[]).await;
+    let approval =
+        it.open("/device", "/device", &[("user_code", &it.browser.device_codes().await.1)]).await;
+    it.send(&approval, "/approve", &[]).await.assert_says(200, "connected");
+    it.open("/settings/keys/new", "/keys/new", &[("key", include_str!("support/ssh/ed25519.pub"))])
+        .await;
+    it.open("/settings/keys", "/keys/remove", &[]).await;
+    let begun = it.open("/settings/security", "/corp/link", &[]).await;
+    site.upstream.says(json!({ "sub": "newcomer" }));
+    site.come_back(&it.browser, begun).await.assert_status(303);
+    it.open("/settings/security", "/corp/unlink", &[]).await;
+    for route in ["/sessions/end", "/end-others"] {
+        site.advance(SECOND);
+        site.browser().sign_in(name, PASSWORD).await.assert_status(303);
+        it.open("/settings/sessions", route, &[]).await;
+    }
+
+    let offer = it.browser.get("/settings/totp").await;
+    let totp = offer.offered_totp();
+    it.send(&offer, "/settings/totp", &[("otp", &site.otp(&totp, 0))]).await.recovery_codes();
+    let codes = it.open("/settings/security", "/recovery-codes", &[]).await.recovery_codes();
+    it.open("/settings", "/logout", &[]).await;
+    site.next_totp_step().await;
+    let step = it.open("/login", "/login", &password).await;
+    it.send(&step, "/login/code", &[("otp", &site.otp(&totp, 0))]).await.assert_says(200, name);
+    it.open("/settings", "/logout", &[]).await;
+    it.open("/recover", "/recover", &password[..1]).await;
+    let step = it.open(&mailed("Recover").await.link(), "/recover/password", &password[1..]).await;
+    it.send(&step, "/login/code", &[("otp", &codes[0])]).await.assert_says(200, name);
+
+    let passkey = Passkey::new(&site);
+    let offer = it.browser.get("/settings/passkeys/new").await;
+    it.send(&offer, "/passkeys/new", &[("credential", &passkey.answer(&offer))]).await;
+    it.open("/settings", "/logout", &[]).await;
+    let login = it.browser.get("/login").await;
+    it.send(&login, "/login/passkey", &[("credential", &passkey.answer(&login))]).await;
+    it.open("/settings/security", "/totp/remove", &[]).await;
+    it.open("/settings/security", "/passkeys/remove", &[]).await;
+    it.open("/settings/password", "/settings/password", &[("password", NEW_PASSWORD)]).await;
+    it.open("/settings/email", "/settings/email", &[("email", "moved@example.com")]).await;
+    it.open(&mailed("Confirm").await.link(), "/email/confirm", &[]).await;
+    it.open("/settings/delete", "/settings/delete", &[("name", "moved@example.com")]).await;
+    it.open(&site.setup_links[0], "/setup", &[("email", name), ("password", PASSWORD)]).await;
+
+    assert_eq!(Vec::from_iter(it.seen.difference(&it.sent)), [""; 0]);
+}
+
+#[tokio::test]
+async fn answer_is_not_given_again_after_signing_out_or_to_another_browser() {
+    let postern = Postern::start().await;
+    let member = postern.member().await;
+    member.add_totp(&postern).await;
+    let page = member.get("/settings/security").await;
+    let code = member.press(&page, "/recovery-codes", &[]).await.recovery_codes().remove(0);
+    assert!(!postern.db.dump().await.contains(&code));
+
+    let neighbour = postern.browser();
+    neighbour.keep_cookie(&format!("csrf={}; Path=/", member.cookie("csrf").unwrap()));
+    neighbour.press(&page, "/recovery-codes", &[]).await.assert_status(409);
+    let session = member.cookie("session").unwrap();
+    member.sign_out().await;
+    member.keep_cookie(&format!("session={session}; Path=/"));
+    member.press(&page, "/recovery-codes", &[]).await.assert_status(409);
+}
