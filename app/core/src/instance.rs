@@ -119,7 +119,7 @@ impl Core {
             outbox: Outbox(signals.clone()),
             machine_tokens: AtomicU64::default(),
             mailer,
-            outbound: Outbound::new(&policy.outbound_allow),
+            outbound: Outbound::new(&policy.outbound_allow, policy.outbound_proxy.clone()),
             public_url,
             policy,
             clock,

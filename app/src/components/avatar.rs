@@ -48,6 +48,10 @@ pub enum Vendor {
     Keycloak,
     Onelogin,
     Jumpcloud,
+    Gitlab,
+    Linkedin,
+    Slack,
+    Auth0,
 }
 
 impl From<Preset> for Vendor {
@@ -59,6 +63,12 @@ impl From<Preset> for Vendor {
             Preset::Apple => Self::Apple,
             Preset::Facebook => Self::Facebook,
             Preset::Discord => Self::Discord,
+            Preset::Gitlab => Self::Gitlab,
+            Preset::Linkedin => Self::Linkedin,
+            Preset::Slack => Self::Slack,
+            Preset::Okta => Self::Okta,
+            Preset::Auth0 => Self::Auth0,
+            Preset::Keycloak => Self::Keycloak,
         }
     }
 }
@@ -97,6 +107,9 @@ pub fn VendorLogo(vendor: Option<Vendor>) -> impl IntoView {
         Some(Vendor::Apple) => (si::SiApple, "currentColor"),
         Some(Vendor::Facebook) => (si::SiFacebook, "#0866ff"),
         Some(Vendor::Discord) => (si::SiDiscord, "#5865f2"),
+        Some(Vendor::Gitlab) => (si::SiGitlab, "#fc6d26"),
+        Some(Vendor::Slack) => (si::SiSlack, "currentColor"),
+        Some(Vendor::Auth0) => (si::SiAuth0, "#eb5424"),
         Some(Vendor::Okta) => (si::SiOkta, "#007dc1"),
         Some(Vendor::Keycloak) => (si::SiKeycloak, "#008aaa"),
         Some(Vendor::Microsoft | Vendor::Entra | Vendor::Adfs) => {
@@ -110,8 +123,12 @@ pub fn VendorLogo(vendor: Option<Vendor>) -> impl IntoView {
             }
             .into_any();
         }
-        Some(lettered @ (Vendor::Onelogin | Vendor::Jumpcloud)) => {
-            let letter = if lettered == Vendor::Onelogin { "1" } else { "J" };
+        Some(lettered @ (Vendor::Onelogin | Vendor::Jumpcloud | Vendor::Linkedin)) => {
+            let letter = match lettered {
+                Vendor::Onelogin => "1",
+                Vendor::Linkedin => "in",
+                _ => "J",
+            };
             return view! { <span aria-hidden="true" data-hue="1" data-initials=letter class="avatar h-5 w-5 rounded-full text-xs"></span> }.into_any();
         }
         None => return view! { <Icon icon=lu::LuBuilding2 /> }.into_any(),

@@ -25,6 +25,8 @@ location = /.postern/check {{
   proxy_ssl_verify on;
   proxy_ssl_verify_depth 4;
   proxy_ssl_trusted_certificate /etc/ssl/certs/ca-certificates.crt;
+  proxy_buffer_size 32k;
+  proxy_buffers 4 32k;
   proxy_pass_request_body off;
   proxy_set_header Content-Length \"\";
   proxy_set_header X-Forwarded-Uri $request_uri;

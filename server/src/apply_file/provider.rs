@@ -27,6 +27,9 @@ pub fn read(entry: &Entry, reader: &Reader<'_>) -> Result<(ProviderDraft, Origin
                 MAX_METADATA_BYTES + 1,
                 &at,
             )?;
+            if bytes.len() as u64 > MAX_METADATA_BYTES {
+                return Err(reader.error(at, "This metadata file is larger than 8 MiB."));
+            }
             (name, value) = (
                 "idp_metadata_xml",
                 saml::decode_xml(&bytes)

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Arg, Args, Subcommand, ValueEnum};
+use postern_core::management::import::DateOrder;
 use postern_core::platform::tenant::{DEFAULT_SLUG, Slug};
 
 use crate::settings::catalogue;
@@ -63,9 +64,10 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Import {
-    /// CSV, JSON or JSON Lines (also from Keycloak or Auth0, also under gzip), or - for standard
+    /// Files or a folder of CSV, .xlsx, JSON, LDIF or another system's export, or - for standard
     /// input; or a Keratin AuthN database, as an SQLite file or a postgres:// URL
-    pub file: PathBuf,
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     /// The tenant to import into
     #[arg(long, default_value = DEFAULT_SLUG)]
     pub tenant: Slug,
@@ -75,9 +77,18 @@ pub struct Import {
     /// Import the valid rows even if others are not
     #[arg(long)]
     pub skip_invalid: bool,
-    /// For a file that is neither UTF-8 nor UTF-16, such as windows-1252
+    /// Such as windows-1252, if the guess is wrong
     #[arg(long)]
     pub encoding: Option<String>,
+    /// What a column means, such as upn=username, or notes=ignore
+    #[arg(long, value_name = "COLUMN=FIELD")]
+    pub map: Vec<String>,
+    /// day-first or month-first, for dates such as 01/02/2027
+    #[arg(long)]
+    pub dates: Option<DateOrder>,
+    /// A file with the password hash parameters that Firebase's console shows
+    #[arg(long, value_name = "FILE")]
+    pub firebase_hash_config: Option<PathBuf>,
     /// Give a new number to each account here whose number an imported one needs
     #[arg(long)]
     pub renumber: bool,

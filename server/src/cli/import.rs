@@ -1,15 +1,16 @@
 //! `postern import FILE`
 
 use std::io::{IsTerminal, Read, stderr};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::{Context as _, Result, anyhow, ensure};
 use postern_core::management::import::{
     self, AuthnKey, Options, Report, RowReport, Source, Verdict,
 };
 use postern_core::platform::store::Location;
 use postern_core::{AdminError, Secret};
+use std::fs::DirEntry;
 use tempfile::NamedTempFile;
 
 use super::commands::Import;
@@ -36,13 +37,33 @@ fn source(path: &Path) -> Result<(Source, Option<NamedTempFile>)> {
     if text == "-" || !path.is_file() || path.starts_with("/dev") {
         let mut copy = NamedTempFile::new()?;
         std::io::copy(&mut input, &mut copy).with_context(failed)?;
-        return Ok((Source::File(copy.path().to_owned()), Some(copy)));
+        return Ok((Source::Files(vec![copy.path().to_owned()]), Some(copy)));
     }
     let mut start = [0; 16];
     Ok(match input.read_exact(&mut start).is_ok() && start == *b"SQLite format 3\0" {
         true => (Source::Authn(Location::Sqlite(path.to_owned())), None),
-        false => (Source::File(path.to_owned()), None),
+        false => (Source::Files(vec![path.to_owned()]), None),
     })
+}
+
+/// The files of a folder come in the order of their names. Hidden ones are left out.
+fn files_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut all = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            ensure!(path.is_file(), "cannot read {}: it is no file or folder", path.display());
+            all.push(path.clone());
+            continue;
+        }
+        let entries = path.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+        let mut entries = entries.with_context(|| format!("cannot read {}", path.display()))?;
+        entries.retain(|it| {
+            it.path().is_file() && !it.file_name().to_string_lossy().starts_with(['.', '~'])
+        });
+        entries.sort_by_key(DirEntry::file_name);
+        all.extend(entries.iter().map(DirEntry::path));
+    }
+    Ok(all)
 }
 
 /// The default is Postern's own secret key, which is AuthN's wherever it has taken over AuthN's
@@ -56,9 +77,26 @@ fn authn_key(settings: &Settings) -> Result<Option<AuthnKey>> {
 }
 
 pub async fn run(settings: Settings, asked: Import) -> Result<ExitCode> {
-    let Import { file, tenant, dry_run, skip_invalid, encoding, renumber, drop_unknown_links } =
-        asked;
-    let (source, _copy) = source(&file)?;
+    let Import {
+        files,
+        tenant,
+        dry_run,
+        skip_invalid,
+        encoding,
+        map,
+        dates,
+        firebase_hash_config,
+        renumber,
+        drop_unknown_links,
+    } = asked;
+    let (source, _copy) = match files.as_slice() {
+        [one] if !one.is_dir() => source(one)?,
+        several => (Source::Files(files_in(several)?), None),
+    };
+    let firebase_hash_config = firebase_hash_config
+        .map(|path| crate::text::read_file(&path))
+        .transpose()?
+        .map(Secret::from);
     let authn_key = if matches!(source, Source::Authn(_)) { authn_key(&settings)? } else { None };
     let options = Options {
         dry_run,
@@ -66,11 +104,15 @@ pub async fn run(settings: Settings, asked: Import) -> Result<ExitCode> {
         renumber,
         drop_unknown_links,
         encoding,
+        map,
+        dates,
+        firebase_hash_config,
         authn_key,
         max_plain_passwords: None,
     };
     let Opened { core, throwaway: _kept } = database::open_to_change(settings, dry_run).await?;
 
+    core.store.prepare_for_bulk_writes().await?;
     let mut observe = |report: &Report, row| {
         print_row(report, row, dry_run);
         show_progress(report);
@@ -87,10 +129,11 @@ pub async fn run(settings: Settings, asked: Import) -> Result<ExitCode> {
 
 fn print_row(
     report: &Report,
-    RowReport { row, name, verdict, problem }: RowReport,
+    RowReport { row, file, name, verdict, problem }: RowReport,
     is_dry_run: bool,
 ) {
     let name = if name.is_empty() { name } else { format!(" ({name})") };
+    let name = file.map(|file| format!(" of {file}")).unwrap_or_default() + &name;
     match (verdict, problem) {
         _ if report.written => {}
         (Verdict::Existing, Some(problem)) => {
@@ -115,9 +158,10 @@ fn show_progress(&Report { written, new, existing, invalid, .. }: &Report) {
 }
 
 fn conclude(
-    Report { written, new, existing, invalid, notes }: &Report,
+    Report { written, new, existing, invalid, notes, remarks }: &Report,
     options: &Options,
 ) -> ExitCode {
+    remarks.iter().for_each(|remark| say(format_args!("{remark}")));
     for (note, accounts) in notes {
         say(format_args!("note: {note} ({accounts} of {new})"));
     }

@@ -1,7 +1,7 @@
 //! `postern ssh-keys LOGIN`, for OpenSSH's `AuthorizedKeysCommand`.
 
 use anyhow::Result;
-use postern_core::management::ssh_keys;
+use postern_core::management::{clients, ssh_keys};
 use postern_core::platform::tenant::{SignupMode, Slug};
 
 use super::{remark, say};
@@ -19,6 +19,11 @@ pub async fn run(
     let admin = as_operator(&core, tenant).await?;
     if group.is_none() && admin.context().tenant.signup == SignupMode::Open {
         remark("postern: signup is open, so anyone can take a free login. Give --group");
+    }
+    if let Some(group) = group
+        && !clients::missing_groups(&admin, &[group.to_owned()]).await?.is_empty()
+    {
+        remark(format_args!("postern: there is no group {group}, so no key is printed"));
     }
     let keys = ssh_keys::authorized(&admin, login, group).await;
     core.store.close().await;

@@ -29,7 +29,10 @@ pub fn door() -> Routes {
             .ends("401")
             .answers_text("403", "text/plain")
             .ends("503");
-    Routes::new("Forward auth", |operation| operation).on("GET /forward-auth", check, operation)
+    // Some proxies ask with the method of the request that they ask about.
+    Routes::new("Forward auth", |operation| operation)
+        .on("GET /forward-auth", check, operation)
+        .with(|router| router.method_not_allowed_fallback(check))
 }
 
 /// The request's path is only ever appended, so it cannot name another host.

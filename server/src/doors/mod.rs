@@ -17,10 +17,12 @@ mod sso;
 
 use std::sync::Arc;
 
-use axum::Router;
+use axum::http::Uri;
 use axum::middleware::{from_fn, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use postern_core::Core;
+use axum::{Extension, Router};
+use postern_core::{Caller, Core};
 
 use crate::http::openapi::Routes;
 use crate::http::{App, Shared, assets, name_route};
@@ -49,9 +51,16 @@ pub fn router(core: Core, settings: Settings) -> anyhow::Result<(App, Router)> {
     let routes = pages::routes()
         .merge(doors.router)
         .merge(reference::routes())
-        .fallback(pages::not_found)
+        .fallback(not_found)
         .layer(from_fn_with_state(app.clone(), context::enter))
         .merge(tenantless)
         .with_state(app.clone());
     Ok((app, routes))
+}
+
+async fn not_found(Extension(caller): Extension<Caller>, uri: Uri) -> Response {
+    match uri.path().starts_with("/api/v1/auth/external/") {
+        true => external::not_found(&caller),
+        false => pages::not_found().await.into_response(),
+    }
 }

@@ -16,6 +16,8 @@ pub fn locate(app: &App, request: &mut Request) {
     let public_path = app.core.public_url.path();
     let (slug, route) =
         split_well_known(path, public_path).unwrap_or_else(|| split(path, public_path));
+    let tidied = tidy_scim(route);
+    let route = tidied.as_deref().unwrap_or(route);
     if route != path {
         let query = request.uri().query().map(|query| format!("?{query}")).unwrap_or_default();
         if let Ok(uri) = Uri::try_from(format!("{route}{query}")) {
@@ -23,6 +25,16 @@ pub fn locate(app: &App, request: &mut Request) {
         }
     }
     request.extensions_mut().insert(Located(slug));
+}
+
+/// Directories join their base URL and a path with a slash too many, and differ in case.
+fn tidy_scim(route: &str) -> Option<String> {
+    const KINDS: [&str; 5] =
+        ["Users", "Groups", "Schemas", "ResourceTypes", "ServiceProviderConfig"];
+    let mut parts = route.strip_prefix("/scim/v2/")?.split('/').filter(|part| !part.is_empty());
+    let kind = parts.next()?;
+    let kind = KINDS.into_iter().find(|own| own.eq_ignore_ascii_case(kind)).unwrap_or(kind);
+    Some(["/scim/v2", kind].into_iter().chain(parts).collect::<Vec<_>>().join("/"))
 }
 
 /// RFC 8414 puts the issuer's path after the document's name, where OpenID Connect has it before.

@@ -102,6 +102,12 @@ catalogue! {
         "Mail server; without one, the pages offer no mail",
         "a URL such as smtp://user:password@mail.example.com:587 or smtps://mail.example.com",
     ).secret();
+    SMTP_OAUTH_TOKEN_URL = Setting::new("smtp_oauth_token_url", "Token endpoint for XOAUTH2", "an https URL");
+    SMTP_OAUTH_CLIENT_ID = Setting::new("smtp_oauth_client_id", "Client id for XOAUTH2", "the client id");
+    SMTP_OAUTH_CLIENT_SECRET = Setting::new("smtp_oauth_client_secret", "Its secret", "the client secret").secret();
+    SMTP_OAUTH_REFRESH_TOKEN =
+        Setting::new("smtp_oauth_refresh_token", "The mailbox's refresh token, for Gmail", "a refresh token").secret();
+    SMTP_OAUTH_SCOPE = Setting::new("smtp_oauth_scope", "Scope to ask for, for Microsoft 365", "a scope");
     MAIL_FROM = Setting::new(
         "mail_from",
         "Sender of mail [default: no-reply at the public URL's host]",
@@ -110,6 +116,18 @@ catalogue! {
     TRUSTED_PROXIES = Setting::new("trusted_proxies", "Proxies whose X-Forwarded-For is believed", NETWORKS);
     OUTBOUND_ALLOW = Setting::new("outbound_allow", "Inside networks that clients' and providers' URLs may lead to", NETWORKS);
 
+    OUTBOUND_PROXY = Setting::new(
+        "outbound_proxy",
+        "Proxy for calls to providers, webhooks and clients",
+        "a URL such as http://proxy.example.com:3128",
+    ).secret();
+    OUTBOUND_PROXY_RESOLVES =
+        Setting::new("outbound_proxy_resolves", "Leave names that do not resolve here to that proxy", SWITCH).or("off");
+    OUTBOUND_NO_PROXY = Setting::new(
+        "outbound_no_proxy",
+        "Hosts that are called without that proxy",
+        "comma-separated domains, IP addresses or CIDRs",
+    );
     RATE_LIMITS = Setting::new("rate_limits", "Turn off only for load tests", SWITCH).or("on");
     FAILURES_PER_ACCOUNT = Setting::new(
         "failures_per_account",

@@ -3,6 +3,7 @@
 mod application;
 pub mod catalogue;
 mod network;
+mod outbound;
 mod parse;
 mod providers;
 mod sources;
@@ -34,7 +35,7 @@ pub(crate) use self::sources::variable;
 
 const SECOND: Duration = Duration::from_secs(1);
 
-const RATES: [(Limit, &named::Setting); 9] = [
+const RATES: [(Limit, &named::Setting); 11] = [
     (Limit::Registrations, named::REGISTRATIONS_PER_MINUTE),
     (Limit::Diagnoses, named::DIAGNOSES_PER_MINUTE),
     (Limit::Requests, named::REQUESTS_PER_MINUTE),
@@ -42,6 +43,8 @@ const RATES: [(Limit, &named::Setting); 9] = [
     (Limit::LinkRequests, named::LINK_REQUESTS_PER_MINUTE),
     (Limit::SsoLogins, named::SSO_LOGINS_PER_MINUTE),
     (Limit::SsoCallbacks, named::SSO_CALLBACKS_PER_MINUTE),
+    (Limit::ExternalLogins, named::SSO_LOGINS_PER_MINUTE),
+    (Limit::ExternalCallbacks, named::SSO_CALLBACKS_PER_MINUTE),
     (Limit::SsoLinks, named::SSO_LINKS_PER_MINUTE),
     (Limit::SsoUnlinks, named::SSO_UNLINKS_PER_MINUTE),
 ];
@@ -79,6 +82,7 @@ impl Settings {
     pub fn load(flags: &Variables, environment: Variables) -> Result<Self> {
         let mut from = Sources::gather(flags, &environment)?;
         let application = application::read(&mut from)?;
+        outbound::note_ignored_proxy(&mut from, &environment);
         Ok(Self {
             listen: network::listen(&from)?,
             public_port: from.optional(named::PUBLIC_PORT, parse::number(0..=u16::MAX))?,
@@ -96,7 +100,7 @@ impl Settings {
             authn_same_site: from.get(named::SAME_SITE, parse::same_site)?,
             authn_cookie_persists: from.get(named::REFRESH_TOKEN_EXPLICIT_EXPIRY, parse::switch)?,
             providers: providers::read(&from)?,
-            smtp: from.optional(named::SMTP_URL, str::parse)?,
+            smtp: outbound::relay(&from)?,
             mail_from: from.optional(named::MAIL_FROM, str::parse)?,
             policy: policy(&from)?,
             log_level: from
@@ -181,6 +185,7 @@ fn policy(from: &Sources) -> Result<Policy> {
         outbound_allow: from
             .optional(named::OUTBOUND_ALLOW, parse::list(parse::network))?
             .unwrap_or_default(),
+        outbound_proxy: outbound::proxy(from)?,
         audit_retention: from.get(named::AUDIT_RETENTION, |text| {
             (!text.eq_ignore_ascii_case("forever")).then(|| parse::duration(DAY)(text)).transpose()
         })?,

@@ -49,3 +49,23 @@ async fn any_part_of_a_name_is_found_as_accounts_come_change_and_go() {
     assert!(found(&api, "example.org").await.is_empty());
     assert_eq!([found(&api, "named").await, found(&api, "other@").await], [["renamed"]; 2]);
 }
+
+#[tokio::test]
+async fn backend_finds_exactly_one_person_and_pages_through_all_while_they_change() {
+    let sso = crate::support::sso::Sso::bare(&[]).await;
+    let api = sso.api().await;
+    for email in ["ann@acme.test", "joann@acme.test", "ann@acme.test.example"] {
+        api.create_entry("/accounts", json!({ "email": email })).await;
+    }
+    assert_eq!(api.listed("/accounts?email=ANN@acme.test", "email").await, ["ann@acme.test"]);
+    assert_eq!(api.listed("/accounts?email=", "email").await, [""; 0]);
+    assert_eq!(api.listed("/accounts?active_since=2027-01-15", "role").await, ["owner"]);
+    assert_eq!(api.listed("/accounts?inactive_since=2027-01-15", "role").await, ["member"; 3]);
+    assert_eq!(api.get("/accounts?mail=a&q=a").await.json()["ignored_parameters"], json!(["mail"]));
+
+    let first = api.get("/accounts?per_page=1").await;
+    api.call(reqwest::Method::POST, &format!("/accounts/{}/archive", first.string("/items/0/id")))
+        .await;
+    let next = format!("/accounts?per_page=1&cursor={}", first.json()["next_cursor"]);
+    assert_eq!(api.listed(&next, "email").await, ["joann@acme.test"]);
+}

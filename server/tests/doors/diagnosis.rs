@@ -127,7 +127,9 @@ async fn refused_logout_and_a_providers_name_can_be_found() {
     let console = site.console().await;
     let route =
         "/oidc/logout?client_id=wiki&post_logout_redirect_uri=https://wiki.example.com/bye/";
-    let reference = site.browser().get(route).await.text("main p span.font-mono");
+    site.browser().get(route).await.assert_status(303);
+    let found = console.get("/admin/doctor?q=wiki").await;
+    let reference = found.text("main td.whitespace-nowrap a");
     console
         .get(&format!("/admin/doctor/{reference}"))
         .await

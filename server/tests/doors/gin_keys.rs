@@ -18,6 +18,17 @@ async fn add(browser: &Browser, body: Value) -> Reply {
 }
 
 #[tokio::test]
+async fn key_as_putty_saves_it_is_the_same_key() {
+    let postern = Postern::start().await;
+    let member = postern.person("member", "account-read account-write").await;
+    let (head, tail) = RSA.split(' ').nth(1).unwrap().split_at(64);
+    let key = format!(
+        "---- BEGIN SSH2 PUBLIC KEY ----\r\nComment: \"test key\"\r\n{head}\r\n{tail}\r\n---- END SSH2 PUBLIC KEY ----\r\n"
+    );
+    assert_eq!(add(&member, json!({ "key": key })).await.string("/key"), RSA.trim());
+}
+
+#[tokio::test]
 async fn key_is_added_listed_fetched_and_removed() {
     let postern = Postern::start().await;
     let member = postern.person("member", "account-read account-write").await;

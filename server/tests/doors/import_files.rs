@@ -15,13 +15,13 @@ const KEYCLOAK: &str = include_str!("support/imports/keycloak.json");
 const AUTH0: &str = include_str!("support/imports/auth0.ndjson");
 pub const BCRYPT: &str = "$2b$04$Tyb2UWWRgqAkQ9pL4JlkE.vUs5GAU271Zm203cTxCidOM2Z5qQlRu";
 
-async fn import(db: &Database, content: impl AsRef<[u8]>, flags: &[&str]) -> Ran {
+pub async fn import(db: &Database, content: impl AsRef<[u8]>, flags: &[&str]) -> Ran {
     std::fs::write(db.folder.path().join("people"), content).unwrap();
     db.postern(&[&["import", "people"], flags].concat()).await
 }
 
 /// Without what differs from one import to the next.
-async fn accounts(db: &Database, tenant: &str) -> Vec<Value> {
+pub async fn accounts(db: &Database, tenant: &str) -> Vec<Value> {
     let lines = db.postern(&["export", "accounts", "--tenant", tenant]).await.succeeded();
     let read = |line: &str| {
         upstream::merged(line.parse().unwrap(), &json!({ "id": null, "password_changed_at": null }))
@@ -153,10 +153,14 @@ async fn file_that_cannot_be_understood_says_why() {
             "A quote in line 4 is never closed",
         ),
         ("username\n", "holds no accounts"),
-        ("PK\u{3}\u{4}", "Save the sheet as CSV"),
+        ("PK\u{3}\u{4}", "save the sheet as CSV"),
         ("[{\"username\": \"first\"},\n \"hidden\"]", "An account was expected at line 2"),
         ("[{\"username\": \"first\"}", "EOF"),
         ("{\"realm\": \"sample\"}", "holds no users"),
+        (
+            "[{\"username\": \"first\"}, {\"username\": \"second\", \"realm\": null}]",
+            "remove that key",
+        ),
         (
             "[{\"realm\": \"a\", \"users\": []}, {\"realm\": \"b\", \"users\": []}]",
             "several realms",
@@ -190,7 +194,7 @@ async fn bad_rows_are_named_and_change_nothing_unless_skipped_and_no_one_is_adde
         ("spaced,,hidden ,,", "ends with a space"),
         ("dated,,,01/02/2024,", "Give the year first"),
         ("more,,,,,cell", "more cells"),
-        ("Total: 15", "1 of the header's 5 cells"),
+        ("lonely", "1 of the header's 5 cells"),
         ("caf\u{fffd},,,,", "not UTF-8"),
     ];
     let file: String = ["username,email,password,created,role"]

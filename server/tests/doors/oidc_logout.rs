@@ -38,7 +38,7 @@ async fn anything_less_asks_the_person_first() {
     }
     let page = log_out(&browser, &[("id_token_hint", &other.id), BYE, ("state", "s")]).await;
     assert!(browser.is_signed_in().await);
-    browser.submit(&page, &[(BYE.0, "https://other.example/")]).await.assert_status(400);
+
     assert_eq!(
         browser.submit(&page, &[]).await.header("location"),
         "https://wiki.example.com/bye?state=s"
@@ -47,20 +47,26 @@ async fn anything_less_asks_the_person_first() {
 }
 
 #[tokio::test]
-async fn unregistered_return_address_gets_a_page_and_changes_nothing() {
+async fn unusable_return_address_is_ignored_and_the_person_is_asked() {
     let postern = Postern::start().await;
     let browser = postern.member().await;
     let id = browser.tokens(&[]).await.id;
     for asked in [
         &[("id_token_hint", id.as_str()), (BYE.0, "https://other.example/")][..],
         &[("id_token_hint", &id), (BYE.0, CALLBACK)],
-        &[("id_token_hint", &id), ("client_id", "spa")],
         &[("client_id", "spa"), BYE],
         &[BYE],
     ] {
-        log_out(&browser, asked).await.assert_says(400, "not set up correctly");
+        log_out(&browser, asked).await.assert_says(200, "Sign out?");
     }
+    log_out(&browser, &[("id_token_hint", &id), ("client_id", "spa")])
+        .await
+        .assert_says(400, "not set up correctly");
     assert!(browser.is_signed_in().await);
+    let page = log_out(&browser, &[("client_id", "wiki"), BYE]).await;
+    let left = browser.submit(&page, &[(BYE.0, "https://other.example/")]).await;
+    assert!(!left.header("location").contains("other.example"));
+    assert!(!browser.is_signed_in().await);
 }
 
 fn listening(url: &str) -> String {

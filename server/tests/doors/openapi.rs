@@ -3,7 +3,8 @@ use std::path::Path;
 use crate::support::*;
 
 /// Pages and files, a preflight, a 404, and two described routes with a slash at their end.
-const UNDESCRIBED: &str = "/api/accounts/ /assets/{version}/{*name} /oauth/approve /oauth/approve_page \
+const UNDESCRIBED: &str = "/api/accounts/ /assets/{version}/{*name} /in/item/oauth_token \
+    /oauth/approve /oauth/approve_page \
     /oauth/authorize /oauth/login /oauth/login_page /oauth/validate/ /oauth/{provider} \
     /oidc/authorize /oidc/logout /oidc/logout/confirm /openapi /openapi.json /scim/v2/{*unknown}";
 

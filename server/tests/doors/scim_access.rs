@@ -80,9 +80,10 @@ async fn account_is_taken_over_only_by_an_address_that_it_has_verified() {
     scim.operate(&format!("/Users/{}", ids[0]), set("active", false.into()))
         .await
         .assert_status(404);
-    scim.post_json("/Groups", json!({ "displayName": "Staff", "members": [{ "value": ids[0] }] }))
+    scim.post_json("/Groups", json!({ "displayName": "Other", "members": [{ "value": ids[0] }] }))
         .await
-        .assert_flaw(400, "invalidValue");
+        .assert_status(201);
+    assert_eq!(sso.db.count("group_members").await, 0);
     for user in [
         json!({ "userName": EMAIL }),
         json!({ "userName": "worker" }),

@@ -39,7 +39,7 @@ pub async fn mail(core: &Core) -> Finding {
             "POSTERN_SMTP_URL is not set, so nobody can verify an address or recover an account",
         );
     };
-    match mailer.probe().await {
+    match mailer.probe(&core.outbound, core.clock.now()).await {
         Ok(()) => Level::Ok.about("mail", "the mail server accepts a connection"),
         Err(error) => Level::Failed.about("mail", format!("{error}. Check POSTERN_SMTP_URL")),
     }

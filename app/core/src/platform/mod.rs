@@ -13,7 +13,7 @@ pub mod ids;
 pub mod limits;
 pub mod mail;
 pub mod names;
-pub(crate) mod outbound;
+pub mod outbound;
 pub mod outbox;
 pub mod paging;
 pub mod picture;

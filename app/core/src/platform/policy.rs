@@ -25,6 +25,7 @@ pub struct Policy {
     pub provider_timeout: Duration,
     /// Inside networks that URLs in a tenant's configuration may lead to.
     pub outbound_allow: Vec<ipnet::IpNet>,
+    pub outbound_proxy: Option<super::outbound::Proxy>,
 }
 
 impl Policy {
@@ -76,9 +77,11 @@ pub enum Limit {
     /// Traces of refused client requests. Past the limit, such requests are still refused, but
     /// leave no trace.
     Diagnoses,
-    /// The next four are for the APIs whose documents state these limits.
+    /// The rest are for the APIs whose documents state these limits.
     SsoLogins,
     SsoCallbacks,
+    ExternalLogins,
+    ExternalCallbacks,
     SsoLinks,
     SsoUnlinks,
 }

@@ -50,7 +50,7 @@ pub(crate) fn comparable(url: &Url) -> Url {
 }
 
 /// Codes and secrets travel to these, and browsers are sent to one.
-pub(crate) fn is_safe_endpoint(url: &Url) -> bool {
+pub fn is_safe_endpoint(url: &Url) -> bool {
     matches!(url.scheme(), "http" | "https") && parse_redirect_uri(url.as_str()).is_ok()
 }
 

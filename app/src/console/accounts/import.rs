@@ -8,7 +8,7 @@ use crate::console::prelude::*;
 
 pub const ROUTE: &str = "/admin/accounts/import";
 const ENCODINGS: [(&str, &str); 7] = [
-    ("", "UTF-8 or UTF-16"),
+    ("", "Find out"),
     ("windows-1252", "Western European (Windows-1252)"),
     ("windows-1250", "Central European (Windows-1250)"),
     ("windows-1251", "Cyrillic (Windows-1251)"),
@@ -20,6 +20,9 @@ const ENCODINGS: [(&str, &str); 7] = [
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Choices {
     encoding: String,
+    map: Vec<String>,
+    dates: String,
+    firebase: String,
     drop_unknown_links: bool,
     skip_invalid: bool,
 }
@@ -39,7 +42,7 @@ pub async fn load(_: &Console) -> Loaded {
 #[component]
 fn ImportPage() -> impl IntoView {
     let imported = match &Console::current().echo {
-        Echo::Report(Report::Import(imported)) => Some(imported.clone()),
+        Echo::Report(Report::Import(imported)) => Some(imported.as_ref().clone()),
         _ => None,
     };
     let emphasis = if imported.is_some() { Emphasis::Secondary } else { Emphasis::Primary };
@@ -49,8 +52,13 @@ fn ImportPage() -> impl IntoView {
             <Panel title="Choose a file" lead="Larger files and AuthN databases go through the command postern import.">
                 <ServerForm action=PreviewImport::PATH submit="Preview" emphasis>
                     <Field kind="file" name="file" label="File" max_bytes=upload::MAX_BYTES
-                        hint="CSV, JSON or JSON Lines, or an export from Keycloak or Auth0, of up to 700 KiB." />
-                    <Select name="encoding" label="Encoding" options=ENCODINGS />
+                        hint="CSV, Excel, JSON or LDIF, of up to 700 KiB. Exports of Keycloak, Auth0, Entra, Google, Okta and others are recognised." />
+                    <Field kind="textarea" name="map" label="What columns mean" hint="Only for those that are not recognised. One on each line, such as upn=username or notes=ignore." />
+                    <Folded summary="Encoding, dates and Firebase">
+                        <Select name="encoding" label="Encoding" options=ENCODINGS />
+                        <Select name="dates" label="01/02/2027 has" options=[("", "What the other dates show"), ("day-first", "The day first"), ("month-first", "The month first")] />
+                        <Field kind="textarea" name="firebase" label="Firebase's password hash parameters" />
+                    </Folded>
                     <Checkbox name="drop_unknown_links" label="Drop links to unknown providers" hint="Otherwise such a row is invalid." />
                 </ServerForm>
             </Panel>
@@ -58,7 +66,7 @@ fn ImportPage() -> impl IntoView {
     }
 }
 
-fn row(RowReport { row, name, verdict, problem }: RowReport) -> AnyView {
+fn row(RowReport { row, name, verdict, problem, .. }: RowReport) -> AnyView {
     let (label, tone) = match verdict {
         Verdict::New => ("New", Tone::Good),
         Verdict::Existing => ("Already here", Tone::Neutral),
@@ -70,7 +78,7 @@ fn row(RowReport { row, name, verdict, problem }: RowReport) -> AnyView {
 #[component]
 fn Findings(imported: Imported) -> impl IntoView {
     let Imported { summary, sealed_file, choices } = imported;
-    let import::Report { written, new, existing, invalid, notes } = summary.report;
+    let import::Report { written, new, existing, invalid, notes, remarks } = summary.report;
     let counts = format!("{new} new, {existing} already here, {invalid} invalid.");
     let (title, tone, message) = match written {
         true => ("Result", Tone::Good, format!("Imported: {counts}")),
@@ -85,6 +93,9 @@ fn Findings(imported: Imported) -> impl IntoView {
             <ServerForm action=ImportAccounts::PATH submit>
                 <Value name="sealed_file" value=sealed_file />
                 <Value name="encoding" value=choices.encoding />
+                <Value name="map" value=choices.map.join("\n") />
+                <Value name="dates" value=choices.dates />
+                <Value name="firebase" value=choices.firebase />
                 <Value name="drop_unknown_links" value=choices.drop_unknown_links />
                 <Value name="skip_invalid" value=skips />
             </ServerForm>
@@ -96,12 +107,13 @@ fn Findings(imported: Imported) -> impl IntoView {
     let is_cut = (summary.rows.len() as u64) < new + existing + invalid;
     let rows = summary.rows.into_iter().map(row).collect();
     view! {
-        <Panel title>
-            <Alert tone message /> {notes} {next}
-            <DataTable name="Rows" headers=&["Row", "Account", "Outcome"] rows empty="The file holds no account." />
-            {is_cut.then(|| view! { <p class="text-sm text-muted">"Only the first rows are shown."</p> })}
-        </Panel>
-    }
+            <Panel title>
+                <Alert tone message />             {remarks.into_iter().map(|remark| view! { <p class="text-sm">{remark}</p> }).collect_view()}
+    {notes} {next}
+                <DataTable name="Rows" headers=&["Row", "Account", "Outcome"] rows empty="The file holds no account." />
+                {is_cut.then(|| view! { <p class="text-sm text-muted">"Only the first rows are shown."</p> })}
+            </Panel>
+        }
 }
 
 impl Choices {
@@ -111,6 +123,10 @@ impl Choices {
             skip_invalid: self.skip_invalid,
             drop_unknown_links: self.drop_unknown_links,
             encoding: Some(self.encoding.clone()).filter(|name| !name.is_empty()),
+            map: self.map.clone(),
+            dates: self.dates.parse().ok(),
+            firebase_hash_config: (!self.firebase.trim().is_empty())
+                .then(|| self.firebase.as_str().into()),
             ..Options::default()
         }
     }
@@ -122,7 +138,7 @@ pub async fn preview_import(file: Upload, choices: Choices) -> Result<Outcome, R
     let file = file.bytes();
     let summary = upload::import(&admin, &file, choices.options(true)).await?;
     let imported = Imported { summary, sealed_file: upload::seal(&admin, &file)?, choices };
-    Ok(Outcome::Report(ROUTE.to_owned(), Report::Import(imported)))
+    Ok(Outcome::Report(ROUTE.to_owned(), Report::Import(Box::new(imported))))
 }
 
 #[server(prefix = "/_fn/admin", endpoint = "import_accounts")]
@@ -131,5 +147,5 @@ pub async fn import_accounts(sealed_file: String, choices: Choices) -> Result<Ou
     let file = upload::open(&admin, &sealed_file)?;
     let summary = upload::import(&admin, &file, choices.options(false)).await?;
     let imported = Imported { summary, sealed_file: String::new(), choices };
-    Ok(Outcome::Report(ROUTE.to_owned(), Report::Import(imported)))
+    Ok(Outcome::Report(ROUTE.to_owned(), Report::Import(Box::new(imported))))
 }

@@ -22,6 +22,7 @@ pub async fn load(console: &Console) -> Loaded {
         role: query.parsed("role")?,
         state: query.parsed("state")?,
         sort: query.parsed("sort")?,
+        ..Filter::default()
     };
     let found = search::search(console.admin(), &filter, console.paging()).await?;
     let count = search::count(console.admin(), &filter).await?;

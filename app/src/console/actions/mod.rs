@@ -51,7 +51,7 @@ pub enum Outcome {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Report {
     Secret { label: String, secret: String, advice: String },
-    Import(Imported),
+    Import(Box<Imported>),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -61,7 +61,9 @@ pub fn Settings(it: Definition, #[prop(optional)] children: Option<Children>) ->
             <Field kind="words" name="scopes" label="Scopes" value=it.scopes.to_string() hint="What it may ask for." />
             <Field kind="words" name="preapproved_scopes" label="Preapproved scopes" value=it.preapproved_scopes.to_string() hint="Granted without asking the person." />
             <Field kind="words" name="blocked_scopes" label="Blocked scopes" value=it.blocked_scopes.to_string() hint="Always refused." />
+            <Field kind="words" name="always_scopes" label="Scopes that it always gets" value=it.always_scopes.to_string() hint="For an application that cannot ask for groups, say." />
             <Field kind="textarea" name="resources" label="Resources" value=Text::lines(it.resources) hint="The APIs that it may ask tokens for, one URI on each line." />
+            <Field name="default_resource" label="Default resource" value=it.default_resource hint="One of those, for a request that names none." />
         </Folded>
         <Folded summary="Keys and proofs">
             <Field name="jwks_uri" label="URL of its public keys" value=it.jwks_uri hint="With keys it signs in by private_key_jwt, and its secret stops working." />

@@ -47,6 +47,7 @@ pub fn Settings(config: Config, protocol: Protocol, is_stored: bool) -> impl Int
             <Field kind="textarea" name="attribute_mapping" label="Claim mapping" value=claims
                 hint="Only if a test shows one missing, as email = upn. Also subject, email_verified, username, name, first_name, last_name and groups." />
             <Field kind="textarea" name="group_mapping" label="Group mapping" value=groups hint="One on each line, as its group = our group." />
+            <Field name="groups_separator" label="Separator of groups" value=config.groups_separator hint="Only if it sends them as one text, such as dev,ops." />
         </Folded>
         <Folded summary="Advanced">
             {match whole.kind.clone() {
@@ -87,11 +88,19 @@ fn Credentials(
         (false, _) => "",
     };
     let issuer_hint = match it.preset {
-        None => "Or the URL of its discovery document.",
-        Some(_) => "For one organisation: https://login.microsoftonline.com/TENANT-ID/v2.0",
+        Some(Preset::Microsoft) => {
+            "For one organisation: https://login.microsoftonline.com/TENANT-ID/v2.0"
+        }
+        Some(Preset::Gitlab) => "Only for a GitLab of your own: its URL.",
+        Some(Preset::Okta) => "Such as https://COMPANY.okta.com",
+        Some(Preset::Auth0) => "Such as https://TENANT.eu.auth0.com/",
+        _ => "Or the URL of its discovery document.",
     };
     let has_issuer = it.issuer.is_some()
-        || (protocol == Protocol::Oidc && matches!(it.preset, None | Some(Preset::Microsoft)));
+        || (protocol == Protocol::Oidc
+            && it.preset.is_none_or(|it| {
+                !it.is_public() || matches!(it, Preset::Microsoft | Preset::Gitlab)
+            }));
     view! {
         {has_issuer.then(|| view! { <Field name="issuer" label="Issuer" value=it.issuer.clone() hint=issuer_hint /> })}
         {is_plain_oauth(&it, protocol).then(|| view! { <Endpoints it=it.clone() /> })}
@@ -130,6 +139,8 @@ fn OAuthDetails(config: Config, it: OAuthConfig, protocol: Protocol) -> impl Int
             <Field name="jwks_uri" label="URL of its public keys" value=it.jwks_uri.clone() hint="These override what it publishes." />
         })}
         <Select name="token_endpoint_auth_method" label="How to send the secret" value=way options=ways />
+        <Checkbox name="pkce" label="Use PKCE" checked=it.pkce hint="Clear this only if it refuses a code_verifier." />
+        <Checkbox name="nonce" label="Require the nonce" checked=it.nonce hint="Clear this only if its ID tokens have none." />
         <Checkbox name="connect_only" label="Only fetch tokens" checked=config.connect_only hint="For the Daptin API. Nobody signs in through it." />
         <Field name="connect_redirect_uri" label="Return page for the Daptin API" value=config.connect_redirect_uri />
         <Field name="trusted_audiences" label="Other trusted audiences" value=it.trusted_audiences.join(" ") />
@@ -161,6 +172,7 @@ fn SamlDetails(it: SamlConfig) -> impl IntoView {
         <Checkbox name="allow_sha1" label="Allow SHA-1 signatures" checked=it.allow_sha1 hint="Only for a provider that cannot do better." />
         <Checkbox name="local_logout_only" label="Do not pass signing out on to it" checked=it.local_logout_only />
         <Checkbox name="allow_idp_initiated" label="Allow sign-ins that begin there" checked=it.allow_idp_initiated hint="These cannot be tied to a browser, which makes them less safe." />
+        <Field kind="textarea" name="idp_metadata_certificate" label="Certificate that signs its metadata" value=it.idp_metadata_certificate hint="With it, metadata counts only if its signature holds." />
         <Field name="idp_initiated_url" label="Where those end" value=it.idp_initiated_url hint="An application's login URL." />
         <Field name="entity_id" label="Postern's entity ID" value=it.entity_id hint=usual />
         <Field name="acs_url" label="Postern's ACS URL" value=it.acs_url hint=usual />

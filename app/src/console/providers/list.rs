@@ -45,7 +45,10 @@ fn ProvidersPage(providers: Vec<Provider>) -> impl IntoView {
         let route = format!("{NEW}?kind={}&vendor={}", it.protocol, it.vendor);
         view! { <Tile name=it.name note=protocol_name(it.protocol) vendor=it.vendor route /> }
     });
-    let presets = Preset::ALL.map(|preset| {
+    let by_issuer = [Preset::Okta, Preset::Auth0].map(|preset| {
+        view! { <Tile name=preset.facts().name note=protocol_name(Protocol::Oidc) vendor=preset.into() route=format!("{NEW}?kind={preset}") /> }
+    });
+    let presets = Preset::PUBLIC.map(|preset| {
         view! { <Tile name=preset.facts().name note="Personal accounts" vendor=preset.into() route=format!("{NEW}?kind={preset}") /> }
     });
     let kinds =
@@ -64,7 +67,7 @@ fn ProvidersPage(providers: Vec<Provider>) -> impl IntoView {
                 <DataTable name="Providers" headers=&["Provider", "Domains", "State"] rows icon=lu::LuBuilding2
                     empty="No provider is here yet." advice="Choose one below. You can test it before anyone uses it." />
             </Panel>
-            <Panel title="Connect your company's provider" lead="Each comes with steps in its own words."><div class="tiles">{companies}</div></Panel>
+            <Panel title="Connect your company's provider" lead="Each comes with steps in its own words."><div class="tiles">{companies} {by_issuer}</div></Panel>
             <Panel title="Or a public one"><div class="tiles">{presets}</div></Panel>
             <Panel title="Or any other">
                 <Filters submit="Continue" route=NEW>

@@ -7,7 +7,7 @@ use postern_core::directory::factors::Factors;
 use postern_core::management::accounts::administer::{self, Amendment, Creation, Measure};
 use postern_core::management::accounts::invitations;
 use postern_core::management::accounts::search::{self, Filter};
-use postern_core::management::import::{Options, upload};
+use postern_core::management::import::{DateOrder, Options, upload};
 use postern_core::platform::ids::{AccountId, InvitationId, SessionId};
 use postern_core::{AdminError, Secret};
 use schemars::JsonSchema;
@@ -200,8 +200,20 @@ async fn detail(call: &Call, id: AccountId) -> Outcome<Detail> {
     })
 }
 
-async fn list(call: Call, filter: Filter) -> Outcome<List<Account>> {
-    Ok(search::search(&call.admin, &filter, call.page()?).await?.into())
+#[derive(Serialize, JsonSchema)]
+struct Found {
+    #[serde(flatten)]
+    list: List<Account>,
+    /// Give it as `cursor` for the next page.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next_cursor: Option<i64>,
+}
+
+async fn list(call: Call, filter: Filter) -> Outcome<Found> {
+    let found = search::search(&call.admin, &filter, call.page()?).await?;
+    let is_by_number = matches!(filter.sort, None | Some(search::Sort::Oldest));
+    let last = found.items.last().filter(|_| found.has_more && is_by_number);
+    Ok(Found { next_cursor: last.map(|it| it.number), list: found.into() })
 }
 
 async fn create(call: Call, new: Creation) -> Outcome<Detail> {
@@ -257,6 +269,13 @@ struct Import {
     /// In base64.
     file: String,
     encoding: Option<String>,
+    /// What columns mean, each as `column=field`.
+    #[serde(default)]
+    map: Vec<String>,
+    dates: Option<DateOrder>,
+    /// The password hash parameters, as Firebase's console shows them.
+    #[schemars(with = "Option<String>")]
+    firebase_hash_config: Option<Secret>,
     #[serde(default)]
     dry_run: bool,
     #[serde(default)]
@@ -266,14 +285,32 @@ struct Import {
 }
 
 async fn import(call: Call, asked: Import) -> Outcome<upload::Summary> {
-    let Import { file, encoding, dry_run, skip_invalid, drop_unknown_links } = asked;
+    let Import {
+        file,
+        encoding,
+        map,
+        dates,
+        firebase_hash_config,
+        dry_run,
+        skip_invalid,
+        drop_unknown_links,
+    } = asked;
     let file = BASE64_STANDARD
         .decode(file.replace(['\r', '\n'], ""))
         .map_err(|_| AdminError::invalid("file", "Give the file in base64."))?;
     upload::import(
         &call.admin,
         &file,
-        Options { dry_run, skip_invalid, drop_unknown_links, encoding, ..Options::default() },
+        Options {
+            dry_run,
+            skip_invalid,
+            drop_unknown_links,
+            encoding,
+            map,
+            dates,
+            firebase_hash_config,
+            ..Options::default()
+        },
     )
     .await
 }

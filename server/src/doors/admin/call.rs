@@ -33,7 +33,27 @@ pub struct Call {
     pub visit: Visit,
 }
 
+#[derive(Serialize)]
+struct Reply<O> {
+    #[serde(flatten)]
+    output: O,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    ignored_parameters: Vec<String>,
+}
+
 impl Call {
+    /// Those of the query that `schema` lacks. A mistyped filter would otherwise look like a match.
+    fn ignored_parameters(&self, schema: &Value) -> Vec<String> {
+        let reads_query = matches!(self.visit.head.method, Method::GET | Method::DELETE);
+        let is_known = |name: &String| {
+            ["page", "per_page", "tenant_id"].contains(&name.as_str())
+                || (reads_query
+                    && schema.get("properties").is_some_and(|all| all.get(name).is_some()))
+        };
+        let names = self.visit.query().unwrap_or_default().into_iter().map(|(name, _)| name);
+        names.filter(|name| !is_known(name)).collect()
+    }
+
     /// A path parameter that is no id names nothing.
     pub fn id<T: FromStr>(&self, name: &'static str) -> Outcome<T> {
         self.visit.path(name).parse().map_err(|_| AdminError::NotFound(name))
@@ -152,10 +172,20 @@ impl Api {
             true => operation.query(Schema::of_input::<I>()),
             false => operation.json(Schema::of_input::<I>()),
         };
+        let known = Arc::new(Schema::of_input::<I>().to_json());
         let answer = move |call: Call| -> Answer {
+            let known = known.clone();
             Box::pin(async move {
+                let ignored = call.ignored_parameters(&known);
                 let input = call.input().await?;
-                Ok((status.parse().unwrap_or(StatusCode::OK), Json(handler(call, input).await?))
+                let status = status.parse().unwrap_or(StatusCode::OK);
+                Ok((
+                    status,
+                    Json(Reply {
+                        output: handler(call, input).await?,
+                        ignored_parameters: ignored,
+                    }),
+                )
                     .into_response())
             })
         };

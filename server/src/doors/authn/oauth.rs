@@ -30,10 +30,11 @@ pub fn callback_url(cx: &Context, slug: &str) -> Result<Url, Fault> {
 }
 
 /// For when there is no URL to go back to that can be trusted.
-fn to_first_application(cx: &Context) -> Reply {
+fn to_first_application(cx: &Context, query: Option<&str>) -> Reply {
     let home = cx.tenant.application.domains.iter().find_map(AppDomain::home);
-    Ok(Redirect::to(home.ok_or(AuthnError::field("redirect_uri", "NOT_ALLOWED"))?.as_str())
-        .into_response())
+    let mut home = home.ok_or(AuthnError::field("redirect_uri", "NOT_ALLOWED"))?;
+    home.set_query(query);
+    Ok(Redirect::to(home.as_str()).into_response())
 }
 
 fn fail(destination: ReturnUrl, error: SsoError) -> Reply {
@@ -56,7 +57,7 @@ pub async fn begin(jar: Jar, visit: Visit) -> Reply {
         providers::by_slug(cx, visit.path("provider")).await?.ok_or(AuthnError::NO_ROUTE)?;
     let Some(destination) = ReturnUrl::on_app_domain(cx, &visit.query()?.text("redirect_uri"))
     else {
-        return to_first_application(cx);
+        return to_first_application(cx, None);
     };
     let binding = visit.binding();
     let person = jar.session().await?;
@@ -90,10 +91,10 @@ pub async fn come_back(jar: Jar, visit: Visit) -> Reply {
         }
         Ok(Returned::Posted(redirect)) => return Ok(redirect),
         Err(error @ AuthnError::Fault(_)) => return Err(error),
-        _ => return to_first_application(&visit.cx),
+        _ => return to_first_application(&visit.cx, Some("status=failed")),
     };
     let Some(destination) = callback.return_url() else {
-        return to_first_application(&visit.cx);
+        return to_first_application(&visit.cx, Some("status=failed"));
     };
     let slug = callback.provider.config.slug.clone();
     let back = Redirect::to(destination.as_str()).into_response();

@@ -39,6 +39,12 @@ pub fn callback_url(cx: &Context, config: &Config) -> Result<Url, Fault> {
 
 pub async fn run(visit: Visit) -> Reply {
     let fields = fields(&visit).await?;
+    // Escaped and cut, since a caller chooses it.
+    let action: String = format!("/action/{}/{}", visit.path("entity"), visit.path("action"))
+        .chars()
+        .take(100)
+        .collect();
+    tracing::info!(?action, "running an action");
     match (visit.path("entity"), visit.path("action")) {
         ("oauth_connect", "oauth_login_begin") => begin(&visit, &fields).await,
         ("oauth_token", "oauth.login.response") => {
@@ -169,4 +175,9 @@ async fn sign_in(cx: &Context, fields: &Fields) -> Reply {
         notify("success", "Success", "Logged in"),
         redirect("/", 2000),
     ])
+}
+
+/// Where Daptin's success reply sends a browser.
+pub async fn success_page(visit: Visit) -> axum::response::Redirect {
+    axum::response::Redirect::to(&visit.cx.tenant.url.join("/settings/security"))
 }

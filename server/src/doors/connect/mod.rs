@@ -113,6 +113,9 @@ pub fn door() -> Routes {
         .merge(
             actions()
                 .on("GET POST /oauth/response", actions::response, callback)
-                .with(pages::with_session),
+                .with(pages::with_session)
+                .with(|router| {
+                    router.route("/in/item/oauth_token", axum::routing::get(actions::success_page))
+                }),
         )
 }

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 pub use self::flow::callback_url;
 use self::reply::ExternalError;
+pub use self::reply::not_found;
 use crate::http::cors;
 use crate::http::openapi::{Auth, Operation, Routes, about};
 

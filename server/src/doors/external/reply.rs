@@ -21,7 +21,18 @@ pub type Reply = Result<Response, ExternalError>;
 struct Contents(Value);
 
 pub async fn seal(Extension(caller): Extension<Caller>, request: Request, next: Next) -> Response {
-    let mut response = next.run(request).await;
+    enveloped(&caller, next.run(request).await)
+}
+
+pub fn not_found(caller: &Caller) -> Response {
+    enveloped(
+        caller,
+        ExternalError::new(StatusCode::NOT_FOUND, "NOT_FOUND", "Resource not found")
+            .into_response(),
+    )
+}
+
+fn enveloped(caller: &Caller, mut response: Response) -> Response {
     let Some(Contents(Value::Object(contents))) = response.extensions_mut().remove() else {
         return response;
     };

@@ -6,6 +6,7 @@ use axum::{Extension, Json};
 use postern_app::text::Language;
 use postern_core::access::keys;
 use postern_core::directory::clients::Algorithm;
+use postern_core::platform::scopes::Scopes;
 use postern_core::protocols::oauth::CLIENT_ALGORITHMS;
 use serde_json::json;
 
@@ -21,6 +22,9 @@ pub async fn metadata(Extension(cx): InTenant) -> impl IntoResponse {
     let post = "client_secret_post";
     let key = "private_key_jwt";
     let open = &cx.tenant.rules.open_clients;
+    let usual = Scopes::parse("openid profile email groups offline_access");
+    let scopes =
+        if open.registration || open.metadata_documents { usual.with(&open.scopes) } else { usual };
     let mut metadata = json!({
         "issuer": url.to_string(),
         "authorization_endpoint": url.join("/oidc/authorize"),
@@ -31,7 +35,7 @@ pub async fn metadata(Extension(cx): InTenant) -> impl IntoResponse {
         "revocation_endpoint": url.join("/oidc/revoke"),
         "device_authorization_endpoint": url.join("/oidc/device_authorization"),
         "end_session_endpoint": url.join("/oidc/logout"),
-        "scopes_supported": ["openid", "profile", "email", "groups", "offline_access"],
+        "scopes_supported": scopes.iter().collect::<Vec<_>>(),
         "response_types_supported": ["code", "token", "id_token", "id_token token"],
         "response_modes_supported": ["query", "fragment", "form_post"],
         "grant_types_supported": [

@@ -48,7 +48,8 @@ impl Receiver {
         let receive = async move |uri: Uri, headers: HeaderMap, body: String| {
             let status = StatusCode::from_u16(answer.load(Ordering::SeqCst)).unwrap();
             sender.send(Message { path: uri.path().to_owned(), headers, body }).ok();
-            (status, [("location", "/elsewhere")])
+            let wait = if status == StatusCode::TOO_MANY_REQUESTS { "3600" } else { "" };
+            (status, [("location", "/elsewhere"), ("retry-after", wait)])
         };
         tokio::spawn(axum::serve(listener, axum::Router::new().fallback(receive)).into_future());
         Self { url, status, messages }

@@ -69,6 +69,7 @@ pub struct State {
     pub signing: Signing,
     pub key: usize,
     pub refuses_basic_auth: bool,
+    pub refuses_pkce: bool,
     /// By path. `None` never answers.
     canned: HashMap<String, Option<(u16, Vec<u8>)>>,
     codes: HashMap<String, Query>,
@@ -218,8 +219,11 @@ impl Upstream {
             let asked = state.codes.remove(field("code")).ok_or("invalid_grant")?;
             let challenge =
                 BASE64_URL_SAFE_NO_PAD.encode(digest(&SHA256, field("code_verifier").as_bytes()));
-            let fits = asked["redirect_uri"] == field("redirect_uri")
-                && asked["code_challenge"] == challenge;
+            let is_proved = match asked.get("code_challenge") {
+                Some(own) => *own == challenge,
+                None => state.refuses_pkce && field("code_verifier").is_empty(),
+            };
+            let fits = asked["redirect_uri"] == field("redirect_uri") && is_proved;
             fits.then_some(()).ok_or("invalid_grant")?;
             tokens["id_token"] = self.id_token(state, &asked).into();
         }

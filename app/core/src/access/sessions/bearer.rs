@@ -81,7 +81,8 @@ pub async fn refresh(cx: &Context, presented: &Secret) -> Result<Option<SignedIn
     let now = cx.now();
     let mut tx = cx.write().await?;
     let query = tx.query(
-        "UPDATE sessions SET previous_secret_hash = $2, secret_hash = $4, rotated_at = $5, expires_at = $6
+        "UPDATE sessions SET previous_secret_hash = $2, secret_hash = $4, rotated_at = $5,
+                             expires_at = CASE WHEN ends_at < $6 THEN ends_at ELSE $6 END
          WHERE tenant_id = $1 AND secret_hash = $2 AND carrier = $3 AND expires_at > $5 RETURNING id",
     );
     let query =

@@ -72,7 +72,7 @@ pub async fn merge(cx: &Context, old: &SignedIn, new: SignedIn) -> Result<Signed
         "UPDATE sessions SET methods = newer.methods, provider_id = newer.provider_id,
                              provider_vouched = newer.provider_vouched, factors = newer.factors,
                              address = newer.address, user_agent = newer.user_agent,
-                             created_at = newer.created_at, last_used_at = NULL, expires_at = newer.expires_at,
+                             created_at = newer.created_at, last_used_at = NULL, expires_at = newer.expires_at, ends_at = newer.ends_at,
              upstream_key = COALESCE(newer.upstream_key, sessions.upstream_key),
              upstream_index_key = COALESCE(newer.upstream_index_key, sessions.upstream_index_key),
              upstream_session = COALESCE(newer.upstream_session, sessions.upstream_session)
@@ -127,6 +127,15 @@ pub(crate) async fn end_from_provider(
     delete_each(cx, tx, &ids_of(&rows)?).await?;
     let query = tx.query("DELETE FROM grants WHERE tenant_id = $1 AND provider_id = $2 AND auth_time <= COALESCE($3, auth_time)");
     query.bind(&provider).bind(&until).execute().await.map(drop)
+}
+
+/// Sets a limit that no refresh moves.
+pub(crate) async fn end_by(tx: &mut Tx, session: SessionId, end: Timestamp) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE sessions SET ends_at = $3, expires_at = CASE WHEN $3 < expires_at THEN $3 ELSE expires_at END
+         WHERE tenant_id = $1 AND id = $2",
+    );
+    query.bind(&session).bind(&end).execute().await.map(drop)
 }
 
 fn ids_of(rows: &[Row]) -> Result<Vec<SessionId>, Fault> {

@@ -10,7 +10,9 @@ mod list;
 mod participants;
 pub(crate) mod review;
 
-pub(crate) use self::end::{end, end_all, end_from_identity, end_from_provider, end_others};
+pub(crate) use self::end::{
+    end, end_all, end_by, end_from_identity, end_from_provider, end_others,
+};
 pub use self::end::{merge, revoke, revoke_others, sign_out};
 pub use self::full_proof::{FullProof, ProofError};
 pub use self::list::{Listed, list};
@@ -75,6 +77,8 @@ struct Session {
     created_at: Timestamp,
     last_used_at: Option<Timestamp>,
     expires_at: Timestamp,
+    /// Set by a provider. No use extends the session past it.
+    ends_at: Option<Timestamp>,
 }
 
 impl TryFrom<Row> for Session {
@@ -89,6 +93,7 @@ impl TryFrom<Row> for Session {
             created_at: row.get("created_at")?,
             last_used_at: row.get("last_used_at")?,
             expires_at: row.get("expires_at")?,
+            ends_at: row.get("ends_at")?,
         })
     }
 }
@@ -150,15 +155,18 @@ pub async fn resume_by_secret(
     );
     let query = query.bind(&secret.digest()).bind(&carrier).bind(&cx.now());
     let Some(session) = query.find::<Session>().await? else { return Ok(None) };
-    let expires_at = session.expires_at;
+    let (expires_at, is_at_limit) =
+        (session.expires_at, session.ends_at == Some(session.expires_at));
     let Some(person) = readmit(cx, &mut db, session).await? else { return Ok(None) };
 
     // Extending by a little is not worth a write on every request.
     let lifetime = cx.refresh_token_lifetime();
-    if (cx.now() + lifetime).since(expires_at) >= MINUTE.min(lifetime / 100) {
+    if !is_at_limit && (cx.now() + lifetime).since(expires_at) >= MINUTE.min(lifetime / 100) {
         let mut tx = cx.write().await?;
-        let query =
-            tx.query("UPDATE sessions SET expires_at = $3 WHERE tenant_id = $1 AND id = $2");
+        let query = tx.query(
+            "UPDATE sessions SET expires_at = CASE WHEN ends_at < $3 THEN ends_at ELSE $3 END
+             WHERE tenant_id = $1 AND id = $2",
+        );
         query.bind(&person.session).bind(&(cx.now() + lifetime)).execute().await?;
         tx.commit().await?;
     }

@@ -80,6 +80,8 @@ pub struct Definition {
     /// Granted without asking the person.
     pub preapproved_scopes: Scopes,
     pub blocked_scopes: Scopes,
+    /// Added to each authorization request.
+    pub always_scopes: Scopes,
     /// Nobody is asked to approve its scopes, except those that can change accounts.
     pub skip_approval: bool,
     pub signing_algorithm: Algorithm,
@@ -99,6 +101,8 @@ pub struct Definition {
     pub reuse_refresh_tokens: bool,
     /// The APIs that it may ask tokens for.
     pub resources: Vec<String>,
+    /// For a request that names none.
+    pub default_resource: Option<String>,
     /// With `jwks` or `jwks_uri`, the client authenticates by a signature, and its secret is not
     /// accepted.
     pub jwks: Option<String>,

@@ -9,6 +9,8 @@ use aws_lc_rs::{digest, pbkdf2};
 use base64::alphabet::BCRYPT;
 use base64::engine::general_purpose::{GeneralPurpose, NO_PAD};
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
+use openssl::symm;
+use sha_crypt::{PasswordVerifier, ShaCrypt};
 
 /// The limit on a stored hash's cost. Anyone who knows a user name can make a worker spend this
 /// much.
@@ -16,12 +18,16 @@ const MAX_MEMORY_KIB: u64 = 128 << 10;
 const MAX_WORK_KIB: u64 = 4 * MAX_MEMORY_KIB;
 const MAX_BCRYPT_COST: u32 = 14;
 const MAX_PBKDF2_ROUNDS: u32 = 2_000_000;
+const MAX_SHA_CRYPT_ROUNDS: u32 = 1_000_000;
+/// Each of its rounds hashes the password again.
+const MAX_SHA_CRYPT_PASSWORD_BYTES: usize = 128;
 /// With a shorter hash, other passwords would match too.
 const HASH_BYTES: std::ops::RangeInclusive<usize> = 16..=128;
 const MAX_TEXT_BYTES: usize = 1024;
 
 pub(crate) enum Stored {
     Bcrypt { text: String, cost: u32, is_prehashed: bool },
+    ShaCrypt { text: String, rounds: u32 },
     Derived { function: Function, salt: Vec<u8>, hash: Vec<u8> },
 }
 
@@ -32,13 +38,22 @@ pub(crate) enum Function {
         r: u64,
         p: u64,
     },
+    /// scrypt gives a key, and the hash is AES-CTR's stream under it.
+    FirebaseScrypt {
+        n: u64,
+        r: u64,
+    },
+    /// One digest of the password and the salt, as in LDAP's `{SSHA}`.
+    Digest(&'static digest::Algorithm),
     /// With the length of one block.
     Pbkdf2(pbkdf2::Algorithm, usize, NonZeroU32),
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Unusable {
-    #[error("The hash is not bcrypt, Argon2, scrypt or PBKDF2 in the PHC or Django form.")]
+    #[error(
+        "The hash is not bcrypt, Argon2, scrypt or PBKDF2, nor SHA-crypt or LDAP's salted SHA."
+    )]
     Unknown,
     #[error("The hash is damaged or cut short.")]
     Damaged,
@@ -114,8 +129,51 @@ fn bcrypt(parts: &[&str], is_prehashed: bool) -> Option<Stored> {
     })
 }
 
+fn sha_crypt(text: &str, id: &str, rest: &[&str]) -> Option<Stored> {
+    let (rounds, hash) = match rest {
+        [rounds, _, hash] => (rounds.strip_prefix("rounds=")?.parse().ok()?, hash),
+        [_, hash] => (5000, hash),
+        _ => return None,
+    };
+    let is_whole = hash.len() == if id == "5" { 43 } else { 86 } && rounds >= 1000;
+    is_whole.then(|| Stored::ShaCrypt { text: text.to_owned(), rounds })
+}
+
+fn salted_digest(algorithm: &'static digest::Algorithm, text: &str) -> Option<Stored> {
+    let bytes = base64(text)?;
+    let (hash, salt) = bytes.split_at_checked(algorithm.output_len())?;
+    Some(Stored::Derived {
+        function: Function::Digest(algorithm),
+        salt: salt.into(),
+        hash: hash.into(),
+    })
+}
+
 impl Stored {
+    /// LDAP, Dovecot and Spring name the scheme in braces before the hash.
+    fn parse_labelled(label: &str, rest: &str) -> Result<Self, Unusable> {
+        let algorithm = match label {
+            "sha" | "ssha" => &digest::SHA1_FOR_LEGACY_USE_ONLY,
+            "sha256" | "ssha256" => &digest::SHA256,
+            "sha512" | "ssha512" => &digest::SHA512,
+            _ if rest.starts_with('$') => return Self::parse(rest),
+            _ if label.starts_with("pbkdf2") && rest.contains('$') => {
+                return Self::parse(&format!("${label}${rest}"));
+            }
+            _ => return Err(Unusable::Unknown),
+        };
+        // Spring's {sha256} is in hex, and is made in another way.
+        let is_hex = rest.bytes().all(|byte| byte.is_ascii_hexdigit());
+        salted_digest(algorithm, rest)
+            .filter(|_| !is_hex && rest.len() <= MAX_TEXT_BYTES)
+            .ok_or(Unusable::Damaged)
+    }
+
     pub fn parse(text: &str) -> Result<Self, Unusable> {
+        if let Some((label, rest)) = text.trim().strip_prefix('{').and_then(|it| it.split_once('}'))
+        {
+            return Self::parse_labelled(&label.to_ascii_lowercase(), rest);
+        }
         let parts: Vec<&str> = text.trim().splitn(8, '$').collect();
         let parsed = match parts.as_slice() {
             ["" | "argon2", name, rest @ ..] if name.starts_with("argon2") => argon2(name, rest),
@@ -124,6 +182,8 @@ impl Stored {
             }
             [name @ ("bcrypt" | "bcrypt_sha256"), "", rest @ ..] => bcrypt(rest, *name != "bcrypt"),
             ["", "scrypt", rest @ ..] => Self::phc_scrypt(rest),
+            ["", "firebase-scrypt", rest @ ..] => Self::firebase_scrypt(rest),
+            ["", id @ ("5" | "6"), rest @ ..] if rest.len() > 1 => sha_crypt(text.trim(), id, rest),
             ["scrypt", rest @ ..] if rest.len() > 1 => Self::django_scrypt(rest),
             ["", name, rest @ ..] if name.starts_with("pbkdf2") => Self::pbkdf2(name, rest, base64),
             [name, rest @ ..] if name.starts_with("pbkdf2_") && !rest.is_empty() => {
@@ -139,6 +199,15 @@ impl Stored {
         let cost = numbers(cost)?;
         let n = 1u64.checked_shl(*cost.get("ln")?)?;
         derived(scrypt(n, *cost.get("r")?, *cost.get("p")?)?, base64(salt)?, hash)
+    }
+
+    fn firebase_scrypt(parts: &[&str]) -> Option<Self> {
+        let Self::Derived { function: Function::Scrypt { n, r, .. }, salt, hash } =
+            Self::phc_scrypt(parts)?
+        else {
+            return None;
+        };
+        Some(Self::Derived { function: Function::FirebaseScrypt { n, r }, salt, hash })
     }
 
     fn django_scrypt(parts: &[&str]) -> Option<Self> {
@@ -165,6 +234,11 @@ impl Stored {
             Self::Derived { function: Function::Scrypt { n, r, p }, .. } => {
                 (is_within(n.max(p).saturating_mul(r) / 8, p), memory)
             }
+            Self::ShaCrypt { rounds, .. } => (rounds <= MAX_SHA_CRYPT_ROUNDS, "1,000,000 rounds"),
+            Self::Derived { function: Function::Digest(_), .. } => return Ok(()),
+            Self::Derived { function: Function::FirebaseScrypt { n, r }, .. } => {
+                (is_within(n.saturating_mul(r) / 8, 1), memory)
+            }
             Self::Derived { function: Function::Argon2(it), .. } => {
                 (is_within(it.params().m_cost().into(), it.params().t_cost().into()), memory)
             }
@@ -184,6 +258,12 @@ impl Stored {
                 text,
             )
             .unwrap_or(false),
+            Self::ShaCrypt { text, .. } => {
+                password.len() <= MAX_SHA_CRYPT_PASSWORD_BYTES
+                    && ShaCrypt::default()
+                        .verify_password(password.as_bytes(), text.as_str())
+                        .is_ok()
+            }
             Self::Derived { function, salt, hash } => {
                 let derived = function.derive(password.as_bytes(), salt, hash.len(), memory);
                 derived.is_some_and(|ours| {
@@ -212,6 +292,14 @@ impl Function {
             Self::Scrypt { n, r, p } => {
                 openssl::pkcs5::scrypt(password, salt, *n, *r, *p, MAX_WORK_KIB << 10, &mut out)
                     .ok()?
+            }
+            Self::FirebaseScrypt { n, r } => {
+                let key = Self::Scrypt { n: *n, r: *r, p: 1 }.derive(password, salt, 32, memory)?;
+                out =
+                    symm::encrypt(symm::Cipher::aes_256_ctr(), &key, Some(&[0; 16]), &out).ok()?;
+            }
+            Self::Digest(algorithm) => {
+                out = digest::digest(algorithm, &[password, salt].concat()).as_ref().into()
             }
             Self::Pbkdf2(algorithm, block, rounds) => {
                 // Each further block costs as much again, and proves nothing more.

@@ -54,6 +54,8 @@ pub struct Config {
     pub attribute_mapping: BTreeMap<Attribute, Vec<String>>,
     /// From the provider's groups to ours.
     pub group_mapping: BTreeMap<String, String>,
+    /// For a provider that sends its groups as one text.
+    pub groups_separator: Option<String>,
     pub clock_leeway_seconds: Option<u32>,
     /// Sessions and tokens end this long after their sign-in, so that the provider is asked again.
     pub max_session_seconds: Option<u32>,

@@ -14,7 +14,7 @@ pub enum ClientAuth {
     ClientSecretPost,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(default)]
 pub struct OAuthConfig {
     pub preset: Option<Preset>,
@@ -30,12 +30,47 @@ pub struct OAuthConfig {
     pub response_mode: Option<String>,
     pub authorization_params: BTreeMap<String, String>,
     pub trusted_audiences: Vec<String>,
+    /// Off only for a provider that refuses a `code_verifier`.
+    pub pkce: bool,
+    /// Off only for a provider that returns no nonce.
+    pub nonce: bool,
     /// Apple's, for minting client secrets from the private key.
     pub team_id: Option<String>,
     pub key_id: Option<String>,
 }
 
+impl Default for OAuthConfig {
+    fn default() -> Self {
+        Self {
+            preset: None,
+            client_id: String::new(),
+            scopes: Vec::new(),
+            issuer: None,
+            authorization_endpoint: None,
+            token_endpoint: None,
+            userinfo_endpoint: None,
+            jwks_uri: None,
+            token_endpoint_auth_method: None,
+            response_mode: None,
+            authorization_params: BTreeMap::new(),
+            trusted_audiences: Vec::new(),
+            pkce: true,
+            nonce: true,
+            team_id: None,
+            key_id: None,
+        }
+    }
+}
+
 impl OAuthConfig {
+    pub(crate) fn uses_pkce(&self) -> bool {
+        self.pkce && self.preset != Some(Preset::Linkedin)
+    }
+
+    pub(crate) fn needs_nonce(&self) -> bool {
+        self.nonce && self.preset != Some(Preset::Linkedin)
+    }
+
     /// A preset whose token endpoint is overridden speaks OpenID Connect only if it is given keys.
     pub fn is_oidc(&self) -> bool {
         let preset_has_issuer = self.preset.is_some_and(|preset| preset.facts().issuer.is_some());

@@ -23,6 +23,12 @@ pub enum Preset {
     Facebook,
     Apple,
     Discord,
+    Gitlab,
+    Linkedin,
+    Slack,
+    Okta,
+    Auth0,
+    Keycloak,
 }
 
 pub struct Facts {
@@ -36,11 +42,65 @@ pub struct Facts {
 }
 
 impl Preset {
-    pub const ALL: [Self; 6] =
-        [Self::Google, Self::Microsoft, Self::Github, Self::Apple, Self::Facebook, Self::Discord];
+    /// Those at which anyone can make an account.
+    pub const PUBLIC: [Self; 9] = [
+        Self::Google,
+        Self::Microsoft,
+        Self::Github,
+        Self::Apple,
+        Self::Facebook,
+        Self::Discord,
+        Self::Gitlab,
+        Self::Linkedin,
+        Self::Slack,
+    ];
+
+    /// Any other belongs to one company, and is found by its issuer.
+    pub fn is_public(self) -> bool {
+        Self::PUBLIC.contains(&self)
+    }
 
     pub fn facts(self) -> Facts {
+        let scopes = &["openid", "profile", "email"];
+        let by_issuer = |name| Facts {
+            name,
+            issuer: None,
+            authorization: "",
+            token: "",
+            userinfo: None,
+            scopes,
+        };
         match self {
+            Self::Okta => by_issuer("Okta"),
+            Self::Auth0 => by_issuer("Auth0"),
+            Self::Keycloak => by_issuer("Keycloak"),
+            Self::Gitlab => Facts {
+                name: "GitLab",
+                issuer: Some(("https://gitlab.com", "https://gitlab.com/oauth/discovery/keys")),
+                authorization: "https://gitlab.com/oauth/authorize",
+                token: "https://gitlab.com/oauth/token",
+                userinfo: Some("https://gitlab.com/oauth/userinfo"),
+                scopes,
+            },
+            Self::Linkedin => Facts {
+                name: "LinkedIn",
+                issuer: Some((
+                    "https://www.linkedin.com/oauth",
+                    "https://www.linkedin.com/oauth/openid/jwks",
+                )),
+                authorization: "https://www.linkedin.com/oauth/v2/authorization",
+                token: "https://www.linkedin.com/oauth/v2/accessToken",
+                userinfo: Some("https://api.linkedin.com/v2/userinfo"),
+                scopes,
+            },
+            Self::Slack => Facts {
+                name: "Slack",
+                issuer: Some(("https://slack.com", "https://slack.com/openid/connect/keys")),
+                authorization: "https://slack.com/openid/connect/authorize",
+                token: "https://slack.com/api/openid.connect.token",
+                userinfo: Some("https://slack.com/api/openid.connect.userInfo"),
+                scopes,
+            },
             Self::Google => Facts {
                 name: "Google",
                 issuer: Some((

@@ -35,6 +35,8 @@ pub struct SamlConfig {
     pub sp_certificate_expires_at: Option<String>,
 
     pub idp_metadata_url: Option<Url>,
+    /// PEM. With it, metadata counts only if it is signed by this certificate.
+    pub idp_metadata_certificate: Option<String>,
     pub idp_entity_id: Option<String>,
     pub idp_sso_url: Option<Url>,
     pub idp_sso_binding: Binding,

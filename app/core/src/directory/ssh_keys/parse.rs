@@ -1,6 +1,6 @@
 //! Reads an SSH public key as people paste it. No message repeats any of the input.
 
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use ssh_key::public::KeyData;
 use ssh_key::{HashAlg, Mpint, PublicKey};
 
@@ -35,7 +35,12 @@ pub(crate) fn parse(text: &str) -> Result<Parsed, &'static str> {
     if text.len() > MAX_BYTES {
         return Err("A key is at most 8,192 bytes.");
     }
-    if text.contains("BEGIN SSH2 PUBLIC KEY") || text.contains("PUBLIC KEY--") {
+    if text.contains("BEGIN SSH2 PUBLIC KEY") {
+        return parse(&from_rfc4716(text).ok_or(
+            "This SSH2 public key is not whole. Copy all of it, or convert it with ssh-keygen -i.",
+        )?);
+    }
+    if text.contains("PUBLIC KEY--") {
         return Err("This is another format of public key. Convert it with ssh-keygen -i.");
     }
     let mut words = text.trim_start_matches('\u{feff}').split_whitespace();
@@ -58,6 +63,20 @@ pub(crate) fn parse(text: &str) -> Result<Parsed, &'static str> {
     key.set_comment(&comment);
     let fingerprint = BASE64_URL_SAFE_NO_PAD.encode(key.fingerprint(HashAlg::Sha256).as_bytes());
     Ok(Parsed { line: key.to_openssh().map_err(|_| NOT_A_KEY)?, comment, fingerprint })
+}
+
+/// The file that PuTTY saves, as one line of OpenSSH's.
+fn from_rfc4716(text: &str) -> Option<String> {
+    let text = text.replace('\r', "\n").replace("\n\n", "\n").replace("\\\n", "");
+    let (headers, body): (Vec<_>, Vec<_>) = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.contains("SSH2 PUBLIC KEY"))
+        .partition(|line| line.contains(':'));
+    let comment = headers.iter().find_map(|line| line.strip_prefix("Comment:")).unwrap_or_default();
+    let mut key = PublicKey::from_bytes(&BASE64_STANDARD.decode(body.concat()).ok()?).ok()?;
+    key.set_comment(comment.trim().trim_matches('"'));
+    key.to_openssh().ok()
 }
 
 fn check_strength(key: &KeyData) -> Result<(), &'static str> {

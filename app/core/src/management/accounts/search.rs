@@ -1,5 +1,6 @@
 //! An admin finds accounts, and looks at one.
 
+use chrono::{NaiveDate, NaiveTime};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -63,6 +64,16 @@ pub struct Filter {
     pub state: Option<State>,
     /// Without it, the newest come first.
     pub sort: Option<Sort>,
+    /// The whole email address, in any case.
+    pub email: Option<String>,
+    /// The whole user name, in any case.
+    pub username: Option<String>,
+    /// Has signed in or refreshed a token on this day or later, as `2027-01-31`.
+    pub active_since: Option<String>,
+    /// Has done neither since this day.
+    pub inactive_since: Option<String>,
+    /// The `next_cursor` of the page before. Unlike `page`, it skips nobody while accounts change.
+    pub cursor: Option<i64>,
 }
 
 impl Filter {
@@ -85,6 +96,51 @@ impl Filter {
         format!("{role} AND {state} AND archived_at IS NULL")
     }
 
+    /// Only numbers go into the SQL.
+    fn bounds(&self) -> Result<Vec<String>, AdminError> {
+        let mut bounds = Vec::new();
+        for (field, day, comparison) in [
+            ("active_since", &self.active_since, ">="),
+            ("inactive_since", &self.inactive_since, "<"),
+        ] {
+            let Some(day) = day else { continue };
+            let day = day
+                .trim()
+                .parse::<NaiveDate>()
+                .map_err(|_| AdminError::invalid(field, "Give a day, as in 2027-01-31."))?;
+            let start = day.and_time(NaiveTime::MIN).and_utc().timestamp_millis();
+            bounds.push(format!("COALESCE(last_active_at, last_login_at, 0) {comparison} {start}"));
+        }
+        match (self.cursor, self.sort) {
+            (None, _) => {}
+            (Some(last), None) => bounds.push(format!("number < {last}")),
+            (Some(last), Some(Sort::Oldest)) => bounds.push(format!("number > {last}")),
+            _ => {
+                return Err(AdminError::invalid(
+                    "cursor",
+                    "It works only for the newest or the oldest first.",
+                ));
+            }
+        }
+        Ok(bounds)
+    }
+
+    /// A name has one holder, whether as a user name or as an email address.
+    async fn by_whole_names(&self, db: &mut Db) -> Result<Vec<String>, Fault> {
+        let mut conditions = Vec::new();
+        for (name, is_email) in [(&self.email, true), (&self.username, false)] {
+            let Some(name) = name else { continue };
+            let has_it = |it: &Account| {
+                let own = if is_email { it.email.as_deref() } else { Some(it.username.as_str()) };
+                own.is_some_and(|own| names::keys(name).contains(&names::fold(own)))
+            };
+            let holder = store::find_by_name(db, name).await?.filter(has_it);
+            conditions
+                .push(holder.map_or("FALSE".to_owned(), |it| format!("number = {}", it.number)));
+        }
+        Ok(conditions)
+    }
+
     /// Whether few accounts pass, whatever the text.
     fn is_narrow(&self) -> bool {
         self.role.is_some_and(|role| role != Role::Member)
@@ -102,7 +158,7 @@ struct Selection {
 }
 
 impl Selection {
-    async fn of(db: &mut Db, filter: &Filter) -> Result<Self, Fault> {
+    async fn of(db: &mut Db, filter: &Filter) -> Result<Self, AdminError> {
         let text = names::fold(&filter.q);
         let id = match text.parse() {
             Ok(id) => store::find(db, id).await?.map(|account| account.id),
@@ -123,6 +179,8 @@ impl Selection {
         let mut wanted: Vec<_> = (0..words.len()).map(has_word).collect();
         wanted.extend(id.map(|_| "id = $2".to_owned()));
         wanted.push(filter.conditions());
+        wanted.extend(filter.bounds()?);
+        wanted.extend(filter.by_whole_names(db).await?);
         let (from, newest_first, pieces) = match candidates {
             Some(it) => (it.from, it.newest_first, it.pieces),
             None => ("accounts".to_owned(), "number DESC", String::new()),
@@ -143,7 +201,11 @@ impl Selection {
     }
 }
 
-pub async fn search(admin: &Admin, filter: &Filter, page: Page) -> Result<Paged<Account>, Fault> {
+pub async fn search(
+    admin: &Admin,
+    filter: &Filter,
+    page: Page,
+) -> Result<Paged<Account>, AdminError> {
     let mut db = admin.cx.read();
     let selection = Selection::of(&mut db, filter).await?;
     let order = match filter.sort {
@@ -154,18 +216,21 @@ pub async fn search(admin: &Admin, filter: &Filter, page: Page) -> Result<Paged<
     };
     let sql =
         format!("SELECT accounts.* {} ORDER BY {order} LIMIT $3 OFFSET $4", selection.from_where);
-    page.of(selection.query(&mut db, sql, page.limit(), page.offset()).all().await?, Row::try_into)
+    Ok(page.of(
+        selection.query(&mut db, sql, page.limit(), page.offset()).all().await?,
+        Row::try_into,
+    )?)
 }
 
 /// It stops at one more than [`MAX_COUNTED`].
-pub async fn count(admin: &Admin, filter: &Filter) -> Result<i64, Fault> {
+pub async fn count(admin: &Admin, filter: &Filter) -> Result<i64, AdminError> {
     let mut db = admin.cx.read();
     let selection = Selection::of(&mut db, filter).await?;
     let sql = format!(
         "SELECT COUNT(*) AS found FROM (SELECT 1 {} LIMIT $3 OFFSET $4) AS part",
         selection.from_where
     );
-    selection.query(&mut db, sql, MAX_COUNTED + 1, 0).one().await?.get("found")
+    Ok(selection.query(&mut db, sql, MAX_COUNTED + 1, 0).one().await?.get("found")?)
 }
 
 pub struct Detail {

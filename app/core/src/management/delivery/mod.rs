@@ -14,7 +14,7 @@ use crate::management::webhooks;
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::JobId;
-use crate::platform::outbound::{self, OutboundError};
+use crate::platform::outbound::{self, Retry, Undelivered};
 use crate::platform::outbox::{Job, Letter, place};
 use crate::platform::store::{Row, Tx, Unscoped};
 use crate::{Caller, Context, Core, Fault};
@@ -131,28 +131,62 @@ impl Claim {
                 }
                 return tx.commit().await;
             }
-            Job::Delivery(id) => ("event", webhooks::send(cx, id).await),
+            Job::Delivery(id) => ("event", self.leased(cx, webhooks::send(cx, id)).await),
             Job::Mail(mail) => {
                 let invited =
                     matches!(mail.letter, Letter::Invitation { .. }).then(|| mail.to.clone());
-                let sent = mail.send(cx).await;
+                let sent = self.leased(cx, mail.send(cx, self.id)).await;
                 if let Some(email) = invited {
                     invitations::note_delivery(cx, &email, sent.is_err()).await?;
                 }
                 ("mail", sent.map_err(Rejection::Refused))
             }
-            Job::LogoutNotice(notice) => ("backchannel_logout", notice.send(cx).await),
-            Job::Webhook(webhook) => {
-                (<&str>::from(webhook.hook), webhook.send(cx).await.map_err(Rejection::Refused))
+            Job::LogoutNotice(notice) => {
+                ("backchannel_logout", self.leased(cx, notice.send(cx)).await)
             }
+            Job::Webhook(webhook) => (
+                <&str>::from(webhook.hook),
+                self.leased(cx, webhook.send(cx)).await.map_err(Rejection::Refused),
+            ),
         };
         let mut tx = cx.write().await?;
         match sent {
             Ok(()) => drop(self.remove(&mut tx).await?),
             Err(Rejection::Fault(fault)) => return Err(fault),
+            Err(Rejection::Refused(error)) if error.retry == Retry::Never => {
+                tracing::error!(job = %self.id, kind, %error, "a delivery was refused for good");
+                self.abandon(cx, &mut tx, "refused").await?;
+            }
             Err(Rejection::Refused(error)) => self.postpone(cx, &mut tx, kind, &error).await?,
         }
         tx.commit().await
+    }
+
+    /// Renews the lease for as long as `work` takes, so that no other node begins the same.
+    async fn leased<T>(&self, cx: &Context, work: impl Future<Output = T>) -> T {
+        let renew = async || {
+            let mut tx = cx.write().await?;
+            self.put_off(cx, &mut tx, LEASE).await?;
+            tx.commit().await
+        };
+        let mut work = std::pin::pin!(work);
+        loop {
+            let renewal = async {
+                tokio::time::sleep(LEASE / 3).await;
+                renew().await
+            };
+            tokio::select! {
+                done = &mut work => return done,
+                renewed = renewal => if let Err(fault) = renewed {
+                    tracing::warn!(%fault, job = %self.id, "could not renew a job's lease");
+                }
+            }
+        }
+    }
+
+    async fn put_off(&self, cx: &Context, tx: &mut Tx, wait: Duration) -> Result<(), Fault> {
+        let query = tx.query("UPDATE outbox SET due_at = $3 WHERE tenant_id = $1 AND id = $2");
+        query.bind(&self.id).bind(&(cx.now() + wait)).execute().await.map(drop)
     }
 
     async fn remove(&self, tx: &mut Tx) -> Result<bool, Fault> {
@@ -165,27 +199,38 @@ impl Claim {
         cx: &Context,
         tx: &mut Tx,
         kind: &str,
-        error: &OutboundError,
+        error: &Undelivered,
     ) -> Result<(), Fault> {
-        let wait = BACK_OFF_SECONDS
+        let usual = BACK_OFF_SECONDS
             .into_iter()
             .take(self.attempts as usize)
             .next_back()
             .unwrap_or_default();
-        tracing::warn!(job = %self.id, kind, attempt = self.attempts, retry_in = wait, %error, "a delivery failed");
-        let query = tx.query("UPDATE outbox SET due_at = $3 WHERE tenant_id = $1 AND id = $2");
-        query.bind(&self.id).bind(&(cx.now() + Duration::from_secs(wait))).execute().await.map(drop)
+        // The long waits are cut by up to a quarter, so that what failed together does not return together.
+        let [share] = cx.random().bytes::<1>();
+        let jitter = if usual > 60 { usual * u64::from(share) / 1024 } else { 0 };
+        let wait = match error.retry {
+            Retry::After(wait) => wait,
+            Retry::WithBackOff | Retry::Never => Duration::from_secs(usual - jitter),
+        };
+        tracing::warn!(job = %self.id, kind, attempt = self.attempts, retry_in = wait.as_secs(), %error, "a delivery failed");
+        self.put_off(cx, tx, wait).await
     }
 
     async fn give_up(&self, cx: &Context) -> Result<(), Fault> {
         tracing::error!(job = %self.id, "gave up on a job that is now too old to be of use");
         let mut tx = cx.write().await?;
-        if self.remove(&mut tx).await? {
-            let event = Event::new(Action::OutboxDeliver, Actor::System).failed("expired");
-            // Not announced: a webhook that is down would be sent word of its own failures for ever.
-            event.detail(self.id).store(cx, &mut tx).await?;
-        }
+        self.abandon(cx, &mut tx, "expired").await?;
         tx.commit().await
+    }
+
+    async fn abandon(&self, cx: &Context, tx: &mut Tx, reason: &'static str) -> Result<(), Fault> {
+        if self.remove(tx).await? {
+            let event = Event::new(Action::OutboxDeliver, Actor::System).failed(reason);
+            // Not announced: a webhook that is down would be sent word of its own failures for ever.
+            event.detail(self.id).store(cx, tx).await?;
+        }
+        Ok(())
     }
 }
 

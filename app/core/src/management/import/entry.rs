@@ -2,11 +2,13 @@
 
 use serde::Deserialize;
 use serde_json::Value;
+use std::sync::Arc;
 
+use super::cells::Status;
 use super::fields::{Field, Record, shown};
+use super::{lists, password};
 use crate::Secret;
 use crate::directory::accounts::{Profile, Role};
-use crate::directory::passwords::{self, Stored};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::AccountId;
 use crate::platform::{names, store};
@@ -17,6 +19,8 @@ const TOTP_BYTES: std::ops::RangeInclusive<usize> = 10..=128;
 
 pub(super) struct Row {
     pub row: u64,
+    /// Its name, if there are several.
+    pub file: Option<Arc<str>>,
     /// For the report.
     pub name: String,
     pub entry: Result<Entry, String>,
@@ -79,7 +83,14 @@ impl Row {
                 .or(record.secret(Field::Email).ok().flatten())
         };
         let name = record.as_ref().ok().and_then(name).map(|name| shown(&name)).unwrap_or_default();
-        Self { row, name, entry: record.and_then(Entry::read), exists: false, difference: None }
+        Self {
+            row,
+            file: None,
+            name,
+            entry: record.and_then(Entry::read),
+            exists: false,
+            difference: None,
+        }
     }
 }
 
@@ -126,26 +137,28 @@ impl Entry {
         let username = username
             .or(archived.then(String::new))
             .ok_or("It has neither a user name nor an address.")?;
-        let (password, password_hash) = read_password(&record)?;
+        let password::Password { plain: password, hash: password_hash, is_locked } =
+            password::read(&mut record)?;
         let links = read_links(&record)?;
-        if password.is_some() {
-            record.notes.push("The password is taken as plain text".to_owned());
-        } else if password_hash.is_none() && links.is_empty() && !archived {
+        if password.is_none() && password_hash.is_none() && links.is_empty() && !archived {
             record.notes.push(
                 "There is no password and no link, so the person has to recover the account"
                     .to_owned(),
             );
         }
-        let is_off = record.flag(Field::Enabled)? == Some(false)
-            || record.parsed(Field::Status, "Give active or locked.", is_active)? == Some(false);
-        let flag = |field| record.flag(field).map(Option::unwrap_or_default);
+        let statuses = record.statuses()?;
+        let is_off = is_locked
+            || record.flags(Field::Enabled)?.contains(&false)
+            || statuses.contains(&Status::Locked);
+        let flag = |field| record.flags(field).map(|all| all.contains(&true));
+        let is_expired =
+            flag(Field::PasswordExpired)? || statuses.contains(&Status::PasswordExpired);
         Ok(Self {
             id: id.flatten(),
             number,
             email_verified: email.is_some() && flag(Field::EmailVerified)?,
             email_distrusted: flag(Field::EmailDistrusted)?,
-            password_expired: (password.is_some() || password_hash.is_some())
-                && flag(Field::PasswordExpired)?,
+            password_expired: (password.is_some() || password_hash.is_some()) && is_expired,
             reset_only: flag(Field::ResetOnly)?,
             listed: flag(Field::Listed)? && !username.contains('@'),
             locked: is_off || record.is_marked(Field::Locked)?,
@@ -171,15 +184,6 @@ impl Entry {
     }
 }
 
-fn is_active(status: &str) -> Option<bool> {
-    match names::fold(status).as_str() {
-        "active" | "enabled" => Some(true),
-        "locked" | "locked_out" | "inactive" | "disabled" | "suspended" | "blocked" | "banned"
-        | "deactivated" | "deprovisioned" => Some(false),
-        _ => None,
-    }
-}
-
 fn read_names(record: &Record) -> Result<(Option<String>, Option<String>), String> {
     let username =
         record.parsed(Field::Username, "Use at most 255 characters on one line.", |text| {
@@ -190,31 +194,6 @@ fn read_names(record: &Record) -> Result<(Option<String>, Option<String>), Strin
     })?;
     let email = email.or(username.clone().filter(|name| names::is_email(name)));
     Ok((username.or(email.clone()), email))
-}
-
-/// The plain password, or the hash.
-fn read_password(record: &Record) -> Result<(Option<Secret>, Option<Secret>), String> {
-    // The marks of Django and Unix for an account that has none.
-    let given = |field| {
-        Ok::<_, String>(record.secret(field)?.filter(|text| {
-            let text = text.trim();
-            !(["!", "!!", "*", "x"].contains(&text) || (text.starts_with('!') && text.len() == 41))
-        }))
-    };
-    let (field, text) = match (given(Field::Password)?, given(Field::PasswordHash)?) {
-        (None, None) => return Ok((None, None)),
-        (Some(_), Some(_)) => return Err("It has both a password and a hash. Give one.".to_owned()),
-        (Some(plain), None) if plain.len() > passwords::MAX_BYTES => {
-            return Err(record.complain(Field::Password, "Use at most 1,024 bytes."));
-        }
-        (Some(plain), None) if Record::is_plain_password(&plain) => {
-            return Ok((Some(plain.into()), None));
-        }
-        (Some(text), None) => (Field::Password, text),
-        (None, Some(text)) => (Field::PasswordHash, text),
-    };
-    Stored::check(&text).map_err(|problem| record.complain(field, &problem.to_string()))?;
-    Ok((None, Some(text.trim().into())))
 }
 
 fn read_profile(record: &Record, username: &str, email: Option<&str>) -> Result<Profile, String> {
@@ -247,16 +226,16 @@ fn read_profile(record: &Record, username: &str, email: Option<&str>) -> Result<
 }
 
 fn read_groups(record: &Record) -> Result<Vec<String>, String> {
-    let listed: Option<Vec<&str>> = match record.value(Field::Groups) {
+    let listed = match record.value(Field::Groups) {
         None => return Ok(Vec::new()),
-        Some(Value::String(text)) if text.trim_start().starts_with('[') => None,
-        Some(Value::String(text)) => {
-            Some(text.split([',', ';', '|', '\n']).filter(|name| !name.trim().is_empty()).collect())
-        }
-        Some(other) => other.as_array().and_then(|items| items.iter().map(Value::as_str).collect()),
+        Some(Value::String(text)) => lists::parse(text),
+        Some(other) => Vec::<String>::deserialize(other).ok(),
     };
-    // Keycloak gives their paths.
-    let name = |text: &str| names::for_display(text.trim().trim_start_matches('/')).ok();
+    // Keycloak gives their paths, and a directory their distinguished names.
+    let name = |text: String| {
+        let text = lists::common_name(&text).unwrap_or(text);
+        names::for_display(text.trim().trim_start_matches('/')).ok()
+    };
     let groups = listed
         .filter(|all| all.len() <= MAX_GROUPS)
         .and_then(|all| all.into_iter().map(name).collect::<Option<Vec<_>>>());

@@ -1,12 +1,10 @@
 //! The fields of an account, under the names and in the forms that other systems give them.
 
-use std::collections::BTreeMap;
-
-use base64::prelude::{BASE64_STANDARD, Engine};
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 use serde_json::Value;
 
-use crate::directory::passwords::{Stored, Unusable};
+use super::cells::{self, DateOrder, Status, parse_flag};
+use super::columns::{is_empty, key};
+use super::{lists, password};
 use crate::platform::clock::Timestamp;
 use crate::platform::names;
 
@@ -22,7 +20,11 @@ pub(super) enum Field {
     EmailVerified,
     EmailDistrusted,
     Password,
+    PlainPassword,
     PasswordHash,
+    Salt,
+    HashScheme,
+    HashCost,
     PasswordExpired,
     ResetOnly,
     FullName,
@@ -46,21 +48,38 @@ pub(super) enum Field {
 
 impl Field {
     /// A plain `role` is not recognised: in other systems it does not mean a Postern admin.
-    pub fn named(name: &str) -> Option<Self> {
-        let letters: String = names::fold(name).chars().filter(|c| c.is_alphanumeric()).collect();
-        Some(match letters.as_str() {
+    pub fn keyed(key: &str) -> Option<Self> {
+        Some(match key {
             "id" | "uuid" | "userid" => Self::Id,
             "accountnumber" => Self::Number,
-            "username" | "user" | "login" | "loginname" | "userlogin" => Self::Username,
-            "email" | "mail" | "emailaddress" | "primaryemail" | "useremail" => Self::Email,
+            "username" | "user" | "login" | "loginname" | "userlogin" | "userprincipalname"
+            | "benutzername" => Self::Username,
+            "email"
+            | "mail"
+            | "emailaddress"
+            | "primaryemail"
+            | "useremail"
+            | "primaryemailaddress"
+            | "emailadresse" => Self::Email,
             "emailverified" | "verified" | "emailconfirmed" | "isverified" => Self::EmailVerified,
             "emaildistrusted" => Self::EmailDistrusted,
             "password" | "passwd" | "pass" | "pwd" => Self::Password,
             "passwordhash" | "hash" | "hashedpassword" | "passworddigest" | "encryptedpassword"
             | "pwhash" => Self::PasswordHash,
-            "passwordexpired" | "requirenewpassword" | "mustchangepassword" => {
-                Self::PasswordExpired
-            }
+            "plainpassword" => Self::PlainPassword,
+            "salt" | "passwordsalt" => Self::Salt,
+            "encryptionscheme"
+            | "hashalgorithm"
+            | "algorithm"
+            | "passwordalgorithm"
+            | "passwordhasher"
+            | "passwordhashfunction"
+            | "passwordformat" => Self::HashScheme,
+            "factor" => Self::HashCost,
+            "passwordexpired"
+            | "passwordchangerequired"
+            | "requirenewpassword"
+            | "mustchangepassword" => Self::PasswordExpired,
             "resetonly" => Self::ResetOnly,
             "name" | "fullname" | "displayname" => Self::FullName,
             "firstname" | "givenname" | "forename" => Self::FirstName,
@@ -75,14 +94,20 @@ impl Field {
             "status" | "accountstatus" => Self::Status,
             "archived" | "deleted" | "isdeleted" | "deletedat" => Self::Archived,
             "posternlisted" => Self::Listed,
-            "groups" | "group" => Self::Groups,
+            "groups" | "group" | "memberof" => Self::Groups,
             "identities" => Self::Identities,
             "totpsecret" | "otpsecret" | "2fasecret" | "mfasecret" => Self::TotpSecret,
-            "createdat" | "created" | "createdtimestamp" | "datejoined" => Self::CreatedAt,
-            "lastloginat" | "lastlogin" => Self::LastLoginAt,
+            "createdat" | "created" | "createdtimestamp" | "datejoined" | "createddatetime"
+            | "whencreated" => Self::CreatedAt,
+            "lastloginat" | "lastlogin" | "lastsignin" | "lastsigninat" => Self::LastLoginAt,
             "passwordchangedat" | "passwordsetdate" => Self::PasswordChangedAt,
             _ => return None,
         })
+    }
+
+    /// A record may have several of these, and any one of them locks it.
+    pub fn is_state(self) -> bool {
+        matches!(self, Self::Locked | Self::Enabled | Self::Status)
     }
 }
 
@@ -94,17 +119,9 @@ pub(super) fn shown(text: &str) -> String {
 /// Each field with the name that the source has for it. An empty value counts as none.
 #[derive(Default)]
 pub(super) struct Record {
-    fields: BTreeMap<Field, (String, Value)>,
+    fields: Vec<(Field, String, Value)>,
+    pub date_order: Option<DateOrder>,
     pub notes: Vec<String>,
-}
-
-fn is_empty(value: &Value) -> bool {
-    match value {
-        Value::String(text) => text.trim().is_empty(),
-        Value::Array(items) => items.is_empty(),
-        Value::Object(members) => members.is_empty(),
-        other => other.is_null(),
-    }
 }
 
 fn is_undecoded(value: &Value) -> bool {
@@ -116,78 +133,58 @@ fn is_undecoded(value: &Value) -> bool {
     }
 }
 
-fn parse_time(text: &str) -> Option<Timestamp> {
-    if let Ok(count) = text.parse::<i64>() {
-        // Nine or ten digits are seconds, and twelve or thirteen milliseconds.
-        let millis = if text.len() <= 10 { count.checked_mul(1000)? } else { count };
-        return (100_000_000_000..10_000_000_000_000)
-            .contains(&millis)
-            .then(|| Timestamp::from_millis(millis));
-    }
-    let spaced = text.trim_end_matches(" UTC").replacen('T', " ", 1).replace('/', "-");
-    // With the year last, nobody can tell the day from the month.
-    spaced.get(..4).filter(|year| year.bytes().all(|byte| byte.is_ascii_digit()))?;
-    let zoned =
-        DateTime::parse_from_str(&spaced, "%Y-%m-%d %H:%M:%S%.f %#z").map(|time| time.naive_utc());
-    let time = zoned
-        .or_else(|_| NaiveDateTime::parse_from_str(&spaced, "%Y-%m-%d %H:%M:%S%.f"))
-        .or_else(|_| NaiveDateTime::parse_from_str(&spaced, "%Y-%m-%d %H:%M"))
-        .or_else(|_| spaced.parse::<NaiveDate>().map(|date| date.and_time(NaiveTime::MIN)));
-    Some(Timestamp::from_millis(time.ok()?.and_utc().timestamp_millis()))
-}
-
-pub(super) fn parse_flag(text: &str) -> Option<bool> {
-    match names::fold(text).as_str() {
-        "true" | "t" | "yes" | "y" | "1" | "x" | "on" | "wahr" | "ja" | "vrai" | "oui"
-        | "verdadero" | "sí" => Some(true),
-        "false" | "f" | "no" | "n" | "0" | "off" | "falsch" | "nein" | "faux" | "non" | "falso" => {
-            Some(false)
-        }
-        _ => None,
-    }
-}
-
 impl Record {
     pub fn put(&mut self, name: &str, value: Value) -> Result<(), String> {
-        match Field::named(name) {
+        self.put_as(Field::keyed(&key(name)), name, value)
+    }
+
+    pub fn put_as(&mut self, field: Option<Field>, name: &str, value: Value) -> Result<(), String> {
+        let name = shown(name);
+        let twin = self.fields.iter().find(|(it, ..)| Some(*it) == field && !it.is_state());
+        match (field, twin) {
             _ if is_empty(&value) => {}
-            None => self.notes.push(format!("“{}” is not imported", shown(name))),
-            Some(_) if is_undecoded(&value) => {
-                return Err(format!("“{}”: {UNDECODED}", shown(name)));
+            (None, _) => self.notes.push(format!("“{name}” is not imported")),
+            _ if is_undecoded(&value) => return Err(format!("“{name}”: {UNDECODED}")),
+            (Some(field), None) => self.fields.push((field, name, value)),
+            (_, Some((_, twin, other))) if *other != value => {
+                return Err(format!("“{twin}” and “{name}” mean the same, and differ."));
             }
-            Some(field) => match self.fields.insert(field, (shown(name), value.clone())) {
-                Some((twin, other)) if other != value => {
-                    return Err(format!(
-                        "“{twin}” and “{}” mean the same, and differ.",
-                        shown(name)
-                    ));
-                }
-                _ => {}
-            },
+            _ => {}
         }
         Ok(())
     }
 
     pub fn only(mut self, kept: &[Field]) -> Self {
-        self.fields.retain(|field, _| kept.contains(field));
+        self.fields.retain(|(field, ..)| kept.contains(field));
         self
     }
 
+    fn all(&self, field: Field) -> impl Iterator<Item = (&str, &Value)> {
+        self.fields
+            .iter()
+            .filter(move |it| it.0 == field)
+            .map(|(_, name, value)| (name.as_str(), value))
+    }
+
     pub fn value(&self, field: Field) -> Option<&Value> {
-        self.fields.get(&field).map(|(_, value)| value)
+        self.all(field).next().map(|(_, value)| value)
     }
 
     pub fn complain(&self, field: Field, problem: &str) -> String {
-        format!("“{}”: {problem}", self.fields.get(&field).map_or("", |(name, _)| name))
+        format!("“{}”: {problem}", self.all(field).next().map_or("", |(name, _)| name))
     }
 
     /// As it was given. For a value that must not be quoted back.
     pub fn secret(&self, field: Field) -> Result<Option<String>, String> {
-        match self.value(field) {
-            Some(Value::String(text)) => Ok(Some(text.clone())),
-            Some(Value::Array(_) | Value::Object(_)) => Err(self.complain(field, "Give a text.")),
-            other => Ok(other.map(Value::to_string)),
-        }
+        self.all(field).next().map(as_text).transpose()
+    }
+
+    /// A separator in a plain password puts its rest into the next cell, which is then not quoted.
+    fn unusable(&self, name: &str, text: &str, cure: &str) -> String {
+        let has_plain = self.value(Field::PlainPassword).is_some()
+            || self.value(Field::Password).and_then(Value::as_str).is_some_and(password::is_plain);
+        let value = if has_plain { "This".to_owned() } else { format!("“{}”", shown(text)) };
+        format!("“{name}”: {value} cannot be used. {cure}")
     }
 
     pub fn parsed<T>(
@@ -196,37 +193,55 @@ impl Record {
         cure: &str,
         parse: impl Fn(&str) -> Option<T>,
     ) -> Result<Option<T>, String> {
-        let read = |text: String| {
-            parse(text.trim()).ok_or_else(|| {
-                // A separator in a plain password puts its rest into the next cell.
-                let has_plain = self
-                    .value(Field::Password)
-                    .and_then(Value::as_str)
-                    .is_some_and(Self::is_plain_password);
-                let value =
-                    if has_plain { "This".to_owned() } else { format!("“{}”", shown(&text)) };
-                self.complain(field, &format!("{value} cannot be used. {cure}"))
-            })
+        let read = |column: (&str, &Value)| {
+            let text = as_text(column)?;
+            let value = lists::single(text.trim()).and_then(|text| parse(&text));
+            value.ok_or_else(|| self.unusable(column.0, &text, cure))
         };
-        self.secret(field)?.map(read).transpose()
+        self.all(field).next().map(read).transpose()
     }
 
-    pub fn flag(&self, field: Field) -> Result<Option<bool>, String> {
-        self.parsed(field, "Give true or false.", parse_flag)
+    /// Of every column with this field, except where it says “none” in some way.
+    fn each<T>(
+        &self,
+        field: Field,
+        cure: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Vec<T>, String> {
+        let mut values = Vec::new();
+        for column in self.all(field) {
+            let text = as_text(column)?;
+            // A word that is not understood must not switch an account on.
+            let may_be_nothing = ![Field::Enabled, Field::Status].contains(&field);
+            match parse(text.trim()) {
+                None if may_be_nothing && cells::is_nothing(&text) => {}
+                value => values.push(value.ok_or_else(|| self.unusable(column.0, &text, cure))?),
+            }
+        }
+        Ok(values)
+    }
+
+    pub fn flags(&self, field: Field) -> Result<Vec<bool>, String> {
+        self.each(field, "Give true or false.", parse_flag)
+    }
+
+    pub fn statuses(&self) -> Result<Vec<Status>, String> {
+        self.each(Field::Status, "Give active or locked.", cells::parse_status)
     }
 
     /// Also true by a time, as in `deleted_at`.
     pub fn is_marked(&self, field: Field) -> Result<bool, String> {
-        let mark = |text: &str| parse_flag(text).or(parse_time(text).map(|_| true));
-        Ok(self.parsed(field, "Give true or false.", mark)?.unwrap_or(false))
+        let order = self.date_order.or(Some(DateOrder::DayFirst));
+        let mark = |text: &str| {
+            parse_flag(text).or(cells::parse_time(text, order).map(|it| it.millis() > 0))
+        };
+        Ok(self.each(field, "Give true or false.", mark)?.contains(&true))
     }
 
     pub fn time(&self, field: Field) -> Result<Option<Timestamp>, String> {
-        self.parsed(
-            field,
-            "Give the year first, as in 2027-01-31 or 2027-01-31T08:00:00Z.",
-            parse_time,
-        )
+        let cure = "Give the year first, as in 2027-01-31, or say whether dates are day-first or month-first.";
+        let times = self.each(field, cure, |text| cells::parse_time(text, self.date_order))?;
+        Ok(times.into_iter().find(|time| time.millis() > 0))
     }
 
     pub fn name(&self, field: Field) -> Result<Option<String>, String> {
@@ -234,25 +249,12 @@ impl Record {
             names::for_display(text).ok()
         })
     }
+}
 
-    /// Whether a value under `password` is not a hash of any kind, even one that cannot be used.
-    pub fn is_plain_password(text: &str) -> bool {
-        let text = text.trim();
-        // MySQL puts a star in front, and Joomla a salt behind.
-        let digest = text.trim_start_matches('*').split(':').next().unwrap_or_default();
-        let is_hex_digest = [32, 40, 56, 64, 96, 128].contains(&digest.len())
-            && digest.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let is_base64_digest = BASE64_STANDARD
-            .decode(text)
-            .is_ok_and(|bytes| [16, 20, 32, 49, 64].contains(&bytes.len()));
-        let has_scheme = text.len() > 25
-            && (text.matches('$').count() >= 2 || (text.starts_with('{') && text.contains('}')));
-        let is_identity_hash = text.starts_with("AQAAAA") && text.len() > 60;
-        !text.is_empty()
-            && matches!(Stored::parse(text), Err(Unusable::Unknown))
-            && !is_hex_digest
-            && !is_base64_digest
-            && !has_scheme
-            && !is_identity_hash
+fn as_text((name, value): (&str, &Value)) -> Result<String, String> {
+    match value {
+        Value::String(text) => Ok(text.clone()),
+        Value::Array(_) | Value::Object(_) => Err(format!("“{name}”: Give a text.")),
+        other => Ok(other.to_string()),
     }
 }

@@ -1,15 +1,17 @@
 //! Whatever a file holds, its rows come in order and their report is safe to print.
 
-use std::io::Cursor;
-
-use super::source;
-use super::text::Text;
+use super::input::Input;
+use super::{Options, reader};
+use crate::platform::clock::Timestamp;
 
 pub(crate) fn check(input: &[u8]) {
     let printable = |text: &str| assert!(!text.contains(char::is_control), "{text:?}");
     let mut last = 0;
-    let outcome = Text::open(Cursor::new(input.to_vec()), 1 << 20, None).and_then(|text| {
-        source::read(text, &mut |row| {
+    let outcome = reader::read(
+        &[Input::Upload(input.into())],
+        &Options::default(),
+        Timestamp::from_millis(0),
+        &mut |row| {
             assert!(row.row >= last, "row {} follows row {last}", row.row);
             last = row.row;
             printable(&row.name);
@@ -18,7 +20,7 @@ pub(crate) fn check(input: &[u8]) {
                 Err(problem) => printable(problem),
             }
             true
-        })
-    });
-    outcome.err().into_iter().for_each(|problem| printable(&problem));
+        },
+    );
+    outcome.unwrap_or_else(|problem| vec![problem]).iter().for_each(|said| printable(said));
 }

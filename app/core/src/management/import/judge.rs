@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use aws_lc_rs::digest::{SHA256, digest};
+use std::sync::Arc;
 
 use super::Options;
 use super::entry::{Entry, Link, Row};
@@ -12,12 +13,15 @@ use crate::management::providers;
 use crate::platform::ids::{AccountId, ProviderId};
 use crate::{Admin, Fault};
 
+/// A row and its file.
+type Place = (u64, Option<Arc<str>>);
+
 pub(super) struct Judge<'a> {
     admin: &'a Admin,
     pub options: &'a Options,
     providers: Vec<Provider>,
     /// The row that first claimed each name, number and identity. Hashed, to keep it small.
-    claimed: HashMap<[u8; 16], u64>,
+    claimed: HashMap<[u8; 16], Place>,
 }
 
 /// What the store has of the things that one batch claims.
@@ -79,8 +83,9 @@ impl<'a> Judge<'a> {
     pub fn within_source(&mut self, row: &mut Row) {
         if let Ok(entry) = &mut row.entry {
             let fits = self.admin.may_give(entry.role).map_err(|refusal| refusal.to_string());
-            if let Err(problem) =
-                fits.and_then(|()| self.fit_links(entry)).and_then(|()| self.claim(row.row, entry))
+            if let Err(problem) = fits
+                .and_then(|()| self.fit_links(entry))
+                .and_then(|()| self.claim((row.row, row.file.clone()), entry))
             {
                 row.entry = Err(problem);
             }
@@ -112,7 +117,7 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    fn claim(&mut self, row: u64, entry: &Entry) -> Result<(), String> {
+    fn claim(&mut self, place: Place, entry: &Entry) -> Result<(), String> {
         let names = entry.keys().into_iter().map(|key| ("user name or address", key));
         let links = entry
             .links
@@ -126,10 +131,11 @@ impl<'a> Judge<'a> {
         for (kind, key) in names.chain(links).chain(others.into_iter().flatten()) {
             let hash = digest(&SHA256, format!("{kind} {key}").as_bytes());
             let hash = hash.as_ref().first_chunk().copied().unwrap_or_default();
-            if let Some(earlier) = self.claimed.get(&hash) {
-                return Err(format!("Row {earlier} has the same {kind}, “{}”.", shown(&key)));
+            if let Some((earlier, file)) = self.claimed.get(&hash) {
+                let file = file.as_ref().map(|file| format!(" of {file}")).unwrap_or_default();
+                return Err(format!("Row {earlier}{file} has the same {kind}, “{}”.", shown(&key)));
             }
-            claims.push((hash, row));
+            claims.push((hash, place.clone()));
         }
         self.claimed.extend(claims);
         Ok(())

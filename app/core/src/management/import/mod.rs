@@ -5,18 +5,24 @@
 //! serving. A row whose account exists is left alone, so an interrupted import can be run again.
 
 mod authn;
+mod cells;
+mod columns;
+mod doubts;
 mod entry;
 pub mod export;
 mod fields;
+mod formats;
+mod input;
 #[cfg(any(test, feature = "invariants"))]
 pub(crate) mod invariant;
-mod json;
 mod judge;
+mod lists;
+mod password;
+mod reader;
 mod source;
-mod table;
+mod systems;
 mod text;
 pub mod upload;
-mod vendors;
 mod write;
 
 use std::collections::BTreeMap;
@@ -25,9 +31,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use self::authn::AuthnKey;
+pub use self::cells::DateOrder;
 use self::judge::Judge;
 pub use self::source::Source;
-use crate::{Admin, AdminError, Fault};
+use crate::{Admin, AdminError, Fault, Secret};
 
 const MAX_NOTES: usize = 50;
 /// A batch fails only if someone takes one of its names between the judging and the writing.
@@ -41,8 +48,14 @@ pub struct Options {
     pub renumber: bool,
     /// Leaves out links to providers that the tenant does not have.
     pub drop_unknown_links: bool,
-    /// For text that is neither UTF-8 nor UTF-16.
+    /// Without it, the encoding is guessed.
     pub encoding: Option<String>,
+    /// What columns mean, each as `column=field`.
+    pub map: Vec<String>,
+    /// Without it, the dates themselves have to show it.
+    pub dates: Option<DateOrder>,
+    /// As Firebase's console shows it.
+    pub firebase_hash_config: Option<Secret>,
     pub authn_key: Option<AuthnKey>,
     pub max_plain_passwords: Option<u64>,
 }
@@ -60,6 +73,9 @@ pub enum Verdict {
 pub struct RowReport {
     /// Its line in a table or in JSON Lines, its place in a JSON list, or its number in AuthN.
     pub row: u64,
+    /// If there are several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     pub name: String,
     pub verdict: Verdict,
     pub problem: Option<String>,
@@ -74,6 +90,8 @@ pub struct Report {
     pub invalid: u64,
     /// What is not carried over, with the number of new accounts that it concerns.
     pub notes: BTreeMap<String, u64>,
+    /// About the file as a whole: which system it is from, and which encoding was assumed.
+    pub remarks: Vec<String>,
 }
 
 /// Hears of each row in the pass that only checks, and again in the pass that writes.
@@ -119,7 +137,7 @@ async fn pass(
     writes: bool,
     observe: Observer<'_>,
 ) -> Result<Totals, AdminError> {
-    let mut batches = source.read(options);
+    let mut batches = source.read(options, admin.cx.now());
     let mut judge = Judge::new(admin, options).await?;
     let report = Report { written: writes, ..Report::default() };
     let mut totals = Totals { report, highest_number: 0, plain_passwords: 0 };
@@ -141,13 +159,14 @@ async fn pass(
             observe(&totals.report, report);
         }
     }
+    totals.report.remarks = batches.remarks;
     Ok(totals)
 }
 
 impl Totals {
     fn count(
         &mut self,
-        entry::Row { row, name, entry, exists, difference }: entry::Row,
+        entry::Row { row, file, name, entry, exists, difference }: entry::Row,
     ) -> RowReport {
         let report = &mut self.report;
         let (verdict, count) = match &entry {
@@ -165,6 +184,12 @@ impl Totals {
                 }
             }
         }
-        RowReport { row, name, verdict, problem: entry.err().or(difference) }
+        RowReport {
+            row,
+            file: file.as_deref().map(str::to_owned),
+            name,
+            verdict,
+            problem: entry.err().or(difference),
+        }
     }
 }

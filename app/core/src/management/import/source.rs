@@ -1,6 +1,5 @@
 //! Where accounts come from, read in batches beside the work on them.
 
-use std::io::{Cursor, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -8,28 +7,27 @@ use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 
 use super::entry::Row;
-use super::text::Text;
-use super::{Options, authn, json, table, unreadable};
+use super::input::Input;
+use super::{Options, authn, reader, unreadable};
+use crate::platform::clock::Timestamp;
 use crate::platform::store::Location;
 use crate::{AdminError, Fault};
 
 pub(super) const BATCH_ROWS: usize = 2000;
-const MAX_UNPACKED_UPLOAD: u64 = 16 << 20;
 
 #[derive(Clone)]
 pub enum Source {
-    /// A regular file, since it is read twice.
-    File(PathBuf),
+    /// Regular files, since they are read more than once.
+    Files(Vec<PathBuf>),
     Upload(Arc<[u8]>),
     Authn(Location),
 }
 
-/// Takes a row, and says whether more are wanted.
-pub(super) type Sink<'a> = &'a mut dyn FnMut(Row) -> bool;
-
 pub(super) struct Batches {
     rows: mpsc::Receiver<Vec<Row>>,
-    reading: JoinHandle<Result<(), String>>,
+    reading: JoinHandle<Result<Vec<String>, String>>,
+    /// Filled once there is no further batch.
+    pub remarks: Vec<String>,
 }
 
 impl Batches {
@@ -39,54 +37,36 @@ impl Batches {
             None => {
                 let ended =
                     (&mut self.reading).await.map_err(Fault::while_trying("read the accounts"))?;
-                ended.map(|()| None).map_err(unreadable)
+                self.remarks = ended.map_err(unreadable)?;
+                Ok(None)
             }
         }
     }
 }
 
 impl Source {
-    pub(super) fn read(&self, options: &Options) -> Batches {
+    pub(super) fn read(&self, options: &Options, now: Timestamp) -> Batches {
         let (sender, rows) = mpsc::channel(2);
-        let encoding = options.encoding.clone();
-        let reading = match self.clone() {
+        let options = options.clone();
+        let inputs = match self.clone() {
             Self::Authn(location) => {
-                tokio::spawn(authn::read(location, options.authn_key.clone(), sender))
+                let reading = authn::read(location, options.authn_key, sender);
+                let reading = tokio::spawn(async { reading.await.map(|()| Vec::new()) });
+                return Batches { rows, reading, remarks: Vec::new() };
             }
-            Self::Upload(bytes) => tokio::task::spawn_blocking(move || {
-                in_batches(Cursor::new(bytes), MAX_UNPACKED_UPLOAD, encoding, &sender)
-            }),
-            Self::File(path) => tokio::task::spawn_blocking(move || {
-                let file = std::fs::File::open(path)
-                    .map_err(|error| format!("It cannot be opened: {error}"))?;
-                in_batches(file, u64::MAX, encoding, &sender)
-            }),
+            Self::Upload(bytes) => vec![Input::Upload(bytes)],
+            Self::Files(paths) => paths.into_iter().map(Input::File).collect(),
         };
-        Batches { rows, reading }
-    }
-}
-
-fn in_batches(
-    bytes: impl Read + 'static,
-    most: u64,
-    encoding: Option<String>,
-    sender: &mpsc::Sender<Vec<Row>>,
-) -> Result<(), String> {
-    let mut batch = Vec::new();
-    let mut sink = |row| {
-        batch.push(row);
-        batch.len() < BATCH_ROWS || sender.blocking_send(std::mem::take(&mut batch)).is_ok()
-    };
-    read(Text::open(bytes, most, encoding.as_deref())?, &mut sink)?;
-    sender.blocking_send(batch).ok();
-    Ok(())
-}
-
-pub(super) fn read(text: Text, sink: Sink<'_>) -> Result<(), String> {
-    let mut start = text.sample.chars().filter(|c| !c.is_whitespace());
-    match (start.next(), start.next()) {
-        (Some('['), Some('{' | ']')) | (Some('{'), Some('"' | '}')) => json::read(text, sink),
-        (None, _) => Ok(()),
-        _ => table::read(text, sink),
+        let reading = tokio::task::spawn_blocking(move || {
+            let mut batch = Vec::new();
+            let mut sink = |row| {
+                batch.push(row);
+                batch.len() < BATCH_ROWS || sender.blocking_send(std::mem::take(&mut batch)).is_ok()
+            };
+            let remarks = reader::read(&inputs, &options, now, &mut sink)?;
+            sender.blocking_send(batch).ok();
+            Ok(remarks)
+        });
+        Batches { rows, reading, remarks: Vec::new() }
     }
 }

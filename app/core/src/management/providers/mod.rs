@@ -116,7 +116,10 @@ pub async fn put(
 ) -> Result<(Provider, bool), ProviderError> {
     match providers::by_slug(&admin.cx, slug).await? {
         Some(old) => Ok((update(admin, old.id, patch).await?, false)),
-        None => put_preset(admin, slug.parse().map_err(|_| ProviderError::NotFound)?, patch).await,
+        None => {
+            let preset = slug.parse().ok().filter(|preset: &Preset| preset.is_public());
+            put_preset(admin, preset.ok_or(ProviderError::NotFound)?, patch).await
+        }
     }
 }
 

@@ -85,10 +85,8 @@ pub(super) async fn follow(
             "SELECT account_id FROM scim_resources WHERE tenant_id = $1 AND account_id = $2",
         );
         let account = query.bind(member).value("account_id").await?;
-        let account = account.ok_or_else(|| {
-            Flaw::InvalidValue
-                .because(format!("The member {member} is not the id of a provisioned User."))
-        })?;
+        // A directory may go on listing someone who was archived here. That must not keep a leaver in.
+        let Some(account) = account else { continue };
         let group = id.parse().map_err(|_| AdminError::NotFound("group"))?;
         management::groups::set_membership(
             admin,

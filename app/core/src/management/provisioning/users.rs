@@ -173,5 +173,9 @@ fn fit_names<'a>(
         .map(|it| rules.email(it))
         .transpose()
         .map_err(|problem| AdminError::name("email", problem))?;
-    Ok((rules.username(username).map_err(|problem| AdminError::name("username", problem))?, email))
+    // A directory's names may be shorter than those that people can choose here.
+    let short =
+        names::storable(username).ok().filter(|name| name.len() < 3 && !rules.username_is_email);
+    let username = short.map_or_else(|| rules.username(username), Ok);
+    Ok((username.map_err(|problem| AdminError::name("username", problem))?, email))
 }

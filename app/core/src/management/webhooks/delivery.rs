@@ -9,13 +9,14 @@ use url::Url;
 use super as webhooks;
 use super::place;
 use crate::Rejection;
-use crate::platform::audit::{Action, KEPT_FOR, TRIED_FOR};
+use crate::platform::audit::{Action, Actor, Event, KEPT_FOR, TRIED_FOR};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::{DeliveryId, WebhookId};
-use crate::platform::outbound::{OutboundError, Target};
+use crate::platform::outbound::{Retry, Target, Undelivered};
 use crate::platform::outbox::{self, Job};
 use crate::platform::paging::{Page, Paged};
-use crate::{Admin, AdminError, Context};
+use crate::platform::store::Tx;
+use crate::{Admin, AdminError, Context, Fault};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -36,15 +37,24 @@ pub struct Delivery {
     pub created_at: Timestamp,
 }
 
-pub(crate) async fn send(cx: &Context, id: DeliveryId) -> Result<(), Rejection<OutboundError>> {
+pub(crate) async fn send(cx: &Context, id: DeliveryId) -> Result<(), Rejection<Undelivered>> {
     let mut db = cx.read();
     let query = db.query(
-        "SELECT payload, webhook_id, url, sealed_secret FROM webhook_deliveries delivery
+        "SELECT payload, webhook_id, url, sealed_secret, paused_until FROM webhook_deliveries delivery
          JOIN webhooks ON webhooks.tenant_id = $1 AND webhooks.id = delivery.webhook_id
          WHERE delivery.tenant_id = $1 AND delivery.id = $2 AND enabled AND delivered_at IS NULL
          AND tried_until > $3",
     );
     let Some(row) = query.bind(&id).bind(&cx.now()).optional().await? else { return Ok(()) };
+    if let Some(until) =
+        row.get::<Option<Timestamp>>("paused_until")?.filter(|until| *until > cx.now())
+    {
+        let cause = "its receiver has asked for a pause".to_owned();
+        return Err(Rejection::Refused(Undelivered {
+            cause,
+            retry: Retry::After(until.since(cx.now())),
+        }));
+    }
     let payload: String = row.get("payload")?;
     let hook: WebhookId = row.get("webhook_id")?;
     let url: Url = row.get("url")?;
@@ -74,8 +84,33 @@ pub(crate) async fn send(cx: &Context, id: DeliveryId) -> Result<(), Rejection<O
         "UPDATE webhook_deliveries SET attempts = attempts + 1, last_error = $3, delivered_at = $4 WHERE tenant_id = $1 AND id = $2",
     );
     query.bind(&id).bind(&error).bind(&sent.is_ok().then(|| cx.now())).execute().await?;
+    match sent.as_ref().map_err(|error| error.retry) {
+        Err(Retry::After(wait)) => {
+            let query =
+                tx.query("UPDATE webhooks SET paused_until = $3 WHERE tenant_id = $1 AND id = $2");
+            query.bind(&hook).bind(&(cx.now() + wait)).execute().await?;
+        }
+        Err(Retry::Never) => switch_off(cx, &mut tx, hook).await?,
+        Ok(()) | Err(Retry::WithBackOff) => {}
+    }
     tx.commit().await?;
     sent.map_err(Rejection::Refused)
+}
+
+/// Its receiver has said that it is gone.
+async fn switch_off(cx: &Context, tx: &mut Tx, hook: WebhookId) -> Result<(), Fault> {
+    let query = tx
+        .query("UPDATE webhooks SET enabled = FALSE WHERE tenant_id = $1 AND id = $2 AND enabled");
+    if query.bind(&hook).execute().await? == 1 {
+        webhooks::give_up_pending(cx, tx, hook).await?;
+        tx.note_changed_configuration();
+        let event = Event::new(Action::WebhookUpdate, Actor::System);
+        event
+            .detail(format!("{hook} was switched off, since it answered 410"))
+            .record(cx, tx)
+            .await?;
+    }
+    Ok(())
 }
 
 /// Newest first.

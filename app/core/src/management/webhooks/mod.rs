@@ -14,7 +14,7 @@ use crate::platform::ids::WebhookId;
 use crate::platform::redirect_uri::is_safe_endpoint;
 use crate::platform::store::{Json, Tx};
 use crate::platform::tenant::{Webhook, load};
-use crate::{Admin, AdminError, Fault, Secret};
+use crate::{Admin, AdminError, Context, Fault, Secret};
 
 const MAX_PER_TENANT: usize = 20;
 const MAX_PATTERNS: usize = 100;
@@ -121,18 +121,14 @@ pub async fn update(
     let events = settings.events.map(parse_events).transpose()?;
     let mut tx = admin.cx.write().await?;
     let query = tx.query(
-        "UPDATE webhooks SET url = COALESCE($3, url), events = COALESCE($4, events), enabled = COALESCE($5, enabled)
+        "UPDATE webhooks SET url = COALESCE($3, url), events = COALESCE($4, events), enabled = COALESCE($5, enabled),
+                             paused_until = NULL
          WHERE tenant_id = $1 AND id = $2 RETURNING *",
     );
     let hook =
         query.bind(&id).bind(&url).bind(&events.map(Json)).bind(&settings.enabled).find().await?;
-    // Nothing is sent while it is off, so what is waiting is given up. It can be resent.
     if settings.enabled == Some(false) {
-        let query = tx.query(
-            "UPDATE webhook_deliveries SET tried_until = $3
-         WHERE tenant_id = $1 AND webhook_id = $2 AND delivered_at IS NULL AND tried_until > $3",
-        );
-        query.bind(&id).bind(&admin.cx.now()).execute().await?;
+        give_up_pending(&admin.cx, &mut tx, id).await?;
     }
     finish(admin, tx, Action::WebhookUpdate, hook.ok_or(AdminError::NotFound("webhook"))?).await
 }
@@ -147,4 +143,13 @@ pub async fn delete(admin: &Admin, id: WebhookId) -> Result<(), AdminError> {
     finish(admin, tx, Action::WebhookDelete, hook.ok_or(AdminError::NotFound("webhook"))?)
         .await
         .map(drop)
+}
+
+/// Nothing is sent while a webhook is off. What was waiting can be resent.
+async fn give_up_pending(cx: &Context, tx: &mut Tx, id: WebhookId) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE webhook_deliveries SET tried_until = $3
+         WHERE tenant_id = $1 AND webhook_id = $2 AND delivered_at IS NULL AND tried_until > $3",
+    );
+    query.bind(&id).bind(&cx.now()).execute().await.map(drop)
 }

@@ -1,13 +1,18 @@
 //! Mail to people. The core says what happened; the words come from the [`Compose`] that it is given.
 
+mod relay;
 mod smtp;
+mod xoauth2;
 
 use std::time::Duration;
 
 use url::form_urlencoded::Serializer;
 
-pub use self::smtp::{Mailer, Relay, Sender};
-use crate::platform::outbound::OutboundError;
+pub use self::relay::Relay;
+pub use self::smtp::{Mailer, Sender};
+pub use self::xoauth2::OAuthLogin;
+use crate::platform::ids::JobId;
+use crate::platform::outbound::Undelivered;
 use crate::platform::outbox::{
     self, DestinationFields, Job, Letter, Mail, MailPurpose, MailRequest,
 };
@@ -47,11 +52,10 @@ impl Mail {
         }
     }
 
-    pub async fn send(self, cx: &Context) -> Result<(), OutboundError> {
+    pub async fn send(self, cx: &Context, job: JobId) -> Result<(), Undelivered> {
         let mailer = cx.core.mailer.as_ref();
-        let mailer =
-            mailer.ok_or_else(|| OutboundError("POSTERN_SMTP_URL is not set".to_owned()))?;
-        mailer.send(cx, self).await
+        let mailer = mailer.ok_or_else(|| Undelivered::because("POSTERN_SMTP_URL is not set"))?;
+        mailer.send(cx, self, job).await
     }
 }
 

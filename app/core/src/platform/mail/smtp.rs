@@ -1,71 +1,33 @@
 //! Hands mail to the operator's SMTP server.
 
+use std::time::Duration;
+
+use lettre::Message;
 use lettre::message::header::{HeaderName, HeaderValue};
 use lettre::message::{Mailbox, MultiPart};
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::transport::smtp::client::{Tls, TlsParameters};
+use lettre::transport::smtp;
+use lettre::transport::smtp::authentication::{Credentials, Mechanism};
+use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
-use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
-use percent_encoding::percent_decode_str;
-use url::{Host, Url};
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
 
+use super::relay::{Protection, Relay};
+use super::xoauth2::TokenCache;
 use super::{Compose, Composed};
-use crate::platform::ids::TokenId;
-use crate::platform::outbound::{OutboundError, TIMEOUT};
+use crate::platform::clock::Timestamp;
+use crate::platform::ids::JobId;
+use crate::platform::outbound::{Outbound, Retry, TIMEOUT, Undelivered};
 use crate::platform::outbox::Mail;
-use crate::{Context, Fault, PublicUrl, Secret};
+use crate::{Context, Fault, PublicUrl};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Protection {
-    Implicit,
-    StartTls,
-    None,
-}
-
-/// An SMTP server, from a URL.
-#[derive(Clone, Debug)]
-pub struct Relay {
-    host: String,
-    port: u16,
-    protection: Protection,
-    credentials: Option<(Secret, Secret)>,
-}
-
-impl std::str::FromStr for Relay {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const UNFIT: &str =
-            "it is not an smtp or smtps URL; write @ : / # ? in a password as %40 %3A %2F %23 %3F";
-        let url = Url::parse(text).map_err(|_| UNFIT)?;
-        let host = url.host_str().and_then(|host| Host::parse(host).ok()).ok_or(UNFIT)?;
-        if url.fragment().is_some() || url.path().len() > 1 {
-            return Err(UNFIT);
-        }
-        let (host, is_loopback) = match host {
-            Host::Domain(name) => (name.clone(), name == "localhost"),
-            Host::Ipv4(ip) => (ip.to_string(), ip.is_loopback()),
-            Host::Ipv6(ip) => (ip.to_string(), ip.is_loopback()),
-        };
-        let (protection, usual_port) =
-            match (url.scheme(), url.query().map(str::to_lowercase).as_deref()) {
-                ("smtps", None) => (Protection::Implicit, 465),
-                ("smtp", None) if is_loopback => (Protection::None, 25),
-                ("smtp", Some("tls=off")) => (Protection::None, 25),
-                ("smtp", None | Some("tls=required")) => (Protection::StartTls, 587),
-                ("smtp" | "smtps", _) => {
-                    return Err("only an smtp URL has a query: tls=required or tls=off");
-                }
-                _ => return Err(UNFIT),
-            };
-        let decode = |text| Secret::from(percent_decode_str(text).decode_utf8_lossy().as_ref());
-        let credentials = url.password().map(|password| (decode(url.username()), decode(password)));
-        if credentials.is_none() && !url.username().is_empty() {
-            return Err("it has a user name and no password");
-        }
-        Ok(Self { host, port: url.port().unwrap_or(usual_port), protection, credentials })
-    }
-}
+/// Exchange Online allows no more.
+const CONNECTIONS: usize = 3;
+/// A mail that waits longer for its turn gives its place in the outbox to other jobs.
+const WAIT_FOR_TURN: Duration = Duration::from_secs(5);
+const GREETING_TIME: Duration = Duration::from_secs(30);
+/// RFC 5321 asks for this, since a server that is slow to say yes has often taken the mail.
+const SENDING_TIME: Duration = Duration::from_secs(10 * 60);
 
 /// The sender's email address, with or without a name. Without a name, each tenant's own is used.
 #[derive(Clone, Debug)]
@@ -80,9 +42,51 @@ impl std::str::FromStr for Sender {
 }
 
 pub struct Mailer {
-    transport: AsyncSmtpTransport<Tokio1Executor>,
+    relay: Relay,
+    tls: Option<TlsParameters>,
+    own_name: ClientId,
     sender: Mailbox,
     compose: Compose,
+    turns: Semaphore,
+    token: TokenCache,
+}
+
+fn too_slow(_: tokio::time::error::Elapsed) -> Undelivered {
+    Undelivered::because("the mail server did not answer in time")
+}
+
+/// For what the operator has to mend. Asking again at once could get the mailbox locked.
+const WAIT_FOR_OPERATOR: Retry = Retry::After(Duration::from_secs(15 * 60));
+
+fn refused(error: smtp::Error) -> Undelivered {
+    let cause = error.to_string();
+    let retry = match error.status().filter(|_| error.is_permanent()) {
+        Some(code) if blames_recipient(code.into(), &cause) => Retry::Never,
+        Some(_) => WAIT_FOR_OPERATOR,
+        None => Retry::WithBackOff,
+    };
+    Undelivered { cause, retry }
+}
+
+/// By the status code of RFC 3463. Without one, a server says 550 of a sender or a quota too.
+fn blames_recipient(code: u16, reply: &str) -> bool {
+    let reply = reply.to_lowercase();
+    match reply.split_whitespace().find(|word| word.starts_with("5.")) {
+        Some(status) => ["5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"].contains(&status),
+        None => {
+            let ours = ["sender", "from", "relay", "auth", "limit", "quota"];
+            [550, 551].contains(&code) && !ours.iter().any(|word| reply.contains(word))
+        }
+    }
+}
+
+/// Many servers take no other form of an international domain.
+fn with_ascii_domain(email: &str) -> String {
+    let ascii = email.rsplit_once('@').filter(|(_, domain)| !domain.is_ascii());
+    let ascii = ascii.and_then(|(local, domain)| {
+        Some(format!("{local}@{}", idna::domain_to_ascii(domain).ok()?))
+    });
+    ascii.unwrap_or(email.to_owned())
 }
 
 impl Mailer {
@@ -92,15 +96,8 @@ impl Mailer {
         public_url: &PublicUrl,
         compose: Compose,
     ) -> Result<Self, Fault> {
-        let parameters = || {
-            TlsParameters::new(relay.host.clone())
-                .map_err(Fault::while_trying("set up TLS for mail"))
-        };
-        let tls = match relay.protection {
-            Protection::Implicit => Tls::Wrapper(parameters()?),
-            Protection::StartTls => Tls::Required(parameters()?),
-            Protection::None => Tls::None,
-        };
+        let tls =
+            (relay.protection != Protection::None).then(|| TlsParameters::new(relay.host.clone()));
         let own_name = public_url.domain().unwrap_or_else(|| "localhost".to_owned());
         let sender = match sender {
             Some(Sender(mailbox)) => mailbox.clone(),
@@ -108,54 +105,115 @@ impl Mailer {
                 .parse()
                 .map_err(Fault::while_trying("make up a sender"))?,
         };
-        let mut builder = AsyncSmtpTransport::<Tokio1Executor>::builder_dangerous(&relay.host)
-            .port(relay.port)
-            .tls(tls)
-            .hello_name(ClientId::Domain(own_name));
-        if let Some((name, password)) = &relay.credentials {
-            builder = builder.credentials(Credentials::new(
-                name.expose().to_owned(),
-                password.expose().to_owned(),
-            ));
+        Ok(Self {
+            relay: relay.clone(),
+            tls: tls.transpose().map_err(Fault::while_trying("set up TLS for mail"))?,
+            own_name: ClientId::Domain(own_name),
+            sender,
+            compose,
+            turns: Semaphore::new(CONNECTIONS),
+            token: TokenCache::default(),
+        })
+    }
+
+    async fn connect(
+        &self,
+        outbound: &Outbound,
+        now: Timestamp,
+    ) -> Result<AsyncSmtpConnection, Undelivered> {
+        let Relay { host, port, protection, username, password, oauth } = &self.relay;
+        let (mechanisms, secret): (&[_], _) = match oauth {
+            Some(login) => {
+                (&[Mechanism::Xoauth2], Some(self.token.get(login, outbound, now).await?))
+            }
+            None => (&[Mechanism::Plain, Mechanism::Login], password.clone()),
+        };
+        let tls_if = |wanted| self.tls.clone().filter(|_| *protection == wanted);
+        let greeted = async {
+            let server = (host.as_str(), *port);
+            let mut connection = AsyncSmtpConnection::connect_tokio1(
+                server,
+                None,
+                &self.own_name,
+                tls_if(Protection::Implicit),
+                None,
+            )
+            .await?;
+            if let Some(tls) = tls_if(Protection::StartTls) {
+                connection.starttls(tls, &self.own_name).await?;
+            }
+            if let (Some(name), Some(secret)) = (username, &secret) {
+                let credentials =
+                    Credentials::new(name.expose().to_owned(), secret.expose().to_owned());
+                connection.auth(mechanisms, &credentials).await?;
+            }
+            Ok::<_, smtp::Error>(connection)
+        };
+        let greeted = timeout(GREETING_TIME, greeted).await.map_err(too_slow)?;
+        match greeted {
+            // Gmail refuses a token with a challenge, which the library calls the client's error.
+            Err(error) if error.is_permanent() || error.is_client() => {
+                self.token.forget().await;
+                Err(Undelivered { cause: error.to_string(), retry: WAIT_FOR_OPERATOR })
+            }
+            other => other.map_err(Undelivered::because),
         }
-        Ok(Self { transport: builder.build(), sender, compose })
     }
 
     /// Connects and signs in, and sends nothing.
-    pub(crate) async fn probe(&self) -> Result<(), String> {
-        match tokio::time::timeout(TIMEOUT, self.transport.test_connection()).await {
-            Ok(Ok(true)) => Ok(()),
-            Ok(Err(error)) => Err(error.to_string()),
-            _ => Err("the mail server did not answer in time".to_owned()),
-        }
+    pub(crate) async fn probe(
+        &self,
+        outbound: &Outbound,
+        now: Timestamp,
+    ) -> Result<(), Undelivered> {
+        let mut connection =
+            timeout(TIMEOUT, self.connect(outbound, now)).await.map_err(too_slow)??;
+        timeout(TIMEOUT, connection.quit()).await.ok();
+        Ok(())
     }
 
-    pub(super) async fn send(&self, cx: &Context, mail: Mail) -> Result<(), OutboundError> {
-        let failed = |error: &dyn std::fmt::Display| OutboundError(error.to_string());
+    /// The Message-ID is the job's, so that a mailbox can tell a second copy.
+    fn message(&self, cx: &Context, mail: Mail, job: JobId) -> Result<Message, String> {
         let Composed { subject, text, html } =
             (self.compose)(&cx.tenant, mail.language.as_deref(), &mail.letter);
         let name = self.sender.name.clone().unwrap_or_else(|| cx.tenant.name.clone());
-        let message = Message::builder()
+        let to = with_ascii_domain(&mail.to)
+            .parse::<lettre::Address>()
+            .map_err(|error| error.to_string())?;
+        Message::builder()
             .from(Mailbox::new(Some(name), self.sender.email.clone()))
-            .to(Mailbox::new(None, mail.to.parse().map_err(|error| failed(&error))?))
+            .to(Mailbox::new(None, to))
             .subject(subject)
             .date(cx.now().utc().into())
-            .message_id(Some(format!(
-                "<{}@{}>",
-                TokenId::generate(cx.random()),
-                self.sender.email.domain()
-            )))
+            .message_id(Some(format!("<{job}@{}>", self.sender.email.domain())))
             // Keeps out-of-office replies away (RFC 3834).
             .raw_header(HeaderValue::new(
                 HeaderName::new_from_ascii_str("Auto-Submitted"),
                 "auto-generated".to_owned(),
             ))
             .multipart(MultiPart::alternative_plain_html(text, html))
-            .map_err(|error| failed(&error))?;
-        match tokio::time::timeout(TIMEOUT, self.transport.send(message)).await {
-            Ok(sent) => sent.map(drop).map_err(|error| failed(&error)),
-            Err(_) => Err(failed(&"the mail server did not answer in time")),
-        }
+            .map_err(|error| error.to_string())
+    }
+
+    pub(super) async fn send(
+        &self,
+        cx: &Context,
+        mail: Mail,
+        job: JobId,
+    ) -> Result<(), Undelivered> {
+        let message = self
+            .message(cx, mail, job)
+            .map_err(|cause| Undelivered { cause, retry: Retry::Never })?;
+        let Ok(Ok(_turn)) = timeout(WAIT_FOR_TURN, self.turns.acquire()).await else {
+            let cause = "other mail is using all connections to the mail server".to_owned();
+            return Err(Undelivered { cause, retry: Retry::After(WAIT_FOR_TURN) });
+        };
+        let mut connection = self.connect(&cx.core.outbound, cx.now()).await?;
+        let sent =
+            timeout(SENDING_TIME, connection.send(message.envelope(), &message.formatted())).await;
+        sent.map_err(too_slow)?.map_err(refused)?;
+        timeout(WAIT_FOR_TURN, connection.quit()).await.ok();
+        Ok(())
     }
 }
 
@@ -164,33 +222,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn mail_leaves_the_machine_unencrypted_only_when_told_to() {
-        for (url, protection, port) in [
-            ("smtp://mail.example.com", Protection::StartTls, 587),
-            ("SMTP://user:pass@localhost.example.com:25/", Protection::StartTls, 25),
-            ("smtps://mail.example.com", Protection::Implicit, 465),
-            ("smtp://mail.example.com?tls=off", Protection::None, 25),
-            ("smtp://LocalHost:1025", Protection::None, 1025),
-            ("smtp://[::1]", Protection::None, 25),
-            ("smtp://127.0.0.1?tls=required", Protection::StartTls, 587),
+    fn mail_is_given_up_only_for_its_recipient() {
+        for (code, reply, is_given_up) in [
+            (550, "5.1.1 The email account does not exist", true),
+            (550, "no such user", true),
+            (550, "5.4.5 Daily user sending limit exceeded", false),
+            (554, "5.2.252 SendAsDenied", false),
+            (550, "Relay not permitted", false),
+            (530, "Must issue STARTTLS", false),
         ] {
-            let relay: Relay = url.parse().unwrap();
-            assert_eq!((relay.protection, relay.port), (protection, port), "{url}");
+            assert_eq!(blames_recipient(code, reply), is_given_up, "{reply}");
         }
-        for url in [
-            "mail.example.com:587",
-            "https://example.com",
-            "smtp://u:p#w@example.com",
-            "smtp://a?tls=maybe",
-        ] {
-            assert!(url.parse::<Relay>().is_err(), "{url}");
-        }
-    }
-
-    #[test]
-    fn credentials_are_decoded() {
-        let relay: Relay = "smtps://me%40example.com:p%2Fw@mail.example.com".parse().unwrap();
-        let (name, password) = relay.credentials.unwrap();
-        assert_eq!((name.expose(), password.expose()), ("me@example.com", "p/w"));
     }
 }

@@ -47,6 +47,24 @@ fn is_public(ip: IpAddr) -> bool {
     }
 }
 
+const LOOKUP_TIME: std::time::Duration = std::time::Duration::from_secs(2);
+
+fn is_inside_name(name: &str) -> bool {
+    let inside = [
+        "internal",
+        "local",
+        "localhost",
+        "localdomain",
+        "lan",
+        "corp",
+        "home",
+        "intranet",
+        "arpa",
+        "svc",
+    ];
+    name.trim_end_matches('.').rsplit_once('.').is_none_or(|(_, last)| inside.contains(&last))
+}
+
 /// As the client's resolver, it judges the very IP addresses that are then connected to.
 #[derive(Clone)]
 pub(super) struct Guard {
@@ -73,6 +91,19 @@ impl Guard {
         }
     }
 
+    /// A proxy may connect to any of a name's addresses, so all must pass.
+    pub async fn check_for_proxy(
+        &self,
+        url: &Url,
+        proxy_resolves: bool,
+    ) -> Result<(), OutboundError> {
+        let Some(Host::Domain(name)) = url.host() else { return self.check_literal(url) };
+        match tokio::time::timeout(LOOKUP_TIME, tokio::net::lookup_host((name, 0))).await {
+            Ok(Ok(mut found)) => found.try_for_each(|to| self.check(to.ip())),
+            _ => check_unresolved(name, proxy_resolves),
+        }
+    }
+
     fn keep_allowed(&self, found: Vec<SocketAddr>) -> Result<Vec<SocketAddr>, OutboundError> {
         let (allowed, refused): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|to| self.check(to.ip()).is_ok());
@@ -81,6 +112,16 @@ impl Guard {
             _ => Ok(allowed),
         }
     }
+}
+
+/// A name's owner can fail our lookup and answer the proxy's, so only the operator may waive it.
+fn check_unresolved(name: &str, proxy_resolves: bool) -> Result<(), OutboundError> {
+    let cause = match proxy_resolves {
+        true if !is_inside_name(name) => return Ok(()),
+        true => "It is not a public name",
+        false => "If only the proxy resolves names, set POSTERN_OUTBOUND_PROXY_RESOLVES",
+    };
+    Err(OutboundError(format!("{name} does not resolve here. {cause}")))
 }
 
 impl Resolve for Guard {
@@ -131,6 +172,15 @@ mod tests {
         for host in ["203.0.113.9", "172.32.0.1", "[2001:db8::1]", "[64:ff9b::203.0.113.9]"] {
             assert!(passes(&guard(&[]), host), "{host}");
         }
+    }
+
+    #[test]
+    fn unresolved_name_is_left_to_the_proxy_only_if_it_is_public_and_the_operator_says_so() {
+        for name in ["intranet", "db.svc", "files.internal."] {
+            assert!(check_unresolved(name, true).is_err(), "{name}");
+        }
+        assert!(check_unresolved("internal.example.com", true).is_ok());
+        assert!(check_unresolved("internal.example.com", false).is_err());
     }
 
     #[test]

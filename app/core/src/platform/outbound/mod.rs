@@ -1,6 +1,8 @@
 //! The one client for calls to other servers.
 
 mod guard;
+mod proxy;
+mod undelivered;
 
 use std::time::Duration;
 
@@ -11,15 +13,21 @@ use tokio::sync::OnceCell;
 use url::Url;
 
 use self::guard::Guard;
+pub use self::proxy::{Exception, Proxy};
+pub(crate) use self::undelivered::{Retry, Undelivered};
 use crate::Secret;
 
 pub(crate) const TIMEOUT: Duration = Duration::from_secs(10);
 
 const MAX_ANSWER_BYTES: usize = 8 << 20;
+/// Standard Webhooks asks for 15 to 30 seconds. Nobody is waiting for these.
+const DELIVERY_TIMEOUT: Duration = Duration::from_secs(20);
 
 pub(crate) struct Answer {
     pub status: StatusCode,
     pub body: Vec<u8>,
+    /// Where it redirects to, which is never followed.
+    pub location: Option<Url>,
 }
 
 impl Answer {
@@ -37,7 +45,10 @@ impl Answer {
             }
             body.extend_from_slice(&chunk);
         }
-        Ok(Self { status: response.status(), body })
+        let location =
+            response.headers().get(header::LOCATION).filter(|_| response.status().is_redirection());
+        let location = location.and_then(|to| response.url().join(to.to_str().ok()?).ok());
+        Ok(Self { status: response.status(), body, location })
     }
 }
 
@@ -68,14 +79,18 @@ pub(crate) struct Outbound {
     guard: Guard,
     trusted: OnceCell<Client>,
     guarded: OnceCell<Client>,
+    proxy: Option<Proxy>,
+    proxied: OnceCell<Client>,
 }
 
 impl Outbound {
-    pub fn new(allowed: &[IpNet]) -> Self {
+    pub fn new(allowed: &[IpNet], proxy: Option<Proxy>) -> Self {
         Self {
             guard: Guard { allowed: allowed.into() },
             trusted: OnceCell::new(),
             guarded: OnceCell::new(),
+            proxy,
+            proxied: OnceCell::new(),
         }
     }
 
@@ -84,11 +99,24 @@ impl Outbound {
         method: Method,
         target: Target<'_>,
     ) -> Result<RequestBuilder, OutboundError> {
-        // A redirect or a proxy would take the request somewhere that the guard has not judged.
+        // A redirect, or a proxy from the environment, would take the request somewhere that the guard has not judged.
         let builder = || {
             let agent = concat!("Postern/", env!("CARGO_PKG_VERSION"));
             Client::builder().timeout(TIMEOUT).redirect(Policy::none()).no_proxy().user_agent(agent)
         };
+        let url = match target {
+            Target::Trusted(url) => {
+                url.expose().parse().map_err(|_| OutboundError("it is not a URL".to_owned()))?
+            }
+            Target::Guarded(url) => url.clone(),
+        };
+        if let Some(proxy) = self.proxy.as_ref().filter(|proxy| proxy.is_used_for(&url)) {
+            if matches!(target, Target::Guarded(_)) {
+                self.guard.check_for_proxy(&url, proxy.resolves).await?;
+            }
+            let build = async || builder().proxy(reqwest::Proxy::all(proxy.url.expose())?).build();
+            return Ok(self.proxied.get_or_try_init(build).await?.request(method, url));
+        }
         Ok(match target {
             Target::Trusted(url) => self
                 .trusted
@@ -122,12 +150,19 @@ impl Outbound {
         Answer::to(request.header(header::ACCEPT, "application/json"), most_bytes).await
     }
 
+    /// For an answer that is needed, from a server in the operator's own settings.
+    pub async fn ask_with_form(&self, url: &Secret, body: String) -> Result<Answer, OutboundError> {
+        let request = self.request(Method::POST, Target::Trusted(url)).await?;
+        let request = request.header(header::CONTENT_TYPE, "application/x-www-form-urlencoded");
+        Answer::to(request.body(body), MAX_ANSWER_BYTES).await
+    }
+
     pub async fn post_form(
         &self,
         target: Target<'_>,
         body: String,
         adjust: impl FnOnce(RequestBuilder) -> RequestBuilder,
-    ) -> Result<(), OutboundError> {
+    ) -> Result<(), Undelivered> {
         self.post(target, "application/x-www-form-urlencoded", body, adjust).await
     }
 
@@ -138,16 +173,13 @@ impl Outbound {
         content_type: &'static str,
         body: String,
         adjust: impl FnOnce(RequestBuilder) -> RequestBuilder,
-    ) -> Result<(), OutboundError> {
+    ) -> Result<(), Undelivered> {
         let request = self
             .request(Method::POST, target)
             .await?
             .header(header::CONTENT_TYPE, content_type)
             .body(body);
-        let status = adjust(request).send().await?.status();
-        status
-            .is_success()
-            .then_some(())
-            .ok_or_else(|| OutboundError(format!("it answered {status}")))
+        let response = adjust(request.timeout(DELIVERY_TIMEOUT)).send().await;
+        Undelivered::check(&response.map_err(OutboundError::from)?)
     }
 }

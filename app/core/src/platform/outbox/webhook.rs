@@ -4,7 +4,7 @@ use aws_lc_rs::hmac;
 use serde::{Deserialize, Serialize};
 use url::form_urlencoded;
 
-use crate::platform::outbound::{OutboundError, Target};
+use crate::platform::outbound::{Target, Undelivered};
 use crate::{Context, Secret};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, strum::IntoStaticStr)]
@@ -43,15 +43,12 @@ impl Webhook {
         Self { hook, body }
     }
 
-    pub(crate) async fn send(self, cx: &Context) -> Result<(), OutboundError> {
-        let url = self
-            .hook
-            .url(cx)
-            .ok_or_else(|| OutboundError("its URL is no longer set".to_owned()))?;
+    pub(crate) async fn send(self, cx: &Context) -> Result<(), Undelivered> {
+        let url =
+            self.hook.url(cx).ok_or_else(|| Undelivered::because("its URL is no longer set"))?;
         let key = cx.tenant.application.webhooks.signing_key.as_ref();
         let key = key.map(|key| hex::decode(key.expose())).transpose();
-        let key =
-            key.map_err(|_| OutboundError("the signing key is not hexadecimal".to_owned()))?;
+        let key = key.map_err(|_| Undelivered::because("the signing key is not hexadecimal"))?;
         let signature = key
             .map(|key| hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, &key), self.body.as_bytes()));
         let sign = |request: reqwest::RequestBuilder| match signature {

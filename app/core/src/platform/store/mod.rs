@@ -142,6 +142,13 @@ impl Store {
         Ok(said.filter(|said| said != "ok"))
     }
 
+    /// For a process that does nothing but write many rows. With random ids, SQLite would otherwise
+    /// write the same pages of an index again and again.
+    pub async fn prepare_for_bulk_writes(&self) -> Result<(), Fault> {
+        let Pools::Sqlite { writer, .. } = &self.pools else { return Ok(()) };
+        writer.set("PRAGMA cache_size = -49152; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 50000").await
+    }
+
     pub async fn close(&self) {
         match &self.pools {
             Pools::Sqlite { readers, writer, lookups } => {

@@ -32,6 +32,11 @@ impl Writer {
         .await
     }
 
+    pub async fn set(&self, pragmas: &'static str) -> Result<(), Fault> {
+        sqlx::raw_sql(pragmas).execute(&self.pool).await?;
+        Ok(())
+    }
+
     pub async fn close(&self) {
         self.pool.close().await;
     }

@@ -8,7 +8,7 @@ use super::{Failure, Reason};
 use crate::Rejection;
 use crate::access::gate::{self, Refusal, ways_in};
 use crate::directory::accounts::{self, Account, NewAccount, Profile, Role};
-use crate::directory::providers::{Config, Preset, Provider};
+use crate::directory::providers::{Attribute, Config, Preset, Provider};
 use crate::directory::{factors, identities, provisioned, ssh_keys};
 use crate::platform::ids::AccountId;
 use crate::platform::store::Tx;
@@ -76,7 +76,7 @@ pub(super) fn check_restrictions(config: &Config, person: &Person) -> Result<(),
             .oauth()
             .and_then(|oauth| oauth.issuer.as_deref())
             .is_some_and(|issuer| is_among_segments(issuer, person));
-    let is_open_to_all = config.preset().is_some()
+    let is_open_to_all = config.preset().is_some_and(Preset::is_public)
         && !(config.preset() == Some(Preset::Microsoft) && is_one_company);
     match person.email_verified.unwrap_or(!is_open_to_all) {
         true => Ok(()),
@@ -309,7 +309,8 @@ async fn create(
         .await
         .map_err(Rejection::map(|problems| Stop::from(taken(problems))))?;
     if let Some(created) = accounts::store::find(tx, id).await? {
-        accounts::store::set_profile(tx, &created, &profile_of(person), cx.now()).await?;
+        accounts::store::set_profile(tx, &created, &profile_of(&provider.config, person), cx.now())
+            .await?;
     }
     Ok(id)
 }
@@ -327,6 +328,12 @@ async fn username_for(
         .username
         .as_ref()
         .filter(|name| !names::fold(name).contains('@') && names::username(name).is_ok());
+    let is_mapped = provider.config.attribute_mapping.contains_key(&Attribute::Username);
+    if let Some(mapped) = hint.filter(|name| is_mapped && rules.username(name).is_ok())
+        && accounts::store::find_by_name(tx, mapped).await?.is_none()
+    {
+        return Ok(mapped.clone());
+    }
     let name = match (&person.email, hint) {
         (Some(email), _) => email.clone(),
         (None, Some(hint)) if accounts::store::find_by_name(tx, hint).await?.is_none() => {
@@ -344,8 +351,10 @@ async fn username_for(
 }
 
 /// A name that comes whole is kept whole, since no rule splits all names rightly.
-fn profile_of(person: &Person) -> Profile {
-    let whole = person.name.clone().filter(|_| person.last_name.is_none());
+fn profile_of(config: &Config, person: &Person) -> Profile {
+    let is_mapped =
+        config.attribute_mapping.contains_key(&Attribute::FirstName) && person.first_name.is_some();
+    let whole = person.name.clone().filter(|_| person.last_name.is_none() && !is_mapped);
     Profile {
         first_name: whole.or(person.first_name.clone()),
         last_name: person.last_name.clone(),

@@ -184,6 +184,8 @@ impl Trace {
             cure = failure.cure,
             "a sign-in through a provider failed"
         );
+        let known = crate::directory::providers::by_slug(cx, provider).await.ok().flatten();
+        let provider = known.map_or_else(|| provider.clone(), |it| it.describe());
         let event = Event::new(action, Actor::Stranger).about(self.account).failed(outcome);
         let event = event.detail(format!("{provider}, reference {reference}: {}", failure.cause));
         if let Some((expected, received)) = failure.compared.as_deref() {

@@ -122,6 +122,11 @@ fn complete_scopes(config: &mut OAuthConfig) {
 
 fn check_endpoints(config: &OAuthConfig, connect_only: bool) -> Result<(), Invalid> {
     let issuer = issuer_url(config)?;
+    require(
+        "issuer",
+        issuer.is_some() || config.preset.is_none_or(Preset::is_public),
+        "it is required",
+    )?;
     let needs_own = config.preset.is_none() && issuer.is_none();
     require(
         "issuer",

@@ -30,6 +30,9 @@ pub struct Claims {
     pub iat: i64,
     pub exp: i64,
     pub jti: TokenId,
+    /// For another API, which cannot ask userinfo.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) groups: Option<Vec<String>>,
     /// Absent if the client acts for itself.
     #[serde(skip_serializing_if = "Option::is_none")]
     grant: Option<GrantId>,
@@ -102,6 +105,7 @@ impl Claims {
             jti: TokenId::generate(cx.random()),
             grant: grant.map(|grant| grant.id),
             cnf: confinement.proof_key.clone().map(|jkt| BoundKey { jkt }),
+            groups: None,
             act: None,
             parent: None,
             client_instance: client.instance.clone().filter(|_| grant.is_none()),

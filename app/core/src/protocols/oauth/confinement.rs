@@ -39,6 +39,19 @@ impl Confinement {
         let wanted = asked
             .optional("resource")
             .map_err(|_| InvalidTarget.because("Name one resource for each token."))?;
+        // Libraries for Auth0 call it `audience`. One that is no resource of this client is ignored.
+        let audience =
+            asked.optional("audience").ok().flatten().filter(|it| client.resource(it).is_ok());
+        // A code or a refresh token has its resource from its grant.
+        let is_new = matches!(
+            asked.optional("grant_type"),
+            Ok(None | Some("client_credentials" | "password"))
+        );
+        let wanted = wanted.or(audience).or(client
+            .definition
+            .default_resource
+            .as_deref()
+            .filter(|_| is_new));
         Ok(Self {
             resource: wanted.map(|wanted| client.resource(wanted)).transpose()?,
             proof_key: None,

@@ -7,6 +7,7 @@ use super::token::refresh;
 use super::{ErrorCode, OAuthError, Parameters, access_token};
 use crate::Context;
 use crate::access::gate::Admitted;
+use crate::access::memberships;
 
 /// Any client that an admin gave credentials may ask about an access token, since APIs are clients.
 /// A refresh token is only its own client's business.
@@ -31,8 +32,12 @@ pub async fn introspect(
             let person = bearer.person.as_ref();
             let account =
                 person.map(Admitted::account).filter(|it| bearer.client.username_of(it).is_some());
+            let groups = match person.filter(|_| bearer.scopes.contains("groups")) {
+                Some(person) => Some(memberships::of_person(cx, &mut cx.read(), person).await?),
+                None => None,
+            };
             json!({
-                "active": true, "token_type": claims.token_type(),
+                "active": true, "groups": groups, "token_type": claims.token_type(),
                 "cnf": claims.cnf,
                 "act": claims.act, "scope": bearer.scopes, "client_id": claims.client_id,
                 "iss": claims.iss, "aud": claims.aud, "sub": claims.sub, "iat": claims.iat, "exp": claims.exp,

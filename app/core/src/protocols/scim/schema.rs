@@ -11,6 +11,7 @@ use crate::platform::names;
 
 pub const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
 const MAX_VALUES: usize = 50;
+const IDENTIFYING: [&str; 3] = ["userName", "externalId", "value"];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Shape {
@@ -113,6 +114,10 @@ pub(super) fn tidy(name: &str, shape: Shape, value: &Value) -> Result<Option<Val
         (_, Value::String(text)) if text.trim().is_empty() => None,
         (Text, Value::String(text)) if text.chars().count() <= names::MAX_LENGTH => {
             Some(text.trim().into())
+        }
+        // What only describes someone is cut, so that it stops no deactivation.
+        (Text, Value::String(text)) if !IDENTIFYING.contains(&name) => {
+            Some(text.trim().chars().take(names::MAX_LENGTH).collect::<String>().into())
         }
         (Text, Value::Number(number)) => Some(number.to_string().into()),
         (Text, _) => return unfit("a text of at most 255 characters"),

@@ -44,7 +44,10 @@ pub async fn post(
             "Point the provider's tile at the application's login URL, or turn on allow_idp_initiated.",
         ),
     };
-    limits::spend(cx, Limit::Requests)?;
+    // Anyone can make up a relay state, and its trace comes with an audit event.
+    for limit in [Limit::Requests, Limit::SsoCallbacks, Limit::Diagnoses] {
+        limits::spend(cx, limit)?;
+    }
     Err(Trace::start(cx, slug, EntryPoint::Sso).fail(cx, refusal.into()).await)
 }
 
@@ -90,6 +93,7 @@ async fn begin_unsolicited(
         destination: None,
         parked: None,
         force_authn: false,
+        began_by: None,
         unsolicited: Some(Unsolicited { landing }),
         trace,
     };

@@ -46,6 +46,10 @@ impl Answer {
         Self { saml_response: Some(response), ..Self::default() }
     }
 
+    pub(super) fn is_error(&self) -> bool {
+        self.error.is_some()
+    }
+
     pub(super) fn code(&self, callback: &url::Url) -> Result<Secret, Failure> {
         let said = |error| {
             format!(

@@ -5,7 +5,7 @@ use url::Url;
 use super::state::{self, Flow, verifier_and_nonce};
 use super::{EntryPoint, Intent};
 use crate::access::sessions::SignedIn;
-use crate::directory::providers::{self, Preset, Provider, SamlProvider};
+use crate::directory::providers::{self, Binding, Preset, Provider, SamlProvider};
 use crate::directory::tenants;
 use crate::platform::policy::Limit;
 use crate::platform::{names, tenant};
@@ -85,6 +85,7 @@ pub async fn begin(
         trace,
         force_authn: asked.force_authn,
         unsolicited: None,
+        began_by: Some(cx.caller.clone()),
     };
     let mut tx = cx.write().await?;
     state::insert(cx, &mut tx, &state, &flow, cx.now() + asked.door.time_allowed()).await?;
@@ -131,17 +132,28 @@ async fn authorization_url(
 ) -> Result<Url, Stop> {
     check_usable(cx, provider, asked.intent)?;
     let (verifier, nonce) = verifier_and_nonce(cx, state);
+    let login_hint = asked.login_hint.filter(|hint| hint.len() <= names::MAX_LENGTH);
     let config = match &provider.config.kind {
         providers::Kind::OAuth(oauth) => oauth,
         providers::Kind::Saml(saml) => {
             let provider = SamlProvider { provider, saml };
-            return saml::request_url(cx, provider, state, &nonce, asked.force_authn).await;
+            let mut url = saml::request_url(cx, provider, state, &nonce, asked.force_authn).await?;
+            // Entra refuses a Subject in the request, and takes this instead. Others ignore it.
+            if let (Some(hint), Binding::Redirect) = (login_hint, saml.idp_sso_binding) {
+                url.query_pairs_mut().append_pair("login_hint", hint);
+            }
+            return Ok(url);
         }
     };
     let client = Client::of(cx, provider, config).await?;
     let is_oidc = client.endpoints.issuer.is_some();
-    // Google refuses `prompt=login`.
-    let prompt = if config.preset == Some(Preset::Google) { "select_account" } else { "login" };
+    // Not every vendor knows `prompt=login`, and Google refuses it.
+    let (asks_again, prompt) = match config.preset {
+        Some(Preset::Google | Preset::Github) => ("prompt", "select_account"),
+        Some(Preset::Facebook) => ("auth_type", "reauthenticate"),
+        Some(Preset::Discord) => ("prompt", "consent"),
+        _ => ("prompt", "login"),
+    };
     let posts_back = (config.preset == Some(Preset::Apple)).then_some("form_post");
     let wants_refresh = asked.door == EntryPoint::Connect && config.scopes.len() > 1;
 
@@ -150,8 +162,8 @@ async fn authorization_url(
         ("nonce", is_oidc.then(|| nonce.expose())),
         ("response_mode", config.response_mode.as_deref().or(posts_back)),
         ("hd", provider.config.hosted_domain.as_deref()),
-        ("login_hint", asked.login_hint.filter(|hint| hint.len() <= names::MAX_LENGTH)),
-        ("prompt", asked.force_authn.then_some(prompt)),
+        ("login_hint", login_hint),
+        (asks_again, asked.force_authn.then_some(prompt)),
         ("max_age", (asked.force_authn && is_oidc).then_some("0")),
         ("access_type", wants_refresh.then_some("offline")),
     ] {

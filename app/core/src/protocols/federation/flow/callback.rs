@@ -210,6 +210,7 @@ impl Callback {
             flow.trace.clone()
         };
         trace.come_back();
+        self.warn_of_other_caller(&mut trace);
         let outcome = match early {
             Some(failure) => Err(failure.into()),
             None => self.complete(answer, carrier, &mut trace).await,
@@ -224,6 +225,24 @@ impl Callback {
         match outcome {
             Ok(outcome) => Ok(outcome),
             Err(stop) => Err(trace.fail(cx, stop).await),
+        }
+    }
+
+    /// Only a warning, since a phone changes its network, and a backend may bring the callback.
+    fn warn_of_other_caller(&self, trace: &mut Trace) {
+        let Some(began_by) = &self.flow.began_by else { return };
+        let now = &self.cx.caller;
+        for (what, differs) in [
+            ("IP address", began_by.ip != now.ip),
+            ("user agent", began_by.user_agent != now.user_agent),
+        ] {
+            if differs {
+                tracing::warn!(
+                    reference = trace.reference,
+                    "a sign-in came back with another {what} than it began with"
+                );
+                trace.step(format!("It came back with another {what} than it began with."));
+            }
         }
     }
 
@@ -284,7 +303,13 @@ impl Callback {
         answer: &Answer,
         trace: &mut Trace,
     ) -> Result<(UpstreamTokens, Option<Person>), Stop> {
-        let code = answer.code(&self.flow.redirect_uri)?;
+        // Gatehouse calls every error that a provider sends back a denial.
+        let is_denial = self.flow.trace.door == EntryPoint::External && answer.is_error();
+        let code = answer.code(&self.flow.redirect_uri);
+        let code =
+            code.map_err(
+                |it| if is_denial { Failure { reason: Reason::Cancelled, ..it } } else { it },
+            )?;
         let client = Client::of(&self.cx, &self.provider, oauth).await?;
         // RFC 9207. An issuer that is a template, as Entra's is, is checked only in the ID token.
         if let (Some(said), Some(expected)) = (&answer.iss, &client.endpoints.issuer)

@@ -40,6 +40,11 @@ pub enum EntryPoint {
 impl EntryPoint {
     /// Guard and Gatehouse document limits of their own.
     fn spend(self, cx: &Context, documented: Limit) -> Result<(), Fault> {
+        let documented = match (self, documented) {
+            (Self::External, Limit::SsoLogins) => Limit::ExternalLogins,
+            (Self::External, Limit::SsoCallbacks) => Limit::ExternalCallbacks,
+            (_, own) => own,
+        };
         if matches!(self, Self::Sso | Self::External) {
             limits::spend(cx, documented)?;
         }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Signup, state};
 use crate::access::changes::{self, Permit};
 use crate::access::gate::{Refusal, SignInError};
-use crate::access::sessions::SignedIn;
+use crate::access::sessions::{self, SignedIn};
 use crate::directory::groups;
 use crate::directory::identities::Asserted;
 use crate::directory::providers::{self, Provider};
@@ -76,6 +76,9 @@ impl ProviderResult {
         }
         if let Some((upstream, ours)) = person.session.as_ref().zip(session) {
             upstream.attach(tx, ours.session).await?;
+        }
+        if let Some((end, ours)) = person.session_ends_at.zip(session) {
+            sessions::end_by(tx, ours.session, end).await?;
         }
         if let Some(fetched) = &self.tokens {
             tokens::keep(cx, tx, account, provider.id, fetched.clone()).await?;

@@ -30,6 +30,8 @@ pub(super) struct Flow {
     /// The person was to sign in anew at the provider.
     pub force_authn: bool,
     pub trace: Trace,
+    #[serde(default)]
+    pub began_by: Option<crate::Caller>,
 }
 
 /// A flow that a SAML provider began.

@@ -46,6 +46,7 @@ pub(super) struct Assertion {
     pub name_id: Option<NameId>,
     pub session_index: Option<String>,
     pub authenticated_at: Option<Timestamp>,
+    pub session_ends_at: Option<Timestamp>,
     pub attributes: Claims,
 }
 
@@ -124,7 +125,10 @@ impl Expected {
             subject.descendants().filter_map(|data| xml::time(data.attribute("NotOnOrAfter")?));
         let statement =
             assertion.one(SAML, "AuthnStatement").ok_or_else(|| missing("an AuthnStatement"))?;
+        let session_end = time_of(statement, "SessionNotOnOrAfter")?;
+        self.check_window(None, session_end)?;
         Ok(Assertion {
+            session_ends_at: session_end.map(|end| end + self.leeway),
             id: assertion.attribute("ID").ok_or_else(|| missing("an ID"))?.to_owned(),
             usable_until: ends.max().unwrap_or(self.now),
             name_id: self.name_id(subject)?,

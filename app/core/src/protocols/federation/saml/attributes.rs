@@ -133,6 +133,7 @@ pub(super) fn person(config: &Config, assertion: &Assertion) -> Result<Person, F
         // one.
         email_verified: person.email_verified.or(config.trust_email_verified.then_some(true)),
         authenticated_at: assertion.authenticated_at,
+        session_ends_at: assertion.session_ends_at,
         ..person
     })
 }

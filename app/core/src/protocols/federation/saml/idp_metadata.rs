@@ -6,6 +6,7 @@ use url::Url;
 
 use super as saml;
 use super::certificates;
+use super::signature::{Trust, is_signed};
 use super::xml::Element;
 use super::xml::{self, DSIG, METADATA, PROTOCOL};
 use crate::Context;
@@ -19,18 +20,34 @@ pub(super) async fn fetch(
     cx: &Context,
     url: &Url,
     entity_id: Option<&str>,
+    signer: Option<&str>,
 ) -> Result<Patch, String> {
+    let signer = signer.map(str::to_owned);
     let bytes =
         within_time(cx, get_bytes(cx, url)).await.map_err(|failure: Failure| failure.cause)?;
     let now = cx.now();
     let entity_id = entity_id.map(str::to_owned);
-    let read =
-        saml::off_thread(move || read(now, &saml::decode_xml(&bytes)?, entity_id.as_deref()));
+    let read = saml::off_thread(move || {
+        read(now, &signed_part(saml::decode_xml(&bytes)?, signer.as_deref())?, entity_id.as_deref())
+    });
     read.await.map_err(|fault| fault.for_caller().to_owned())?
+}
+
+/// What `signer`, a certificate, has signed. Without one, all of it.
+pub(super) fn signed_part(text: String, signer: Option<&str>) -> Result<String, String> {
+    let Some(signer) = signer else { return Ok(text) };
+    let certificates = certificates::read(signer)
+        .map_err(|problem| format!("idp_metadata_certificate: {problem}"))?;
+    let document = xml::parse(xml::without_prolog(&text))?;
+    let root = Some(document.root_element()).filter(|&root| is_signed(root));
+    let root = root.ok_or("it is not signed, and idp_metadata_certificate says that it must be")?;
+    Trust::in_certificates(certificates).covered(root).map_err(|failure| failure.cause)
 }
 
 /// The `idp_` settings. `entity_id` picks one of several providers, and must match a single one.
 pub(super) fn read(now: Timestamp, text: &str, entity_id: Option<&str>) -> Result<Patch, String> {
+    // A browser that shows XML puts a sentence before it.
+    let text = text.find('<').and_then(|start| text.get(start..)).unwrap_or(text);
     let document = xml::parse(xml::without_prolog(text))?;
     let speaks_saml2 = |role: &Node<'_, '_>| {
         role.attribute("protocolSupportEnumeration").is_none_or(|all| all.contains(PROTOCOL))
@@ -93,24 +110,29 @@ fn endpoint<'a, 'input>(
 }
 
 /// A key without a stated use is for both.
-fn signing_certificates(role: Node<'_, '_>) -> Result<String, &'static str> {
+fn signing_certificates(role: Node<'_, '_>) -> Result<String, String> {
     let keys = role
         .all(METADATA, "KeyDescriptor")
         .filter(|key| key.attribute("use").is_none_or(|usage| usage == "signing"));
-    let elements = keys.filter_map(|key| {
-        key.descendants().find(|node| node.has_tag_name((DSIG, "X509Certificate")))
-    });
-    let usable: Vec<_> = elements
-        .filter_map(|element| certificates::read(&element.content()).ok())
-        .flatten()
+    let elements: Vec<_> = keys
+        .filter_map(|key| {
+            key.descendants().find(|node| node.tag_name().name() == "X509Certificate")
+        })
         .collect();
+    let read = |element: &Node<'_, '_>| match element.has_tag_name((DSIG, "X509Certificate")) {
+        true => certificates::read(&element.content()),
+        false => Err("it is not in the namespace http://www.w3.org/2000/09/xmldsig#"),
+    };
+    let usable: Vec<_> =
+        elements.iter().filter_map(|element| read(element).ok()).flatten().collect();
     if usable.len() > certificates::MAX_CERTIFICATES {
-        return Err("it has more than 16 signing certificates");
+        return Err("it has more than 16 signing certificates".to_owned());
     }
-    match usable.is_empty() {
-        true => {
-            Err("it has no signing certificate with an RSA key of 2048 bits or an elliptic one")
+    match (usable.is_empty(), elements.first().and_then(|element| read(element).err())) {
+        (false, _) => Ok(certificates::to_pem(&usable)),
+        (true, None) => Err("it has no signing certificate".to_owned()),
+        (true, Some(problem)) => {
+            Err(format!("it has no signing certificate that can be used: {problem}"))
         }
-        false => Ok(certificates::to_pem(&usable)),
     }
 }

@@ -51,10 +51,18 @@ async fn refresh_by_id(core: Core, tenant: TenantId, id: ProviderId) -> Result<(
 
 async fn refresh(cx: &Context, mut provider: Provider) -> Result<Provider, Stop> {
     let old = provider.config.clone();
-    let Some(SamlConfig { idp_metadata_url: Some(url), idp_entity_id, .. }) = old.saml() else {
+    let Some(SamlConfig {
+        idp_metadata_url: Some(url),
+        idp_entity_id,
+        idp_metadata_certificate,
+        ..
+    }) = old.saml()
+    else {
         return Ok(provider);
     };
-    let fetched = idp_metadata::fetch(cx, url, idp_entity_id.as_deref()).await;
+    let fetched =
+        idp_metadata::fetch(cx, url, idp_entity_id.as_deref(), idp_metadata_certificate.as_deref())
+            .await;
     let fresh = fetched.and_then(|patch| {
         let mut config = old.clone().patched(&patch).map_err(|invalid| invalid.to_string())?;
         if let Kind::Saml(saml) = &mut config.kind {

@@ -73,23 +73,43 @@ async fn read_metadata(
     let old_id = old.and_then(|old| old.idp_entity_id.as_deref());
     let entity_id =
         text(patch, "idp_entity_id").or(old_id.filter(|_| !patch.contains_key("idp_entity_id")));
+    let old_signer = old.and_then(|old| old.idp_metadata_certificate.as_deref());
+    let signer = text(patch, "idp_metadata_certificate")
+        .or(old_signer.filter(|_| !patch.contains_key("idp_metadata_certificate")));
     if let Some(xml) = text(patch, "idp_metadata_xml") {
+        let signer = signer.map(str::to_owned);
         let now = cx.now();
         let xml = xml.to_owned();
         let entity_id = entity_id.map(str::to_owned);
-        let read = off_thread(move || idp_metadata::read(now, &xml, entity_id.as_deref())).await?;
+        let read = off_thread(move || {
+            idp_metadata::read(
+                now,
+                &idp_metadata::signed_part(xml, signer.as_deref())?,
+                entity_id.as_deref(),
+            )
+        })
+        .await?;
         return Ok(Some(read.map_err(|problem| Invalid::new("idp_metadata_xml", problem))?));
     }
     let invalid = |problem: String| Invalid::new("idp_metadata_url", problem);
-    let Some(url) = text(patch, "idp_metadata_url") else { return Ok(None) };
+    // A new certificate is held against the metadata at once.
+    let kept_url = old
+        .and_then(|old| old.idp_metadata_url.as_ref())
+        .filter(|_| signer != old_signer && !patch.contains_key("idp_metadata_url"));
+    let Some(url) = text(patch, "idp_metadata_url").or(kept_url.map(Url::as_str)) else {
+        return Ok(None);
+    };
     let url = Url::parse(url)
         .ok()
         .filter(is_safe_endpoint)
         .ok_or_else(|| invalid("it must be a URL with https, or http on loopback".to_owned()))?;
-    if old.is_some_and(|old| old.idp_metadata_url.as_ref() == Some(&url)) && entity_id == old_id {
+    if old.is_some_and(|old| old.idp_metadata_url.as_ref() == Some(&url))
+        && entity_id == old_id
+        && signer == old_signer
+    {
         return Ok(None);
     }
-    Ok(Some(idp_metadata::fetch(cx, &url, entity_id).await.map_err(invalid)?))
+    Ok(Some(idp_metadata::fetch(cx, &url, entity_id, signer).await.map_err(invalid)?))
 }
 
 pub(crate) fn complete(
@@ -138,6 +158,8 @@ pub(super) fn complete_idp(saml: &mut SamlConfig) -> Result<(), Invalid> {
     let trusted =
         certificates::read(pem).map_err(|problem| Invalid::new("idp_certificate", problem))?;
     saml.idp_certificate = Some(certificates::to_pem(&trusted));
+    let signer = saml.idp_metadata_certificate.as_deref().map(certificates::read).transpose();
+    signer.map_err(|problem| Invalid::new("idp_metadata_certificate", problem))?;
     for (field, url) in [
         ("idp_sso_url", &saml.idp_sso_url),
         ("idp_slo_url", &saml.idp_slo_url),

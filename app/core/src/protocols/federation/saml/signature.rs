@@ -62,6 +62,10 @@ impl Trust {
         Ok(Self { certificates, allow_sha1: config.allow_sha1 })
     }
 
+    pub fn in_certificates(certificates: Vec<X509>) -> Self {
+        Self { certificates, allow_sha1: false }
+    }
+
     pub fn accepted_hash(&self, algorithm: &str) -> Result<MessageDigest, Failure> {
         hash_of(algorithm)
             .filter(|&hash| self.allow_sha1 || hash != MessageDigest::sha1())

@@ -106,10 +106,13 @@ impl<'a> Client<'a> {
         let library = self.library().set_redirect_uri(RedirectUrl::from_url(redirect_uri.clone()));
         let request = library
             .authorize_url(|| CsrfToken::new(state.expose().to_owned()))
-            .add_scopes(self.oauth.scopes.iter().cloned().map(Scope::new))
-            .set_pkce_challenge(PkceCodeChallenge::from_code_verifier_sha256(
+            .add_scopes(self.oauth.scopes.iter().cloned().map(Scope::new));
+        let request = match self.oauth.uses_pkce() {
+            true => request.set_pkce_challenge(PkceCodeChallenge::from_code_verifier_sha256(
                 &PkceCodeVerifier::new(verifier.expose().to_owned()),
-            ));
+            )),
+            false => request,
+        };
         let (mut url, _) = more
             .into_iter()
             .fold(request, |request, (name, value)| request.add_extra_param(name, value))
@@ -134,17 +137,25 @@ impl<'a> Client<'a> {
 
     /// Unless told how to send the secret, tries the likelier way and then the other.
     async fn ask(&self, grant: Grant<'_>) -> Result<UpstreamTokens, Failure> {
-        let (first, second) = match (self.oauth.token_endpoint_auth_method, self.oauth.preset) {
-            (Some(ClientAuth::ClientSecretBasic), _) => (AuthType::BasicAuth, None),
-            (Some(ClientAuth::ClientSecretPost), _) => (AuthType::RequestBody, None),
-            (None, Some(_)) => (AuthType::RequestBody, Some(AuthType::BasicAuth)),
-            (None, None) => (AuthType::BasicAuth, Some(AuthType::RequestBody)),
+        let is_form_likelier =
+            self.oauth.preset.is_some_and(Preset::is_public) || self.endpoints.wants_secret_in_form;
+        let (first, second) = match self.oauth.token_endpoint_auth_method {
+            Some(ClientAuth::ClientSecretBasic) => (AuthType::BasicAuth, None),
+            Some(ClientAuth::ClientSecretPost) => (AuthType::RequestBody, None),
+            None if is_form_likelier => (AuthType::RequestBody, Some(AuthType::BasicAuth)),
+            None => (AuthType::BasicAuth, Some(AuthType::RequestBody)),
         };
         let reply = match (self.ask_with(first, grant).await, second) {
+            // Providers name a missing secret in many ways, but none calls it a bad grant.
             (Err(RequestTokenError::ServerResponse(error)), Some(other))
-                if is_about_the_client(&error) =>
+                if *error.error() != BasicErrorResponseType::InvalidGrant =>
             {
-                self.ask_with(other, grant).await
+                match self.ask_with(other, grant).await {
+                    Err(_) if !is_about_the_client(&error) => {
+                        Err(RequestTokenError::ServerResponse(error))
+                    }
+                    reply => reply,
+                }
             }
             (reply, _) => reply,
         };
@@ -177,10 +188,11 @@ impl<'a> Client<'a> {
             Grant::Code { code, verifier, redirect_uri } => {
                 let library = library.set_redirect_uri(RedirectUrl::from_url(redirect_uri.clone()));
                 let request = library.exchange_code(AuthorizationCode::new(text(code)));
-                request
-                    .set_pkce_verifier(PkceCodeVerifier::new(text(verifier)))
-                    .request_async(&send)
-                    .await
+                let request = match self.oauth.uses_pkce() {
+                    true => request.set_pkce_verifier(PkceCodeVerifier::new(text(verifier))),
+                    false => request,
+                };
+                request.request_async(&send).await
             }
         }
     }
@@ -230,7 +242,11 @@ const THEIR_FAULT: &str =
 fn is_about_the_client(error: &BasicErrorResponse) -> bool {
     match error.error() {
         BasicErrorResponseType::InvalidClient | BasicErrorResponseType::UnauthorizedClient => true,
-        other => other.as_ref() == "incorrect_client_credentials",
+        other => {
+            let said =
+                error.error_description().map(|text| text.to_lowercase()).unwrap_or_default();
+            other.as_ref() == "incorrect_client_credentials" || said.contains("client secret")
+        }
     }
 }
 
@@ -269,18 +285,24 @@ fn normalise(status: reqwest::StatusCode, body: &[u8]) -> Option<(bool, Map<Stri
             .map(|(name, value)| (name.into_owned(), json!(value)))
             .collect(),
     };
-    if let Some(error) = fields.get("error").filter(|error| !error.is_null()) {
-        // Facebook's is an object.
-        let description = fields
-            .get("error_description")
-            .or(error.get("message"))
-            .filter(|text| text.is_string());
-        let error =
-            json!({ "error": error.as_str().unwrap_or("error"), "error_description": description });
-        return Some((true, error.as_object()?.clone()));
-    }
-    if status == reqwest::StatusCode::UNAUTHORIZED {
-        return Some((true, Map::from_iter([("error".to_owned(), json!("invalid_client"))])));
+    // Facebook's error is an object, and Twitch sends only a message.
+    let error = fields.get("error").filter(|error| !error.is_null());
+    let message = error.and_then(|error| error.get("message")).or(fields.get("message"));
+    let description = fields.get("error_description").or(message).filter(|text| text.is_string());
+    let code = match error {
+        _ if status == reqwest::StatusCode::UNAUTHORIZED
+            && error.is_none_or(|it| it != "invalid_grant") =>
+        {
+            Some("invalid_client")
+        }
+        Some(error) => Some(error.as_str().unwrap_or("error")),
+        None => description.filter(|_| status.is_client_error()).map(|_| "invalid_request"),
+    };
+    if let Some(code) = code {
+        return Some((
+            true,
+            json!({ "error": code, "error_description": description }).as_object()?.clone(),
+        ));
     }
     let lifetime = fields
         .get("expires_in")
@@ -289,6 +311,10 @@ fn normalise(status: reqwest::StatusCode, body: &[u8]) -> Option<(bool, Map<Stri
         ["access_token", "refresh_token", "id_token"].contains(&name.as_str())
             && value.as_str().is_some_and(|text| !text.is_empty())
     });
+    // Azure AD B2C sends no access token unless an API is asked for.
+    if fields.contains_key("id_token") {
+        fields.entry("access_token").or_insert(json!(""));
+    }
     fields.extend([
         ("token_type".to_owned(), json!("bearer")),
         ("expires_in".to_owned(), json!(lifetime)),

@@ -24,6 +24,9 @@ pub struct Endpoints {
     pub token_endpoint: Url,
     pub userinfo_endpoint: Option<Url>,
     pub jwks_uri: Option<Url>,
+    /// Its discovery document offers `client_secret_post`, and not Basic.
+    #[serde(skip)]
+    pub(super) wants_secret_in_form: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -33,6 +36,8 @@ struct Known {
     token_endpoint: Option<Url>,
     userinfo_endpoint: Option<Url>,
     jwks_uri: Option<Url>,
+    #[serde(default)]
+    token_endpoint_auth_methods_supported: Value,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,6 +123,7 @@ fn known_without_asking(config: &OAuthConfig) -> Option<Known> {
                 })
                 .and_then(|url| url.parse().ok()),
             jwks_uri: facts.issuer.and_then(|(_, keys)| keys.parse().ok()),
+            ..Known::default()
         }
     }))
 }
@@ -140,7 +146,14 @@ fn combine(config: &OAuthConfig, known: Known) -> Result<Endpoints, Failure> {
         pick(name, own, known)?.ok_or_else(missing)
     };
     let is_oidc = config.is_oidc();
+    let offers = |method: &str| {
+        known
+            .token_endpoint_auth_methods_supported
+            .as_array()
+            .is_some_and(|all| all.contains(&method.into()))
+    };
     Ok(Endpoints {
+        wants_secret_in_form: offers("client_secret_post") && !offers("client_secret_basic"),
         issuer: known.issuer.filter(|_| is_oidc),
         authorization_endpoint: need(
             "authorization_endpoint",

@@ -62,6 +62,12 @@ pub(crate) async fn get_bytes(cx: &Context, url: &Url) -> Result<Vec<u8>, Failur
 
 async fn get(cx: &Context, url: &Url, headers: HeaderMap) -> Result<Vec<u8>, Failure> {
     let answer = call(cx, Method::GET, url, headers, Vec::new()).await?;
+    if let Some(to) = &answer.location {
+        let cause =
+            format!("{} answered {}, and points to {}.", shown(url), answer.status, shown(to));
+        return Err(Reason::Upstream
+            .because(cause, "Redirects are not followed. Give the URL that it points to."));
+    }
     answer
         .status
         .is_success()

@@ -1,32 +1,18 @@
 //! Verifies a provider's ID token, through the openidconnect crate.
 
-use openidconnect::core::{
-    CoreIdToken, CoreIdTokenVerifier, CoreJsonWebKeySet, CoreJwsSigningAlgorithm as Alg,
-};
+use openidconnect::core::{CoreIdToken, CoreIdTokenVerifier};
 use openidconnect::{
-    ClaimsVerificationError as Refused, ClientId, IssuerUrl, Nonce, SignatureVerificationError,
+    ClaimsVerificationError as Refused, ClientId, IssuerUrl, JsonWebKeySet, Nonce, NonceVerifier,
 };
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::discovery::{Age, keys};
+use super::jws::Jws;
 use super::{Claims, Client};
 use crate::Secret;
 use crate::directory::providers::Preset;
 use crate::platform::clock::Timestamp;
 use crate::protocols::federation::{Failure, Reason};
-
-/// Ours, whatever the provider's documents say. None uses a shared secret.
-const ALGORITHMS: [Alg; 9] = [
-    Alg::RsaSsaPkcs1V15Sha256,
-    Alg::RsaSsaPkcs1V15Sha384,
-    Alg::RsaSsaPkcs1V15Sha512,
-    Alg::RsaSsaPssSha256,
-    Alg::RsaSsaPssSha384,
-    Alg::RsaSsaPssSha512,
-    Alg::EcdsaP256Sha256,
-    Alg::EcdsaP384Sha384,
-    Alg::EdDsa,
-];
 
 fn refused(cause: impl std::fmt::Display, cure: &'static str) -> Failure {
     Reason::Upstream.because(format!("The ID token was refused: {cause}."), cure)
@@ -42,11 +28,9 @@ pub(super) async fn verify(
     nonce: &Secret,
 ) -> Result<Claims, Failure> {
     const UNREADABLE: &str = "Have the provider send a signed ID token that is not encrypted.";
-    // The parser's own words can quote a claim.
-    let parsed: CoreIdToken =
-        token.expose().parse().map_err(|_| refused("it is malformed", UNREADABLE))?;
-    let claims = jsonwebtoken::dangerous::insecure_decode_claims::<Claims>(token.expose());
-    let claims = claims.map_err(|_| refused("it is malformed", UNREADABLE))?;
+    let malformed = || refused("it is malformed", UNREADABLE);
+    let jws = Jws::parse(token.expose()).ok_or_else(malformed)?;
+    let claims: Claims = serde_json::from_slice(&jws.payload).map_err(|_| malformed())?;
     let issuer = expected_issuer(client, &claims)?;
     let jwks_uri = client
         .endpoints
@@ -54,14 +38,18 @@ pub(super) async fn verify(
         .as_ref()
         .ok_or_else(|| refused("no keys are known", "Give the jwks_uri."))?;
 
-    let check = |keys| check(client, &parsed, issuer.clone(), keys, nonce);
-    let verdict = match check(keys(client.cx, jwks_uri, Age::MayBeCached).await?) {
-        // The provider may have changed its keys since they were cached.
-        Err(Refused::SignatureVerification(
-            SignatureVerificationError::NoMatchingKey | SignatureVerificationError::CryptoError(_),
-        )) => check(keys(client.cx, jwks_uri, Age::Fresh).await?),
-        verdict => verdict,
-    };
+    // The provider may have changed its keys since they were cached.
+    let is_signed = jws.has_accepted_algorithm()
+        && (jws.is_signed_by_one_of(&keys(client.cx, jwks_uri, Age::MayBeCached).await?)
+            || jws.is_signed_by_one_of(&keys(client.cx, jwks_uri, Age::Fresh).await?));
+    if !is_signed {
+        let cure = "Check the jwks_uri, and that the provider signs with RSA, ECDSA or EdDSA.";
+        return Err(refused("bad signature, by no published key or accepted algorithm", cure));
+    }
+    // The library refuses a token for any oddly typed claim, so it is shown only those that protect.
+    let reduced = jws.with_payload(&protecting(&claims, &issuer)?.to_string());
+    let parsed: CoreIdToken = reduced.parse().map_err(|_| malformed())?;
+    let verdict = check(client, &parsed, issuer.clone(), nonce);
     verdict.map_err(|error| {
         let shown = |name| {
             claims.get(name).map_or("none".to_owned(), |value| {
@@ -95,11 +83,41 @@ pub(super) async fn verify(
     Ok(claims)
 }
 
+fn protecting(claims: &Claims, issuer: &IssuerUrl) -> Result<Value, Failure> {
+    let claim = |name: &str, read: fn(&Value) -> Option<Value>| {
+        let unfit = || {
+            refused(
+                format!("its {name} claim is missing or malformed"),
+                "Check the provider's token settings.",
+            )
+        };
+        claims.get(name).and_then(read).ok_or_else(unfit)
+    };
+    let as_text = |value: &Value| value.is_string().then(|| value.clone());
+    let as_time = |value: &Value| match value {
+        Value::String(text) => {
+            Some(text.parse::<i64>().map_or_else(|_| value.clone(), Value::from))
+        }
+        other => other.is_number().then(|| other.clone()),
+    };
+    // Google documents both forms of its issuer.
+    let is_google = text(claims, "iss") == "accounts.google.com"
+        && issuer.as_str() == "https://accounts.google.com";
+    Ok(json!({
+        "iss": if is_google { json!(issuer) } else { claim("iss", as_text)? },
+        "sub": claim("sub", |value| (value.is_string() || value.is_number()).then(|| value.to_string().into()))?,
+        "aud": claim("aud", |value| (value.is_string() || value.is_array()).then(|| value.clone()))?,
+        "exp": claim("exp", as_time)?,
+        "iat": claim("iat", as_time)?,
+        "nonce": claims.get("nonce").and_then(as_text),
+    }))
+}
+
+/// Everything but the signature, which has been checked.
 fn check(
     client: &Client<'_>,
     token: &CoreIdToken,
     issuer: IssuerUrl,
-    keys: CoreJsonWebKeySet,
     nonce: &Secret,
 ) -> Result<(), Refused> {
     let config = client.oauth;
@@ -107,12 +125,16 @@ fn check(
     let verifier = CoreIdTokenVerifier::new_public_client(
         ClientId::new(config.client_id.clone()),
         issuer,
-        keys,
+        JsonWebKeySet::new(Vec::new()),
     )
-    .set_allowed_algs(ALGORITHMS)
+    .insecure_disable_signature_check()
     .set_time_fn(move || now)
     .set_other_audience_verifier_fn(|audience| config.trusted_audiences.contains(audience));
-    token.claims(&verifier, &Nonce::new(nonce.expose().to_owned())).map(drop)
+    let is_ours = |given: Option<&Nonce>| match given {
+        None if !config.needs_nonce() => Ok(()),
+        given => (&Nonce::new(nonce.expose().to_owned())).verify(given),
+    };
+    token.claims(&verifier, is_ours).map(drop)
 }
 
 /// Entra has one issuer for each of its tenants. The token says which, and the signature that is
@@ -147,11 +169,7 @@ fn explain(error: Refused) -> Failure {
         }
         Refused::InvalidNonce(_) => refused(
             "its nonce is missing or another sign-in's",
-            "Have the provider return the nonce that it was sent.",
-        ),
-        Refused::SignatureVerification(why) => refused(
-            format!("bad signature, {why}"),
-            "Check the jwks_uri, and that the provider signs with RSA, ECDSA or EdDSA.",
+            "Have the provider return the nonce that it was sent, or as a last resort turn off nonce.",
         ),
         other => refused(other, "Check the provider's token settings."),
     }

@@ -6,6 +6,7 @@ mod http;
 mod id_token;
 #[cfg(any(test, feature = "invariants"))]
 pub(crate) mod invariant;
+mod jws;
 mod path;
 mod person;
 mod profile;

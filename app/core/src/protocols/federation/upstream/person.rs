@@ -28,6 +28,9 @@ pub(crate) struct Person {
     pub entra_tenant: Option<String>,
     pub authenticated_at: Option<Timestamp>,
     pub session: Option<UpstreamSession>,
+    /// When the provider wants the session to end.
+    #[serde(default)]
+    pub session_ends_at: Option<Timestamp>,
 }
 
 fn usual_paths(attribute: Attribute) -> &'static [&'static str] {
@@ -71,8 +74,18 @@ fn as_text(value: &Value) -> Option<String> {
 fn as_flag(value: &Value) -> Option<bool> {
     match value {
         Value::Bool(flag) => Some(*flag),
-        other => Some(matches!(as_text(other)?.to_ascii_lowercase().as_str(), "true" | "1")),
+        Value::Null => None,
+        Value::Array(values) => Some(values.first().and_then(as_flag) == Some(true)),
+        other => Some(
+            as_text(other).is_some_and(|text| text == "1" || text.eq_ignore_ascii_case("true")),
+        ),
     }
+}
+
+/// A time that cannot be read counts as long ago, so that it proves no fresh sign-in.
+fn as_time(value: &Value) -> Timestamp {
+    let seconds = value.as_f64().or_else(|| value.as_str()?.parse().ok()).unwrap_or(0.0) as i64;
+    Timestamp::from_millis(seconds.clamp(0, u32::MAX.into()) * 1000)
 }
 
 impl Person {
@@ -82,10 +95,17 @@ impl Person {
         let claim = |name: &str| claims.get(name).and_then(as_text);
         let email =
             text(Attribute::Email).and_then(|email| names::email(&email).ok().map(str::to_owned));
-        let groups = match attribute(config, claims, Attribute::Groups) {
+        let groups: Option<Vec<String>> = match attribute(config, claims, Attribute::Groups) {
             Some(Value::Array(groups)) => Some(groups.iter().filter_map(as_text).collect()),
             Some(one) => Some(as_text(one).into_iter().collect()),
             None => groups_are_known.then(Vec::new),
+        };
+        let groups = match config.groups_separator.as_deref() {
+            Some(separator) => groups.map(|all| {
+                let names = all.iter().flat_map(|text| text.split(separator)).map(str::trim);
+                names.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+            }),
+            None => groups,
         };
         Ok(Self {
             subject: subject(config, claims)?,
@@ -99,12 +119,10 @@ impl Person {
                 .filter(|url| url.starts_with("https://") && url.len() <= MAX_PICTURE_BYTES),
             groups,
             session: None,
+            session_ends_at: None,
             hosted_domain: claim("hd"),
             entra_tenant: claim("tid"),
-            authenticated_at: claims
-                .get("auth_time")
-                .and_then(Value::as_i64)
-                .map(|seconds| Timestamp::from_millis(seconds.clamp(0, u32::MAX.into()) * 1000)),
+            authenticated_at: claims.get("auth_time").filter(|time| !time.is_null()).map(as_time),
         })
     }
 }
@@ -129,7 +147,7 @@ fn subject(config: &Config, claims: &Claims) -> Result<String, Failure> {
 fn is_verified(config: &Config, claims: &Claims, email: &str) -> Option<bool> {
     // The usual flags speak of the usual email address, not of one that a mapping found elsewhere.
     let usual =
-        usual_paths(Attribute::Email).iter().find_map(|path| path::find(claims, path)?.as_str());
+        usual_paths(Attribute::Email).iter().find_map(|path| as_text(path::find(claims, path)?));
     let is_mapped = config.attribute_mapping.contains_key(&Attribute::EmailVerified);
     if !is_mapped && usual.is_some_and(|usual| !usual.trim().eq_ignore_ascii_case(email)) {
         return None;
@@ -140,5 +158,21 @@ fn is_verified(config: &Config, claims: &Claims, email: &str) -> Option<bool> {
         Some(Preset::Microsoft) if said != Some(false) => claims.get("xms_edov").and_then(as_flag),
         Some(Preset::Discord) => said.or(claims.get("verified").and_then(as_flag)),
         _ => said,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn oddly_typed_claim_neither_verifies_nor_proves_a_fresh_sign_in() {
+        for flag in [json!([false]), json!(""), json!({}), json!([])] {
+            assert_eq!(as_flag(&flag), Some(false), "{flag}");
+        }
+        assert_eq!(as_time(&json!("1600000000")).millis(), 1_600_000_000_000);
+        assert_eq!(as_time(&json!("just now")).millis(), 0);
     }
 }

@@ -66,7 +66,12 @@ async fn from_id_token(
     let mut wanted =
         [Attribute::Email, Attribute::EmailVerified, Attribute::Name].into_iter().chain(groups);
     let is_incomplete = wanted.any(|name| attribute(config, &claims, name).is_none());
-    let Some(url) = client.endpoints.userinfo_endpoint.as_ref().filter(|_| is_incomplete) else {
+    let Some(url) = client
+        .endpoints
+        .userinfo_endpoint
+        .as_ref()
+        .filter(|_| is_incomplete && !tokens.access.is_empty())
+    else {
         return Ok((claims, true));
     };
     match get_json(client.cx, url, Some(&tokens.access)).await {

@@ -74,6 +74,12 @@ impl Client {
             .then_some(&account.username)
     }
 
+    /// Whether asking for this scope without having it is no error. A client that has registered
+    /// itself cannot know which scopes it has.
+    pub(crate) fn drops(&self, scope: &str) -> bool {
+        self.registration.is_some() || DROPPED_IF_UNREGISTERED.contains(&scope)
+    }
+
     /// The scopes to put to the person.
     pub(crate) fn scopes_to_approve(
         &self,
@@ -89,15 +95,14 @@ impl Client {
                     InvalidScope.because(format!("The scope {scope} is blocked for this client."))
                 );
             }
-            let is_dropped =
-                dialect == Dialect::Standard && DROPPED_IF_UNREGISTERED.contains(&scope);
+            let is_dropped = dialect == Dialect::Standard && self.drops(scope);
             if !self.definition.scopes.contains(scope) && !is_dropped {
                 return Err(
                     InvalidScope.because(format!("This client's scopes do not include {scope}."))
                 );
             }
         }
-        Some(self.still_allowed(&scopes))
+        Some(self.still_allowed(&scopes.with(&self.definition.always_scopes)))
             .filter(|scopes| !scopes.is_empty())
             .ok_or_else(|| InvalidScope.because("Ask for at least one of this client's scopes."))
     }

@@ -62,6 +62,9 @@ fn check_grants(definition: &Definition, has_secret: bool) -> Result<(), Flaw> {
             "a client with `sites` gets no tokens, so it has no `grant_types`".into(),
         ));
     }
+    if definition.default_resource.as_ref().is_some_and(|it| !definition.resources.contains(it)) {
+        return Err(Flaw("default_resource", "add `default_resource` to `resources` too".into()));
+    }
     if definition.jwks.is_some() && definition.jwks_uri.is_some() {
         return Err(Flaw("jwks", "give `jwks` or `jwks_uri`, not both".into()));
     }
@@ -106,6 +109,12 @@ fn check_scopes(definition: &Definition) -> Result<(), Flaw> {
                 "the scope `{scope}` may hold only ASCII without quotes, commas or backslashes; \
              list each scope on its own"
             ),
+        ));
+    }
+    if let Some(scope) = definition.always_scopes.first_outside(scopes) {
+        return Err(Flaw(
+            "always_scopes",
+            format!("`{scope}` is in `always_scopes`, so add it to `scopes` too"),
         ));
     }
     if let Some(scope) = preapproved_scopes.first_outside(scopes) {

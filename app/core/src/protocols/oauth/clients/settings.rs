@@ -62,6 +62,8 @@ settings! {
     scopes: Vec<String> => scopes,
     preapproved_scopes: Vec<String> => scopes,
     blocked_scopes: Vec<String> => scopes,
+    /// Added to each authorization request, for an application that cannot ask for them.
+    always_scopes: Vec<String> => scopes,
     /// For your own applications: people are not asked to approve its scopes.
     skip_approval: bool => flag,
     /// RS256 or ES256.
@@ -80,6 +82,8 @@ settings! {
     reuse_refresh_tokens: bool => flag,
     /// The APIs that it may ask tokens for.
     resources: Vec<String> => |texts| each(texts, parse_resource),
+    /// One of `resources`, for a request that names none. An empty one removes it.
+    default_resource: String => |text| optional(text, parse_resource),
     /// Its public keys as JSON text, for `private_key_jwt`. An empty one removes them.
     jwks: String => key_set,
     jwks_uri: String => |text| optional(text, parse_keys_url),

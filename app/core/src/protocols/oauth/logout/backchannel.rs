@@ -7,7 +7,7 @@ use crate::access::keys::{self, TokenType};
 use crate::directory::clients::{self, Client};
 use crate::platform::clock::MINUTE;
 use crate::platform::ids::{SessionId, TokenId};
-use crate::platform::outbound::{OutboundError, Target};
+use crate::platform::outbound::{Target, Undelivered};
 use crate::platform::outbox::LogoutNotice;
 use crate::platform::store::Tx;
 use crate::{Context, Fault};
@@ -26,7 +26,7 @@ pub(crate) async fn enlist(tx: &mut Tx, session: SessionId, client: &Client) -> 
 
 impl LogoutNotice {
     /// Signs at each attempt, so that a late one is still fresh.
-    pub async fn send(self, cx: &Context) -> Result<(), Rejection<OutboundError>> {
+    pub async fn send(self, cx: &Context) -> Result<(), Rejection<Undelivered>> {
         let Some(client) = clients::find(cx, &self.client_id).await? else { return Ok(()) };
         let Some(url) = &client.definition.backchannel_logout_uri else { return Ok(()) };
         let now = cx.now();

@@ -51,13 +51,17 @@ pub async fn check(
         (id, hint) => id.or(hint.as_ref().map(|hint| hint.aud.as_str())),
     };
     let return_to = match asked.optional("post_logout_redirect_uri")? {
-        // A hint that has outlived its key is no reason to leave the person signed in.
-        Some(_) if client_id.is_none() && asked.optional("id_token_hint")?.is_some() => None,
-        Some(uri) => Some(return_to(cx, client_id, uri, asked.optional("state")?).await?),
+        // An address that cannot be used is no reason to leave the person signed in.
+        Some(uri) => match return_to(cx, client_id, uri, asked.optional("state")?).await {
+            Err(OAuthError::Denied(_)) => None,
+            found => Some(found?),
+        },
         None => None,
     };
-    let is_vouched_for =
-        |person: &SignedIn| hint.as_ref().is_some_and(|hint| hint.sid == Some(person.session));
+    let is_as_asked = return_to.is_some() || asked.optional("post_logout_redirect_uri")?.is_none();
+    let is_vouched_for = |person: &SignedIn| {
+        is_as_asked && hint.as_ref().is_some_and(|hint| hint.sid == Some(person.session))
+    };
     Ok(Logout {
         client_id: client_id.map(str::to_owned),
         return_to,

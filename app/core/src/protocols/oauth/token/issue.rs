@@ -8,6 +8,7 @@ use crate::Rejection;
 use crate::access::activity;
 use crate::access::gate::{self, Admitted};
 use crate::access::keys::{self, Keyring};
+use crate::access::memberships;
 use crate::access::sessions::grants::{self, Confinement, Grant};
 use crate::directory::accounts;
 use crate::directory::clients::{Client, GrantType};
@@ -127,12 +128,17 @@ impl<'a> Issuing<'a> {
             grants::bind_to(&mut tx, grant.id, bound).await?;
         }
         activity::count(cx, &mut tx, admitted.account()).await?;
+        let groups = match confinement.resource.is_some() && scopes.contains("groups") {
+            true => Some(memberships::of_person(cx, &mut tx, &admitted).await?),
+            false => None,
+        };
         let person = PersonClaims::of(cx, &mut tx, (client, &admitted), &scopes).await?;
         tx.commit().await?;
 
         // Signing is slow enough to be worth keeping outside the transaction.
-        let tokens = access_token::Claims::new(cx, client, Some(&grant), scopes, &confinement)
-            .sign(cx, &keyring, client)?;
+        let mut claims = access_token::Claims::new(cx, client, Some(&grant), scopes, &confinement);
+        claims.groups = groups;
+        let tokens = claims.sign(cx, &keyring, client)?;
         let id_token = tokens.scopes.contains(Scopes::OPENID).then(|| {
             let access_token = sends_access_token.then_some(&tokens.access_token);
             id_token::sign(

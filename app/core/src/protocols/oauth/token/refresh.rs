@@ -73,6 +73,13 @@ pub(super) async fn redeem(
         .ok_or_else(unknown)?;
 
     let scopes = asked.optional("scope")?.map(Scopes::parse).filter(|scopes| !scopes.is_empty());
+    // Libraries repeat what they first asked for, with what was then dropped or left out.
+    let was_left_out = |scope: &&str| client.drops(scope) && !found.grant.scopes.contains(scope);
+    let scopes =
+        scopes.map(|all| all.iter().filter(|scope| !was_left_out(scope)).collect::<Scopes>());
+    if scopes.as_ref().is_some_and(Scopes::is_empty) {
+        return Err(InvalidScope.because("None of these scopes was granted.").into());
+    }
     let scopes = scopes.unwrap_or_else(|| found.grant.scopes.clone());
     if let Some(scope) = scopes.first_outside(&found.grant.scopes) {
         return Err(InvalidScope.because(format!("The scope {scope} was not granted.")).into());
