@@ -52,6 +52,7 @@ fn parts(catalogue: &Catalogue, letter: &Letter) -> Parts {
             ..with_link(&text.already_registered, link)
         },
         Letter::Invitation { link } => with_link(&text.invitation, link),
+        Letter::Welcome { link } => with_link(&text.welcome, link),
         Letter::ConfirmEmail { link } => with_link(&text.confirm_email, link),
         Letter::Notice(notice) => plain(headline(text, *notice), text.if_not_you.to_owned()),
         Letter::EmailMoved { to } => {

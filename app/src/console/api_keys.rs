@@ -14,6 +14,7 @@ fn caveat(scope: Scope) -> &'static str {
         Scope::ProvidersWrite => "A provider can sign in as anyone but an owner.",
         Scope::TenantWrite => "Policy, branding and signing keys.",
         Scope::WebhooksWrite => "A webhook can receive the whole audit log.",
+        Scope::SshKeysRead => "People's public SSH keys, for a host that they log in to.",
         Scope::MetricsRead => "Prometheus metrics, and nothing else.",
         Scope::Authn => "The private routes of the AuthN API, which can erase accounts.",
         Scope::Scim => "Provisioning. It rules the whole tenant, and can deactivate an admin.",

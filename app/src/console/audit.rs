@@ -44,7 +44,7 @@ fn AuditPage(found: Result<Paged<Event>, String>) -> impl IntoView {
     let actions =
         view! { <Go label="Export as CSV" route=export icon=lu::LuDownload /> }.into_any();
     let found = match found {
-        Ok(Paged { items, page, has_more }) => {
+        Ok(Paged { items, page, has_more, .. }) => {
             view! { <Events events=items /> <Pages page has_more /> }.into_any()
         }
         Err(message) => view! { <Alert tone=Tone::Neutral message /> }.into_any(),

@@ -79,7 +79,7 @@ fn phrase(action: Action) -> &'static str {
         InvitationWithdraw => "withdrew an invitation",
         LinkSend => "had a link mailed to @",
         MailTest => "sent a test mail",
-        OutboxDeliver => "gave up on a mail or a webhook",
+        OutboxDeliver => "gave up on a mail, a webhook or a logout notice",
         PasskeyAdd => "added a passkey to @",
         PasskeyRemove => "removed a passkey from @",
         PasswordChange => "changed the password of @",
@@ -116,6 +116,7 @@ fn phrase(action: Action) -> &'static str {
         WebhookCreate => "added a webhook",
         WebhookDelete => "deleted a webhook",
         WebhookResend => "resent an event",
+        WebhookTest => "tested a webhook",
         WebhookUpdate => "changed a webhook",
     }
 }

@@ -9,7 +9,7 @@ use url::Url;
 use super::applications::fields::{Access, Launcher, proposed};
 use super::applications::{self, ApplicationName};
 use super::prelude::*;
-use super::proxy_recipes::{caddy, nginx, traefik};
+use super::proxy_recipes::{caddy, envoy, nginx, traefik};
 use crate::components::Listing;
 
 fn origins(sites: &[Url]) -> Vec<String> {
@@ -23,7 +23,7 @@ pub async fn load(console: &Console) -> Loaded {
 
 #[component]
 fn ForwardAuthPage(found: Paged<Client>) -> impl IntoView {
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let row = |client: Client| {
         let sites = origins(client.definition.kind.sites()).join(" ");
         let groups = client.definition.allowed_groups.join(", ");
@@ -32,7 +32,7 @@ fn ForwardAuthPage(found: Paged<Client>) -> impl IntoView {
     let number = items.len() as i64;
     let rows = items.into_iter().map(row).collect();
     view! {
-        <ConsolePage title="Forward auth" lead="A login in front of applications that have none, with nginx, Traefik or Caddy.">
+        <ConsolePage title="Forward auth" lead="A login in front of applications that have none, with nginx, Traefik, Caddy or Envoy.">
             <Panel>
                 {(number > 0).then(|| view! { <Count number noun="application" /> })}
                 <DataTable name="Sites" headers=&["Application", "Sites", "Open to"] rows icon=lu::LuShield
@@ -53,6 +53,8 @@ pub fn SiteSettings(it: Definition) -> impl IntoView {
         <Field kind="textarea" name="sites" label="Sites" value=Text::lines(origins(it.kind.sites())) hint="One on each line, such as https://wiki.example.com." />
         <Value name="word_list" value="sites" />
         <Access it=it.clone() />
+        <Checkbox name="allow_preflights" label="Let CORS preflights through" checked=it.allow_preflights
+            hint="For a site that scripts on other origins call. Browsers send no cookie with a preflight." />
         <Folded summary="Launcher"><Launcher it /></Folded>
     }
 }
@@ -80,6 +82,11 @@ pub fn ProxySettings(sites: Vec<Url>) -> impl IntoView {
             "Caddy",
             "Put every handle, handle_path, route, rewrite and try_files of the site inside this route, below forward_auth. Outside it, they can run before the check and leave the site open to everyone.",
             caddy,
+        ),
+        for_proxy(
+            "Envoy",
+            "This recipe is untested. Put these HTTP filters before the router, and add a cluster named postern that leads to Postern.",
+            envoy,
         ),
     ];
     view! { <Panel title="Paste this into the proxy" lead="The application must be reachable only through it.">{proxies}</Panel> }

@@ -28,7 +28,7 @@ pub async fn load_list(console: &Console) -> Loaded {
 
 #[component]
 fn GroupsPage(found: Paged<(Group, i64)>, count: i64) -> impl IntoView {
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let row = |(group, members): (Group, i64)| {
         let created_at = group.created_at;
         view! { <tr><td><GroupName group /></td><td>{describe::counted(members, "member")}</td><td><Time at=created_at /></td></tr> }.into_any()
@@ -76,7 +76,7 @@ fn consequence_of_deleting(clients: &[Client]) -> String {
 #[component]
 fn GroupPage(group: Group, members: Paged<Account>, clients: Vec<Client>) -> impl IntoView {
     let Group { id, name, .. } = group;
-    let Paged { items, page, has_more } = members;
+    let Paged { items, page, has_more, .. } = members;
     let row = |account: Account| {
         let member = account.id;
         let state = accounts::state(&account);

@@ -2,6 +2,7 @@
 
 /// A test checks that each of these is the label of that field on some page.
 pub const LABELS: &[(&str, &str)] = &[
+    ("allow_http_redirects", "Allow plain http redirects"),
     ("allow_idp_initiated", "Allow sign-ins that begin there"),
     ("allow_sha1", "Allow SHA-1 signatures"),
     ("allow_signup", "Create accounts at first sign-in"),
@@ -28,6 +29,7 @@ pub const LABELS: &[(&str, &str)] = &[
     ("require_sso", "Require it for these domains"),
     ("reuse_refresh_tokens", "Do not rotate refresh tokens"),
     ("sp_certificate_expires_at", "Postern's certificate expires"),
+    ("trust_domains", "It speaks for its domains"),
     ("trust_email_verified", "Trust its email addresses"),
     ("trusted_audiences", "Other trusted audiences"),
     ("want_assertions_signed", "The assertion must be signed"),

@@ -138,7 +138,7 @@ impl Console {
     }
 
     fn paging(&self) -> Page {
-        Page { number: self.query.text("page").parse().unwrap_or(1).max(1), size: PAGE_SIZE }
+        Page::new(self.query.text("page").parse().unwrap_or(1).max(1), PAGE_SIZE)
     }
 
     /// This page, without what belongs to one showing of it.

@@ -5,7 +5,7 @@ use postern_core::platform::clock::Timestamp;
 use postern_core::platform::paging::Page;
 
 use super::{Console, href, with_query};
-use crate::components::{ButtonLink, Emphasis, Glyph, Icon, Pager, Text};
+use crate::components::{Alert, ButtonLink, Emphasis, Glyph, Icon, Pager, Text, Tone};
 use crate::describe;
 
 /// A link to one of the console's routes.
@@ -109,4 +109,13 @@ pub fn ActionRow(
     children: Children,
 ) -> impl IntoView {
     view! { <crate::components::Item title note>{children()}</crate::components::Item> }
+}
+
+#[component]
+pub fn Warnings(warnings: Vec<String>) -> impl IntoView {
+    let alert = |warning: String| {
+        let message = super::labels::in_labels(&warning);
+        view! { <Alert tone=Tone::Neutral message /> }
+    };
+    warnings.into_iter().map(alert).collect_view()
 }

@@ -8,7 +8,9 @@ pub(super) use postern_core::{AdminError, Permission};
 pub(super) use super::actions::{Outcome, Password, Refusal, Upload, admin, done, reveal};
 pub(super) use super::forms::{Confirm, Filters, Quick, ServerForm, Value};
 pub(super) use super::frame::ConsolePage;
-pub(super) use super::parts::{ActionRow, Code, Count, Go, Named, Pages, Quiet, Tabs, Time, To};
+pub(super) use super::parts::{
+    ActionRow, Code, Count, Go, Named, Pages, Quiet, Tabs, Time, To, Warnings,
+};
 pub(super) use super::{Console, Loaded, href, page, with_query};
 pub(super) use crate::components::{
     Alert, Avatar, Badge, Checkbox, Checkboxes, Copyable, DataTable, Emphasis, Fact, Facts, Field,

@@ -20,7 +20,7 @@ pub fn nginx(base: &PublicUrl, site: &str) -> String {
 }}
 location = /.postern/check {{
   internal;
-  proxy_pass {base}/forward-auth?site={site}&status=401;
+  proxy_pass {base}/forward-auth?site={site}&status=401&method=forwarded;
   proxy_ssl_server_name on;
   proxy_ssl_verify on;
   proxy_ssl_verify_depth 4;
@@ -30,6 +30,7 @@ location = /.postern/check {{
   proxy_pass_request_body off;
   proxy_set_header Content-Length \"\";
   proxy_set_header X-Forwarded-Uri $request_uri;
+  proxy_set_header X-Forwarded-Method $request_method;
 }}
 location @postern {{
   add_header Set-Cookie $postern_cookie;
@@ -46,7 +47,7 @@ pub fn traefik(base: &PublicUrl, site: &str) -> String {
   middlewares:
     postern:
       forwardAuth:
-        address: {base}/forward-auth?site={site}
+        address: {base}/forward-auth?site={site}&method=forwarded
         authResponseHeadersRegex: '(?i)^Remote[^a-z0-9]'"
     )
 }
@@ -58,7 +59,7 @@ pub fn caddy(base: &PublicUrl, site: &str) -> String {
   route {{
     request_header -Remote*
     forward_auth {} {{
-      uri {}/forward-auth?site={site}
+      uri {}/forward-auth?site={site}&method=forwarded
       header_up Host {{upstream_hostport}}
       copy_headers {}
     }}
@@ -69,5 +70,49 @@ pub fn caddy(base: &PublicUrl, site: &str) -> String {
         base.origin(),
         base.path(),
         HEADERS.join(" ")
+    )
+}
+
+/// Envoy appends the caller's path to `path_prefix`, which therefore ends in a parameter that is
+/// not read. Of two parameters with one name, the first counts.
+pub fn envoy(base: &PublicUrl, site: &str) -> String {
+    let pass_on = HEADERS.map(|header| format!("          - exact: {}\n", header.to_lowercase()));
+    format!(
+        "- name: envoy.filters.http.header_mutation
+  typed_config:
+    '@type': type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
+    mutations:
+      request_mutations:
+      - remove_on_match:
+          key_matcher:
+            prefix: remote
+- name: envoy.filters.http.ext_authz
+  typed_config:
+    '@type': type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
+    allowed_headers:
+      patterns:
+      - exact: cookie
+      - exact: origin
+      - exact: access-control-request-method
+      - exact: sec-fetch-mode
+    http_service:
+      server_uri:
+        uri: {}
+        cluster: postern
+        timeout: 5s
+      path_prefix: {}/forward-auth?site={site}&method=forwarded&status=302&path=
+      authorization_request:
+        headers_to_add:
+        - key: X-Forwarded-Uri
+          value: '%REQ(:PATH)%'
+        - key: X-Forwarded-Method
+          value: '%REQ(:METHOD)%'
+      authorization_response:
+        allowed_upstream_headers:
+          patterns:
+{}",
+        base.origin(),
+        base.path(),
+        pass_on.concat().trim_end()
     )
 }

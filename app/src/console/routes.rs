@@ -67,7 +67,7 @@ pub async fn load(console: Arc<Console>) -> Loaded {
         PAGES.iter().find(|(route, _)| *route == path || Some(*route) == with_id.as_deref());
     let draw = found.ok_or(AdminError::NotFound("page"))?.1(&console).await?;
     if console.seat.at_home.may(Permission::ManageTenants) {
-        let first = Page { number: 1, size: TENANTS_IN_SWITCHER };
+        let first = Page::new(1, TENANTS_IN_SWITCHER);
         let tenants = management::tenants::list(&console.seat.at_home, first).await?;
         console.drawn().tenants = tenants.items;
     }

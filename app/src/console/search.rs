@@ -14,7 +14,7 @@ use super::groups::GroupName;
 use super::prelude::*;
 use super::providers::{self, ProviderName};
 
-const FIRST: Page = Page { number: 1, size: 6 };
+const FIRST: Page = Page::new(1, 6);
 
 pub async fn load(console: &Console) -> Loaded {
     let admin = console.admin();

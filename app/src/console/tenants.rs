@@ -24,7 +24,7 @@ pub async fn load_list(console: &Console) -> Loaded {
 
 #[component]
 fn TenantsPage(found: Paged<Listed>) -> impl IntoView {
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let row = |it: Listed| {
         let state = state(&it);
         let Listed { name, slug, created_at, .. } = it;

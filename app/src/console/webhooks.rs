@@ -1,4 +1,5 @@
 use postern_core::management::webhooks::{self, Delivery, State, WebhookSettings};
+use postern_core::platform::audit::Action;
 use postern_core::platform::ids::{DeliveryId, WebhookId};
 use postern_core::platform::tenant::Webhook;
 
@@ -17,11 +18,23 @@ fn state(hook: &Webhook) -> AnyView {
     view! { <Badge label tone /> }.into_any()
 }
 
+/// The names of single events, which have a checkbox, and then the other patterns.
+fn split(events: Vec<String>) -> (Vec<String>, Vec<String>) {
+    events.into_iter().partition(|pattern| Action::announced().any(|it| it.name() == pattern))
+}
+
 #[component]
-fn Settings(#[prop(into)] url: String, #[prop(into)] events: String) -> impl IntoView {
+fn Settings(#[prop(into)] url: String, events: Vec<String>) -> impl IntoView {
+    let (chosen, patterns) = split(events);
+    let options: Vec<_> =
+        Action::announced().map(|it| (it.name(), it.name(), it.description())).collect();
+    let ticked = (!chosen.is_empty())
+        .then(|| view! { <p class="text-sm">"Chosen below: " <Code text=chosen.join(" ") /></p> });
     view! {
         <Field name="url" label="URL" value=url />
-        <Field kind="words" name="events" label="Events" value=events hint="Actions of the audit log, such as signin, account.* or * for all." />
+        <Field kind="words" name="events" label="Events" value=patterns.join(" ") hint="Patterns such as account.* or * for all. Single events can be chosen below." />
+        {ticked}
+        <Folded summary="Choose from the catalogue"><Checkboxes name="chosen" legend="Catalogue" chosen options /></Folded>
     }
 }
 
@@ -51,7 +64,7 @@ fn WebhooksPage(hooks: Vec<Webhook>) -> impl IntoView {
                     empty="There are no webhooks yet." advice="Add a URL below to hear of new accounts, sign-ins or any other event." />
             </Panel>
             <Panel title="New webhook">
-                <ServerForm action=CreateWebhook::PATH submit="Add webhook"><Settings url="" events="account.*" /></ServerForm>
+                <ServerForm action=CreateWebhook::PATH submit="Add webhook"><Settings url="" events=vec!["account.*".to_owned()] /></ServerForm>
             </Panel>
         </ConsolePage>
     }
@@ -66,7 +79,7 @@ pub async fn load(console: &Console) -> Loaded {
 #[component]
 fn WebhookPage(hook: Webhook, found: Paged<Delivery>) -> impl IntoView {
     let id = hook.id;
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let row = |Delivery {
                    id: delivery,
                    event,
@@ -93,8 +106,14 @@ fn WebhookPage(hook: Webhook, found: Paged<Delivery>) -> impl IntoView {
         .into_any()
     };
     let rows = items.into_iter().map(row).collect();
+    let warnings = webhooks::warnings(&hook);
+    let test = hook.enabled.then(|| {
+        view! { <Quick action=TestWebhook::PATH label="Send a test"><Value name="id" value=id /></Quick> }
+    });
+    let actions = view! { {state(&hook)} {test} }.into_any();
     view! {
-        <ConsolePage title="Webhook" lead=hook.url.to_string() actions=state(&hook)>
+        <ConsolePage title="Webhook" lead=hook.url.to_string() actions>
+            <Warnings warnings />
             <Panel title="Deliveries" lead="Each is tried for a day, and kept for a week.">
                 <DataTable name="Deliveries" headers=&["Event", "State", "Attempts", "Time", "Action"] rows icon=lu::LuSend
                     empty="Nothing has been sent yet." advice="The next event that it listens for will show here." />
@@ -103,7 +122,7 @@ fn WebhookPage(hook: Webhook, found: Paged<Delivery>) -> impl IntoView {
             <Panel title="Settings">
                 <ServerForm action=UpdateWebhook::PATH edits=true>
                     <Value name="id" value=id />
-                    <Settings url=hook.url.to_string() events=hook.events.join(" ") />
+                    <Settings url=hook.url.to_string() events=hook.events.clone() />
                     <Checkbox name="enabled" label="Send events" checked=hook.enabled hint="Switching it off gives up on pending deliveries. Events that happen while it is off are not kept." />
                 </ServerForm>
             </Panel>
@@ -121,7 +140,14 @@ fn WebhookPage(hook: Webhook, found: Paged<Delivery>) -> impl IntoView {
 }
 
 #[server(prefix = "/_fn/admin", endpoint = "create_webhook")]
-pub async fn create_webhook(settings: WebhookSettings) -> Result<Outcome, Refusal> {
+pub async fn create_webhook(
+    settings: WebhookSettings,
+    chosen: Vec<String>,
+) -> Result<Outcome, Refusal> {
+    let mut settings = settings;
+    if !chosen.is_empty() {
+        settings.events.get_or_insert_default().extend(chosen);
+    }
     let (hook, secret) = webhooks::create(&admin()?, settings).await?;
     reveal(
         route(hook.id),
@@ -132,8 +158,18 @@ pub async fn create_webhook(settings: WebhookSettings) -> Result<Outcome, Refusa
 }
 
 #[server(prefix = "/_fn/admin", endpoint = "update_webhook")]
-pub async fn update_webhook(id: WebhookId, settings: WebhookSettings) -> Result<Outcome, Refusal> {
-    webhooks::update(&admin()?, id, settings).await?;
+pub async fn update_webhook(
+    id: WebhookId,
+    settings: WebhookSettings,
+    chosen: Option<Vec<String>>,
+) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    let mut settings = settings;
+    if settings.events.is_some() || chosen.is_some() {
+        let (ticked, patterns) = split(webhooks::get(&admin, id).await?.events);
+        settings.events.get_or_insert(patterns).extend(chosen.unwrap_or(ticked));
+    }
+    webhooks::update(&admin, id, settings).await?;
     done(route(id))
 }
 
@@ -146,5 +182,11 @@ pub async fn delete_webhook(id: WebhookId) -> Result<Outcome, Refusal> {
 #[server(prefix = "/_fn/admin", endpoint = "resend_delivery")]
 pub async fn resend_delivery(id: WebhookId, delivery: DeliveryId) -> Result<Outcome, Refusal> {
     webhooks::resend(&admin()?, id, delivery).await?;
+    done(route(id))
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "test_webhook")]
+pub async fn test_webhook(id: WebhookId) -> Result<Outcome, Refusal> {
+    webhooks::test(&admin()?, id).await?;
     done(route(id))
 }

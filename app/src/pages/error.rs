@@ -49,6 +49,11 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         | Problem::AlreadySent
         | Problem::TooMany
         | Problem::NotAllowed => (site.text().settings.title, site.link("/settings")),
+        Problem::Provider(ref failed)
+            if matches!(failed.reason, Reason::DeadState) && site.destination.is_none() =>
+        {
+            (text.to_sign_in, site.link("/login/resume"))
+        }
         _ => (text.to_sign_in, site.link_within("/login")),
     };
     let (message, denial) = match problem {

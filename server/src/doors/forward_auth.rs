@@ -13,7 +13,7 @@ use url::Url;
 
 use crate::http::input::Fields;
 use crate::http::openapi::{Routes, about};
-use crate::http::{InTenant, cookies, report_fault};
+use crate::http::{InTenant, cookies, credentials, report_fault};
 
 /// The comma is escaped, so that one group's name cannot pass for two.
 const ESCAPED: &AsciiSet = &CONTROLS.add(b'%').add(b',');
@@ -23,7 +23,7 @@ const BINDING: &str = "postern_binding";
 pub fn door() -> Routes {
     let operation =
         about("Whether the request in X-Forwarded-Proto, -Host and -Uri may reach its site")
-            .query("site? status?")
+            .query("site? status? method?")
             .ends("200")
             .ends("302")
             .ends("401")
@@ -61,17 +61,33 @@ fn cookie_name(name: &str, site: &Url) -> String {
     format!("{prefix}{name}{}", site.port().map(|port| format!("_{port}")).unwrap_or_default())
 }
 
-fn identity(account: &Account, user: &str, groups: &[String]) -> Response {
+/// Every header is always set, because some proxies only overwrite what the caller sent.
+fn identity([id, user, email, name]: [&str; 4], groups: &[String]) -> Response {
     let escaped = |text: &str| utf8_percent_encode(text, ESCAPED).to_string();
-    // Every header is always set, because some proxies only overwrite what the caller sent.
     [
-        ("remote-id", account.id.to_string()),
+        ("remote-id", escaped(id)),
         ("remote-user", escaped(user)),
-        ("remote-email", escaped(account.verified_email().unwrap_or_default())),
-        ("remote-name", escaped(&account.profile.full_name().unwrap_or_default())),
+        ("remote-email", escaped(email)),
+        ("remote-name", escaped(name)),
         ("remote-groups", groups.iter().map(|name| escaped(name)).collect::<Vec<_>>().join(",")),
     ]
     .into_response()
+}
+
+fn person(account: &Account, user: &str, groups: &[String]) -> Response {
+    let name = account.profile.full_name().unwrap_or_default();
+    identity(
+        [&account.id.to_string(), user, account.verified_email().unwrap_or_default(), &name],
+        groups,
+    )
+}
+
+/// A caller can send `X-Forwarded-Method` too, so it counts only if the proxy says that it sets it.
+fn is_preflight(query: &Fields, headers: &HeaderMap) -> bool {
+    query.get("method") == Some("forwarded")
+        && headers.get_all("x-forwarded-method").iter().eq(["OPTIONS"])
+        && headers.contains_key(header::ORIGIN)
+        && headers.contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
 }
 
 fn refuse(cause: String) -> Response {
@@ -104,8 +120,20 @@ async fn check(Extension(cx): InTenant, uri: Uri, headers: HeaderMap) -> Respons
     let [pass, binding] =
         [PASS, BINDING].map(|name| cookies::read(&headers, &cookie_name(name, &url)));
 
-    match forward_auth::check(&cx, SiteRequest { url: url.clone(), pass, binding }).await {
-        Ok(Verdict::Admitted { account, user, groups }) => identity(&account, &user, &groups),
+    let request = SiteRequest {
+        url: url.clone(),
+        pass,
+        binding,
+        bearer: credentials::bearer(&headers),
+        is_preflight: is_preflight(&query, &headers),
+    };
+    match forward_auth::check(&cx, request).await {
+        Ok(Verdict::Admitted { account, user, groups }) => person(&account, &user, &groups),
+        Ok(Verdict::Machine(id)) => {
+            let name = format!("client:{id}");
+            identity([&name, &name, "", ""], &[])
+        }
+        Ok(Verdict::Preflight) => identity([""; 4], &[]),
         // An image or a script's call cannot sign in, and its cookie would spoil the page's.
         Ok(Verdict::SignIn { .. }) if !is_navigation => {
             refuse("Reload the page to sign in.".to_owned())

@@ -115,6 +115,7 @@ pub fn input_schema() -> Value {
 pub fn output_schema() -> Value {
     let more = json!({
         "id": "string", "tenant_id": "string", "provider_type": "string", "created_at": "string", "updated_at": "string",
+        "warnings?": ["string"],
         "callback_urls?": { "pages": "string", "sso": "string", "external": "string", "connect": "string", "authn": "string" },
         "service_provider?": { "entity_id": "string", "acs_url": "string", "slo_url": "string", "metadata_url": "string" },
     });

@@ -185,11 +185,42 @@ async fn requiring_a_provider_asks_before_it_locks_anyone_out() {
     let asked = console
         .save(&page, "/update_provider", &[("domains", "corp.example"), ("require_sso", "true")])
         .await;
-    asked.assert_says(422, "1 account in its domains could no longer sign in");
+    asked.assert_says(422, "1 account in its domains cannot sign in");
     console
         .save(&asked, "/update_provider", &[("accept_lockout", "true")])
         .await
         .assert_status(303);
     let changes = site.api.listed("/audit?action=auth.sso.provider.updated", "changes").await;
     assert!(changes.iter().any(|it| it.contains("require_sso: false -> true")), "{changes:?}");
+}
+
+#[tokio::test]
+async fn old_console_session_changes_others_ways_in_and_not_its_own() {
+    let site = Furnished::start("sample").await;
+    let own = site.api.listed("/accounts?role=owner", "id").await.remove(0);
+    let console = site.console().await;
+    site.advance(HOUR);
+    for (tab, action, typed) in [
+        ("security", "/issue_recovery_link", &[][..]),
+        ("security", "/set_temporary_password", &[("password", NEW_PASSWORD)]),
+        ("security", "/take_measure", &[("measure", "reset_factors")]),
+        ("profile", "/amend_account", &[("email", "moved@example.com")]),
+    ] {
+        let send = async |id: &str| {
+            let page = console.get(&format!("/admin/accounts/{id}?tab={tab}")).await;
+            console.save(&page, action, typed).await
+        };
+        send(&own).await.assert_says(422, "Sign out and in again");
+        send(&site.ids["account"]).await.assert_status(303);
+    }
+}
+
+#[tokio::test]
+async fn unlinking_from_a_page_that_is_out_of_date_is_refused() {
+    let site = Furnished::start("sample").await;
+    let console = site.console().await;
+    let page = console.get(&site.with_ids("/admin/accounts/{account}?tab=security")).await;
+    site.api.patch(&site.with_ids("/accounts/{account}"), json!({ "role": "admin" })).await;
+    console.save(&page, "/unlink_identity", &[]).await.assert_status(409);
+    assert_eq!(site.db.count("identities").await, 1);
 }

@@ -66,6 +66,6 @@ async fn backend_finds_exactly_one_person_and_pages_through_all_while_they_chang
     let first = api.get("/accounts?per_page=1").await;
     api.call(reqwest::Method::POST, &format!("/accounts/{}/archive", first.string("/items/0/id")))
         .await;
-    let next = format!("/accounts?per_page=1&cursor={}", first.json()["next_cursor"]);
+    let next = format!("/accounts?per_page=1&cursor={}", first.string("/next_cursor"));
     assert_eq!(api.listed(&next, "email").await, ["joann@acme.test"]);
 }

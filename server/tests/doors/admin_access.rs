@@ -47,7 +47,10 @@ async fn signed_in(site: &Postern, path: &str, email: &str, role: &str) -> (Brow
     let (bearer, browser) = (site.bearer_with_role(path, email, role).await, site.browser());
     browser.at(path).sign_in(email, PASSWORD).await.assert_status(303);
     // Its cookie is sent at every path, as a browser's would not be.
-    browser.keep_cookie(&format!("session={}; Path=/", browser.cookie("session").unwrap()));
+    browser.keep_cookie(&format!(
+        "postern_session={}; Path=/",
+        browser.cookie("postern_session").unwrap()
+    ));
     (bearer, browser)
 }
 

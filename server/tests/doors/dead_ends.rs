@@ -131,3 +131,109 @@ async fn switching_a_webhook_off_gives_up_what_was_waiting() {
     api.call(Method::POST, &format!("{hook}/deliveries/{id}/resend")).await.assert_status(200);
     sso.db.until("SELECT id FROM webhook_deliveries WHERE delivered_at IS NULL", &[]).await;
 }
+
+const HOME: &str = "https://wiki.example.com/";
+
+#[tokio::test]
+async fn slow_person_reaches_the_application_by_the_sign_in_page_or_a_reset_link() {
+    let (postern, mut inbox) = Postern::with_mail(&[]).await;
+    postern.verified(EMAIL, &mut inbox).await;
+    for (wait, end) in [(30 * MINUTE, oauth::CALLBACK), (400 * DAY, HOME)] {
+        let browser = postern.browser();
+        let login = browser.authorize(&[("scope", "openid")]).await;
+        postern.advance(wait);
+        postern_core::management::sweep::sweep(&postern.core).await.unwrap();
+        let done = browser.submit(&login, &[("login", EMAIL), ("password", PASSWORD)]).await;
+        assert_eq!(done.header("location").split('?').next(), Some(end));
+        assert!(browser.is_signed_in().await);
+    }
+
+    inbox.drain(&postern).await;
+    let browser = postern.browser();
+    let login = browser.authorize(&[("scope", "openid")]).await;
+    let recover = login.attributes("a[href*='/recover']", "href").remove(0);
+    browser.fill(&recover, &[("login", EMAIL)]).await.assert_status(200);
+    let link = inbox.next().await.link();
+    postern.advance(20 * MINUTE);
+    let done = browser.fill(&link, &[("password", authn::NEW_PASSWORD)]).await;
+    assert!(done.returned().contains_key("code"), "{done:?}");
+}
+
+#[tokio::test]
+async fn made_up_request_id_leads_only_to_what_an_admin_registered() {
+    use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+    let postern = Postern::start().await;
+    let member = postern.member().await;
+    let open = async |hint: &str| {
+        member.get(&format!("/login?request_id=a.{}", BASE64_URL_SAFE_NO_PAD.encode(hint))).await
+    };
+    assert_eq!(open("0 wiki https://wiki.example.com").await.header("location"), HOME);
+    open("0 wiki https://other.example").await.assert_status(400);
+    open("0 nobody https://wiki.example.com").await.assert_status(400);
+}
+
+#[tokio::test]
+async fn trip_to_a_provider_that_took_too_long_keeps_the_way_to_the_application() {
+    let sso = Sso::start().await;
+    let browser = sso.browser();
+    let login = browser.authorize(&[("scope", "openid")]).await;
+    let sent = browser.get(&login.attributes("a[href*='/sso/corp/login']", "href")[0]).await;
+    sso.advance(HOUR);
+    let late = sso.come_back(&browser, sent).await;
+    let again = browser.get(&late.assert_status(400).attributes("main a", "href")[0]).await;
+    let again = browser.follow(again).await;
+    assert_eq!(
+        again.attributes("[name=request_id]", "value"),
+        login.attributes("[name=request_id]", "value")
+    );
+    assert!(!again.attributes("[name=request_id]", "value").is_empty());
+}
+
+#[tokio::test]
+async fn application_can_ask_for_the_signup_page() {
+    let postern = Postern::start().await;
+    let browser = postern.browser();
+    let asked = [("prompt", "create"), ("scope", "openid"), ("login_hint", EMAIL)];
+    let page = browser.authorize(&asked).await;
+    assert_eq!(page.attributes("[name=email]", "value"), [EMAIL]);
+    let done = browser.submit(&page, &[("email", EMAIL), ("password", PASSWORD)]).await;
+    assert!(done.returned().contains_key("code"));
+
+    postern.rule("signup = 'closed'").await;
+    assert_eq!(postern.browser().authorize(&asked).await.text("h1"), "Sign in");
+}
+
+#[tokio::test]
+async fn neighbours_cookie_named_session_signs_nobody_out() {
+    let postern = Postern::start().await;
+    let member = postern.member().await;
+    for value in ["eyJ1c2VyIjoxfQ.aBc.dEf", "AAAAAAAAAAAAAAAAAAAAAA"] {
+        member.keep_cookie(&format!("session={value}; Path=/"));
+        assert!(member.is_signed_in().await);
+    }
+    member.sign_out().await;
+    assert_eq!(member.cookie("session").unwrap(), "AAAAAAAAAAAAAAAAAAAAAA");
+}
+
+#[tokio::test]
+async fn session_under_the_earlier_name_works_beside_another_tenants_cookie() {
+    let postern = Postern::start().await;
+    let acme = postern.browser().at("/t/acme");
+    acme.sign_up(EMAIL, PASSWORD).await;
+    let browser = postern.member().await;
+    browser
+        .keep_cookie(&format!("session={}; Path=/t/acme", acme.cookie("postern_session").unwrap()));
+    assert!(browser.at("/t/acme").is_signed_in().await && browser.is_signed_in().await);
+}
+
+#[tokio::test]
+async fn passkey_signs_in_after_its_backup_flags_have_changed() {
+    let postern = Postern::start().await;
+    let (mut passkey, _) = postern.member().await.add_passkey(&postern).await;
+    for flags in [0x1d, 0x05, 0x0d] {
+        passkey.flags = flags;
+        postern.browser().sign_in_with(&passkey).await.assert_redirect("/settings");
+    }
+    passkey.flags = 0x19;
+    postern.browser().sign_in_with(&passkey).await.assert_status(422);
+}

@@ -73,7 +73,8 @@ async fn failing_webhook_is_a_warning_is_given_up_and_can_be_sent_again() {
         (&first.body, &first.headers["webhook-id"])
     );
     sso.db.until("SELECT event FROM webhook_deliveries WHERE delivered_at IS NULL", &[]).await;
-    assert!(!api.get("/overview").await.assert_status(200).body.contains("is failing"));
+    let warnings = api.get("/overview").await.json()["warnings"].clone();
+    assert_eq!(json!([warnings[0]["page"], warnings[1]]), json!(["/admin/policy", null]));
 }
 
 #[tokio::test]

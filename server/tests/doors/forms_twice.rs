@@ -102,7 +102,8 @@ async fn every_form_of_the_console() {
         ("/providers/new?kind=oidc", "create_provider", &provider),
         ("/providers/{provider}", "check_provider", &[]),
         ("/providers/{provider}", "test_provider", &[]),
-        ("/providers/{provider}", "update_provider", &[("name", "Typed")]),
+        ("/providers/{provider}", "update_provider", &[("domains", "example.com")]),
+        ("/providers/{provider}", "verify_domains", &[]),
         ("/providers/{provider}", "switch_provider", &[]),
         ("/providers/{provider}", "delete_provider", &[]),
         ("/provisioning", "create_scim_key", &[("name", "Directory")]),
@@ -115,6 +116,7 @@ async fn every_form_of_the_console() {
         ("/tenants/beta", "delete_tenant", &[("repeated", "beta")]),
         ("/webhooks", "create_webhook", &[("url", &hook), ("events", "none")]),
         ("/webhooks/{webhook}", "resend_delivery", &[]),
+        ("/webhooks/{webhook}", "test_webhook", &[]),
         ("/webhooks/{webhook}", "update_webhook", &[("events", "none")]),
         ("/webhooks/{webhook}", "delete_webhook", &[]),
     ];
@@ -217,8 +219,8 @@ async fn answer_is_not_given_again_after_signing_out_or_to_another_browser() {
     let neighbour = postern.browser();
     neighbour.keep_cookie(&format!("csrf={}; Path=/", member.cookie("csrf").unwrap()));
     neighbour.press(&page, "/recovery-codes", &[]).await.assert_status(409);
-    let session = member.cookie("session").unwrap();
+    let session = member.cookie("postern_session").unwrap();
     member.sign_out().await;
-    member.keep_cookie(&format!("session={session}; Path=/"));
+    member.keep_cookie(&format!("postern_session={session}; Path=/"));
     member.press(&page, "/recovery-codes", &[]).await.assert_status(409);
 }

@@ -21,7 +21,7 @@ async fn person_returns_to_their_page_and_the_site_learns_who_they_are() {
     assert_eq!((pass.http_only(), pass.secure(), pass.domain()), (Some(true), Some(true), None));
     assert!(
         !format!("{} {arrived:?}", back.header("location"))
-            .contains(&browser.cookie("session").unwrap())
+            .contains(&browser.cookie("postern_session").unwrap())
     );
     let admitted = browser.ask_about(PAGE, &pass.stripped().to_string()).await;
     let headers = ["remote-user", "remote-email", "remote-groups"]
@@ -31,7 +31,7 @@ async fn person_returns_to_their_page_and_the_site_learns_who_they_are() {
     // What the site holds opens nothing of Postern's.
     let stolen = postern
         .browser()
-        .with_header("cookie", &format!("session={}", pass.value()))
+        .with_header("cookie", &format!("postern_session={}", pass.value()))
         .holding(pass.value());
     assert!(!stolen.is_signed_in().await);
     stolen.get("/oidc/userinfo").await.assert_status(401);
@@ -129,4 +129,55 @@ async fn only_a_site_of_one_client_in_this_tenant_and_off_our_host_is_guarded() 
     api.patch("/clients/intranet", json!({ "grant_types": ["password"] }))
         .await
         .assert_invalid("sites", "no tokens");
+}
+
+#[tokio::test]
+async fn preflight_passes_only_where_the_site_and_its_proxy_allow_it() {
+    let postern = Postern::start().await;
+    let ask = async |query: &str, method: &str| {
+        let proxy = postern.browser().with_header("x-forwarded-uri", "/api");
+        let proxy = proxy.with_header("origin", "https://app.example.com");
+        let proxy = proxy.with_header("access-control-request-method", "PUT");
+        let proxy = proxy.with_header("x-forwarded-method", method);
+        proxy.get(&format!("/forward-auth?site={SITE}{query}")).await
+    };
+    postern.apply(SITES).await;
+    ask("&method=forwarded", "OPTIONS").await.assert_status(302);
+    postern.apply(&format!("{SITES}allow_preflights = true")).await;
+    let passed = ask("&method=forwarded", "OPTIONS").await;
+    assert_eq!(passed.assert_status(200).header("remote-id"), "");
+    ask("&method=forwarded", "GET").await.assert_status(302);
+    ask("", "OPTIONS").await.assert_status(302);
+}
+
+#[tokio::test]
+async fn token_opens_only_the_site_that_it_is_for_under_that_sites_rules() {
+    let postern = Postern::start().await;
+    let member = postern.verified_member().await;
+    let script = oauth::client(
+        "script",
+        &format!(
+            "resources = ['{SITE}']\ngrant_types = ['authorization_code', 'client_credentials']"
+        ),
+    );
+    postern.apply(&format!("{SITES}{script}")).await;
+    let asked = [("client_id", "script"), ("resource", SITE)];
+    let persons = member.redeem(&member.code(&asked).await, &asked).await.tokens().access;
+    let machines = member.client_grant(&asked).await.tokens().access;
+    let ask = async |site: &str, token: &str| {
+        let proxy = postern.browser().holding(token).with_header("x-forwarded-uri", "/api");
+        proxy.get(&format!("/forward-auth?site={site}")).await
+    };
+    assert_eq!(ask(SITE, &persons).await.assert_status(200).header("remote-email"), EMAIL);
+    assert_eq!(ask(SITE, &machines).await.assert_status(200).header("remote-id"), "client:script");
+    ask("other.example.org", &persons).await.assert_status(403);
+    ask(SITE, &member.tokens(&[]).await.access).await.assert_status(403);
+    ask(SITE, "made-up").await.assert_status(403);
+
+    postern.apply(&format!("{SITES}allowed_groups = ['Staff']")).await;
+    ask(SITE, &persons).await.assert_status(403);
+    ask(SITE, &machines).await.assert_status(403);
+    postern.apply(SITES).await;
+    member.sign_out().await;
+    ask(SITE, &persons).await.assert_status(403);
 }

@@ -266,3 +266,112 @@ async fn callback_from_another_ip_address_is_noted_and_works() {
         sso.db.column("SELECT trace FROM sign_in_attempts").await[0].contains("another IP address")
     );
 }
+
+#[tokio::test]
+async fn plain_http_redirect_works_for_a_client_that_opts_in() {
+    const NAS: &str = "http://nas.lan:8080/cb";
+    let sso = Sso::bare(&[]).await;
+    let (api, member) = (sso.api().await, sso.member().await);
+    let change = async |settings| api.patch("/clients/wiki", settings).await;
+    change(json!({ "redirect_uris": [NAS] }))
+        .await
+        .assert_invalid("redirect_uris", "allow_http_redirects");
+    change(json!({ "redirect_uris": [NAS], "allow_http_redirects": true }))
+        .await
+        .assert_status(200);
+    let at_nas = [("redirect_uri", NAS)];
+    member.redeem(&member.code(&at_nas).await, &at_nas).await.assert_status(200);
+    member.authorize(&[("redirect_uri", "http://nas.lan:9090/cb")]).await.assert_status(400);
+    change(json!({ "allow_http_redirects": false })).await.assert_invalid("redirect_uris", "https");
+}
+
+#[tokio::test]
+async fn client_that_registers_itself_may_ask_for_all_that_is_advertised() {
+    let postern = Postern::start().await;
+    postern.rule("open_clients = { registration = true, scopes = ['notes:read'] }").await;
+    let member = postern.member().await;
+    let advertised = member.get("/.well-known/openid-configuration").await.json();
+    let advertised: Vec<String> =
+        serde_json::from_value(advertised["scopes_supported"].clone()).unwrap();
+    let metadata =
+        json!({ "redirect_uris": [oauth::CALLBACK], "token_endpoint_auth_method": "none" });
+    let id = member.post_json("/oidc/register", metadata).await.string("/client_id");
+    let scope = format!("{} one:more", advertised.join(" "));
+    let code = member.code(&[("client_id", &id), ("scope", &scope)]).await;
+    let tokens = member.redeem(&code, &[("client_id", &id), ("client_secret", "")]).await;
+    assert_eq!(tokens.string("/scope"), "notes:read");
+}
+
+#[tokio::test]
+async fn discovery_chooses_how_the_secret_is_sent_and_a_move_names_the_new_place() {
+    let sso = Sso::start().await;
+    let discovery = "/.well-known/openid-configuration";
+    let usual = sso.browser().get(&format!("{}{discovery}", sso.upstream.url)).await.json();
+    let only_post = json!({ "token_endpoint_auth_methods_supported": ["client_secret_post"] });
+    sso.upstream.answers(discovery, 200, merged(usual, &only_post));
+    sso.me().await;
+    assert_eq!(sso.upstream.calls("/token").len(), 1);
+    assert!(sso.upstream.calls("/token")[0].form.contains_key("client_secret"));
+
+    sso.upstream.answers(discovery, 301, "");
+    sso.advance(2 * HOUR);
+    let api = sso.owner().await;
+    let id = api.get(PROVIDERS).await.string("/providers/0/id");
+    let tested = api.call(Method::POST, &format!("{PROVIDERS}/{id}/test")).await;
+    assert!(tested.body.contains(&format!("{}/elsewhere", sso.upstream.url)), "{tested:?}");
+}
+
+#[tokio::test]
+async fn id_token_is_enough_without_an_access_token() {
+    let sso = Sso::start().await;
+    sso.upstream.state().sends_no_access_token = true;
+    assert_eq!(sso.me().await["email"], THEIR_EMAIL);
+}
+
+#[tokio::test]
+async fn fresh_sign_in_is_asked_for_in_each_vendors_own_words() {
+    let sso = Sso::bare(&[]).await;
+    for (preset, name, value) in [
+        ("facebook", "auth_type", "reauthenticate"),
+        ("discord", "prompt", "consent"),
+        ("github", "prompt", "select_account"),
+    ] {
+        sso.add(
+            sso.upstream
+                .endpoints(json!({ "preset": preset, "slug": preset, "force_authn": true })),
+        )
+        .await;
+        let asked =
+            query_of(&sso.browser().get(&format!("/sso/{preset}/login")).await.authorization_url());
+        assert_eq!(asked.get(name).map(String::as_str), Some(value), "{asked:?}");
+        assert!(asked.get("prompt").is_none_or(|it| it != "login"), "{asked:?}");
+    }
+}
+
+#[tokio::test]
+async fn metadata_copied_from_a_browser_is_read_and_a_bad_certificate_is_named() {
+    let sso = Sso::bare(&[]).await;
+    let metadata = |namespace: &str, key_info: &str| {
+        format!(
+            r#"<md:EntityDescriptor xmlns:md="urn:oasis:names:tc:SAML:2.0:metadata" entityID="https://idp.example"><md:IDPSSODescriptor><md:KeyDescriptor xmlns:ds="{namespace}://www.w3.org/2000/09/xmldsig#">{key_info}</md:KeyDescriptor><md:SingleSignOnService Binding="urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect" Location="https://idp.example/sso"/></md:IDPSSODescriptor></md:EntityDescriptor>"#
+        )
+    };
+    let api = sso.api().await;
+    let add = async |xml: String| {
+        api.post_json("/providers", json!({ "name": "Corp", "slug": "corp", "provider_type": "saml", "idp_metadata_xml": xml })).await
+    };
+    let key = SIGNERS[0].key_info();
+    add(metadata("https", &key)).await.assert_invalid("idp_metadata_xml", "namespace");
+    add(metadata("http", &key.replacen("MII", "AAA", 1)))
+        .await
+        .assert_invalid("idp_metadata_xml", "not a certificate");
+    add(format!("This XML file has no style information.\n{}", metadata("http", &key)))
+        .await
+        .assert_status(201);
+
+    let folder = sso.db.folder.path();
+    std::fs::write(folder.join("large.xml"), metadata("http", &" ".repeat(8 << 20))).unwrap();
+    let entry = "[[providers]]\nslug = 'large'\nname = 'Large'\nidp_metadata_file = 'large.xml'";
+    std::fs::write(folder.join("large.toml"), entry).unwrap();
+    assert!(sso.db.postern(&["apply", "large.toml"]).await.failed(1).contains("larger than 8 MiB"));
+}

@@ -106,7 +106,7 @@ async fn request_expires_and_needs_a_live_session_to_be_approved() {
     browser.approve(&page).await.assert_redirect("/login");
 
     browser.sign_in(EMAIL, PASSWORD).await;
-    postern.advance(15 * MINUTE);
-    browser.approve(&page).await.assert_says(400, "This sign-in has expired");
+    postern.advance(2 * HOUR);
+    assert_eq!(browser.approve(&page).await.header("location"), "https://wiki.example.com/");
     assert_eq!(postern.db.count("grants").await, 0);
 }

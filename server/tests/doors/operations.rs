@@ -200,7 +200,7 @@ async fn tls_is_served_from_files_with_secure_cookies_and_hsts() {
     let reply = browser.sign_up(EMAIL, PASSWORD).await;
     assert!(reply.header("location").starts_with("https://localhost:"));
     assert_eq!(
-        (reply.set_cookie("session").secure(), reply.header("strict-transport-security")),
+        (reply.set_cookie("postern_session").secure(), reply.header("strict-transport-security")),
         (Some(true), "max-age=31536000")
     );
     assert!(

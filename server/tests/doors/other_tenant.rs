@@ -58,9 +58,10 @@ async fn owner_of_another_tenant_reads_and_changes_nothing() {
         .browser()
         .holding(&acme.client_grant(&[("scope", "account-admin")]).await.tokens().access);
     acme.sign_in(EMAIL, PASSWORD).await;
-    let by_cookie = sso
-        .app()
-        .with_header("cookie", &format!("session={0}; authn={0}", acme.cookie("session").unwrap()));
+    let by_cookie = sso.app().with_header(
+        "cookie",
+        &format!("postern_session={0}; authn={0}", acme.cookie("postern_session").unwrap()),
+    );
 
     let routes = format!(
         "GET {PROVIDERS}, GET {PROVIDERS}?tenant_id={tenant}, POST {PROVIDERS}, GET {PROVIDERS}/{provider}, \

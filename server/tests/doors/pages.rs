@@ -114,7 +114,7 @@ async fn cookies_and_links_follow_the_public_url_and_never_the_host_header() {
     }
     let reply = browser.at("/auth").sign_up(EMAIL, PASSWORD).await;
     assert_eq!(reply.header("location"), "https://example.com/auth/settings");
-    let cookie = reply.set_cookie("session");
+    let cookie = reply.set_cookie("postern_session");
     assert_eq!(
         (cookie.path(), cookie.secure(), cookie.http_only()),
         (Some("/auth"), Some(true), Some(true))

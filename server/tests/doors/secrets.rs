@@ -52,7 +52,7 @@ async fn no_secret_is_in_the_database_or_the_log() {
         "PRIVATE KEY",
         key.trim(),
         link.rsplit('=').next().unwrap(),
-        &browser.cookie("session").unwrap(),
+        &browser.cookie("postern_session").unwrap(),
         &request_id,
         &device_code,
         &user_code.replace('-', ""),

@@ -68,11 +68,14 @@ async fn sign_out_ends_the_session_on_the_server() {
     let postern = Postern::start().await;
     let browser = postern.member().await;
     let copy = postern.browser();
-    copy.keep_cookie(&format!("session={}; Path=/", browser.cookie("session").unwrap()));
+    copy.keep_cookie(&format!(
+        "postern_session={}; Path=/",
+        browser.cookie("postern_session").unwrap()
+    ));
     assert!(copy.is_signed_in().await);
 
     browser.follow(browser.sign_out().await).await.assert_says(200, "You are signed out.");
-    assert_eq!(browser.cookie("session"), None);
+    assert_eq!(browser.cookie("postern_session"), None);
     assert!(!copy.is_signed_in().await);
     assert_eq!(postern.db.count("sessions").await, 0);
 }
@@ -85,7 +88,10 @@ async fn cookie_from_before_a_sign_in_is_worthless_after_it() {
     planter.sign_up("other@example.com", PASSWORD).await;
     let victim = postern.browser();
     let page = victim.get("/login").await;
-    victim.keep_cookie(&format!("session={}; Path=/", planter.cookie("session").unwrap()));
+    victim.keep_cookie(&format!(
+        "postern_session={}; Path=/",
+        planter.cookie("postern_session").unwrap()
+    ));
 
     victim.submit(&page, &[("login", EMAIL), ("password", PASSWORD)]).await;
     victim.get("/settings").await.assert_says(200, EMAIL);

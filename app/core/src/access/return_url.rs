@@ -4,6 +4,7 @@
 use url::Url;
 
 use crate::Context;
+use crate::directory::clients::Definition;
 use crate::directory::providers::Config;
 
 const MAX_BYTES: usize = 4096;
@@ -12,16 +13,21 @@ const MAX_BYTES: usize = 4096;
 pub struct ReturnUrl(Url);
 
 impl ReturnUrl {
-    pub fn on_app_domain(cx: &Context, text: &str) -> Option<Self> {
+    fn parse(text: &str) -> Option<Url> {
         let is_plain = |url: &Url| {
             matches!(url.scheme(), "http" | "https")
                 && url.username().is_empty()
                 && url.password().is_none()
         };
-        let is_allowed = |url: &Url| {
-            text.len() <= MAX_BYTES && is_plain(url) && cx.tenant.app_domain(url).is_some()
-        };
-        Url::parse(text).ok().filter(is_allowed).map(Self)
+        Url::parse(text).ok().filter(|url| text.len() <= MAX_BYTES && is_plain(url))
+    }
+
+    pub fn on_app_domain(cx: &Context, text: &str) -> Option<Self> {
+        Self::parse(text).filter(|url| cx.tenant.app_domain(url).is_some()).map(Self)
+    }
+
+    pub(crate) fn at_client(client: &Definition, text: &str) -> Option<Self> {
+        Self::parse(text).filter(|url| client.is_at(url)).map(Self)
     }
 
     /// On an app domain, or listed by the provider.

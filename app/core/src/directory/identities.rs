@@ -6,12 +6,40 @@ use crate::platform::ids::{AccountId, IdentityId, ProviderId};
 use crate::platform::store::{Db, Json, Row, Tx};
 use crate::{Context, Fault};
 
+/// The parts of a profile that a provider gives. Stored as JSON.
+#[derive(Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct GivenName {
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+}
+
+/// What the provider said at the sign-in before.
+pub(crate) struct LastSaid {
+    pub email: Option<String>,
+    pub name: Option<String>,
+    /// `None` for a link that was imported, or that is older than this record.
+    pub given_name: Option<GivenName>,
+}
+
+/// `None` if the identity is not linked.
+pub(crate) async fn last_said(
+    db: &mut Db,
+    provider: ProviderId,
+    subject: &str,
+) -> Result<Option<LastSaid>, Fault> {
+    let query = db.query("SELECT email, name, given_name FROM identities WHERE tenant_id = $1 AND provider_id = $2 AND subject = $3");
+    let Some(row) = query.bind(&provider).bind(subject).optional().await? else { return Ok(None) };
+    let given_name = row.get::<Option<Json<_>>>("given_name")?.map(|Json(name)| name);
+    Ok(Some(LastSaid { email: row.get("email")?, name: row.get("name")?, given_name }))
+}
+
 /// What a provider says about one of its people.
 pub(crate) struct Asserted {
     pub subject: String,
     pub email: Option<String>,
     pub verified: bool,
     pub name: Option<String>,
+    pub given_name: GivenName,
     pub picture: Option<String>,
     /// Whether they have signed in with it just now, and not only linked it.
     pub is_used: bool,
@@ -123,10 +151,11 @@ pub(crate) async fn save(
     let is_new = account_of(tx, provider, &asserted.subject).await?.is_none();
     tx.query(
         "INSERT INTO identities AS old (tenant_id, provider_id, subject, id, account_id, email, verified,
-                                        name, picture, linked_at, last_used_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+                                        name, picture, linked_at, last_used_at, given_name)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
          ON CONFLICT (tenant_id, provider_id, subject) DO UPDATE SET email = $6, verified = $7,
-             name = COALESCE($8, old.name), picture = $9, last_used_at = COALESCE($11, old.last_used_at)",
+             name = COALESCE($8, old.name), picture = $9, last_used_at = COALESCE($11, old.last_used_at),
+             given_name = COALESCE($12, old.given_name)",
     )
     .bind(&provider)
     .bind(&asserted.subject)
@@ -138,6 +167,7 @@ pub(crate) async fn save(
     .bind(&asserted.picture)
     .bind(&cx.now())
     .bind(&asserted.is_used.then(|| cx.now()))
+    .bind(&Some(&asserted.given_name).filter(|it| **it != GivenName::default()).map(Json))
     .execute()
     .await
     .map(|_| is_new)

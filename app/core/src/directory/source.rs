@@ -11,6 +11,8 @@ pub enum Source {
     Person,
     /// Also an API key, the application's server and the command line.
     Admin,
+    /// An admin who verified all the email addresses of a domain, without looking at each account.
+    Domain,
     File,
     Scim,
     Provider(ProviderId),
@@ -23,6 +25,7 @@ impl std::fmt::Display for Source {
         formatter.write_str(match self {
             Self::Person => "person",
             Self::Admin => "admin",
+            Self::Domain => "domain",
             Self::File => "file",
             Self::Scim => "scim",
             Self::Provider(id) => return write!(formatter, "provider:{id}"),
@@ -38,6 +41,7 @@ impl FromStr for Source {
         Ok(match text {
             "person" => Self::Person,
             "admin" => Self::Admin,
+            "domain" => Self::Domain,
             "file" => Self::File,
             "scim" => Self::Scim,
             "unknown" => Self::Unknown,

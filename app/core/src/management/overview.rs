@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
+use url::form_urlencoded::Serializer;
 
 use crate::directory::providers::Provider;
 use crate::management::{api_keys, clients, providers, webhooks};
@@ -77,13 +78,24 @@ pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
         .collect();
     all.extend(about_open_signup(admin).await?);
     for hook in webhooks::list(admin).await?.into_iter().filter(|hook| hook.enabled) {
+        let page = format!("/admin/webhooks/{}", hook.id);
+        let idle = webhooks::warnings(&hook).into_iter();
+        all.extend(
+            idle.map(|it| Warning { message: format!("In a webhook: {it}"), page: page.clone() }),
+        );
         all.extend(hook.last_error.map(|error| Warning {
             message: format!(
                 "The webhook to {} is failing: {error}.",
                 hook.url.host_str().unwrap_or_default()
             ),
-            page: format!("/admin/webhooks/{}", hook.id),
+            page,
         }));
+    }
+    for client in clients::with_logout_uri(admin).await? {
+        let query = Serializer::new(String::new()).append_pair("id", &client.id).finish();
+        let page = format!("/admin/applications/edit?{query}");
+        let messages = clients::warnings(admin, &client).into_iter();
+        all.extend(messages.map(|message| Warning { message, page: page.clone() }));
     }
     for key in api_keys::list(admin).await? {
         let message = key
@@ -98,8 +110,9 @@ pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
         .one()
         .await?;
     if let jobs @ 1.. = stuck.get::<i64>("jobs")? {
-        let message =
-            format!("Mails or webhooks that keep failing: {jobs}. The server's log says why.");
+        let message = format!(
+            "Mails, webhooks or logout notices that keep failing: {jobs}. The server's log says why."
+        );
         all.push(Warning { message, page: "/admin/webhooks".to_owned() });
     }
     Ok(all)

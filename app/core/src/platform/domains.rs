@@ -2,6 +2,9 @@
 
 use url::Host;
 
+use crate::platform::names;
+use crate::platform::store::like_literal;
+
 /// Its ASCII form, which is the same for every spelling of one domain.
 fn comparable(domain: &str) -> Option<String> {
     match Host::parse(domain) {
@@ -27,4 +30,10 @@ pub(crate) fn is_fit(domain: &str) -> bool {
     !domain.contains('%')
         && comparable(domain)
             .is_some_and(|ascii| ascii.contains('.') && ascii.split('.').all(is_label))
+}
+
+/// `LIKE` patterns for the folded email addresses of these domains, in each spelling.
+pub(crate) fn patterns(domains: &[String]) -> Vec<String> {
+    let keys = domains.iter().flat_map(|domain| names::keys(&format!("@{domain}")));
+    keys.map(|key| format!("%{}", like_literal(&key))).collect()
 }

@@ -7,6 +7,17 @@ const UNSAFE_SCHEMES: &[&str] =
 
 /// The error says what is wrong with it.
 pub fn parse_redirect_uri(text: &str) -> Result<Url, &'static str> {
+    Some(parse_allowing_http(text)?)
+        .filter(|url| !travels_in_clear(url))
+        .ok_or("it must use https; plain http is only for localhost, 127.0.0.1 and [::1]")
+}
+
+pub(crate) fn travels_in_clear(url: &Url) -> bool {
+    url.scheme() == "http" && !is_loopback(url)
+}
+
+/// For a client that may have `allow_http_redirects`.
+pub(crate) fn parse_allowing_http(text: &str) -> Result<Url, &'static str> {
     // Parsers disagree about these, and ours drops some silently.
     if text.contains(|c: char| c.is_whitespace() || c.is_control() || c == '\\') {
         return Err("it holds a space, a control character or a backslash");
@@ -14,8 +25,6 @@ pub fn parse_redirect_uri(text: &str) -> Result<Url, &'static str> {
     let url = Url::parse(text).map_err(|_| "it is not an absolute URL")?;
     if url.fragment().is_some() || !url.username().is_empty() || url.password().is_some() {
         Err("it may not have a fragment or credentials")
-    } else if url.scheme() == "http" && !is_loopback(&url) {
-        Err("it must use https; plain http is only for localhost, 127.0.0.1 and [::1]")
     } else if UNSAFE_SCHEMES.contains(&url.scheme()) || url.cannot_be_a_base() {
         Err("it must use https or a native application's own scheme, as in com.example.app:/done")
     } else if url.host_str().is_some_and(|host| host.contains('*')) || url.path().ends_with('*') {
@@ -35,7 +44,7 @@ fn is_loopback(url: &Url) -> bool {
 }
 
 pub(crate) fn find(registered: &[Url], presented: &str) -> Option<Url> {
-    let presented = parse_redirect_uri(presented).ok()?;
+    let presented = parse_allowing_http(presented).ok()?;
     let wanted = comparable(&presented);
     registered.iter().any(|url| comparable(url) == wanted).then_some(presented)
 }

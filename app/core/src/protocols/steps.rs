@@ -27,11 +27,12 @@ async fn resume(
     carrier: Carrier,
 ) -> Result<Progress, SignInError> {
     let proof = Proof::Ticket(Purpose::SecondStep, challenge.clone());
-    let Uncommitted { mut tx, progress } = advance(cx, tx, &proof, second, carrier).await?;
-    if let Progress::Done(person) = &progress
+    let Uncommitted { mut tx, mut progress } = advance(cx, tx, &proof, second, carrier).await?;
+    if let Progress::Done(person) = &mut progress
         && let Some(waiting) = Waiting::for_challenge(cx, &mut tx, &challenge).await?
     {
         waiting.conclude(cx, &mut tx, person).await?;
+        person.admitted.reload(&mut tx).await?;
     }
     tx.commit().await?;
     Ok(progress)
@@ -164,7 +165,7 @@ pub async fn with_new_factor(
 ) -> Result<(Progress, Option<RecoveryCodes>), StepError> {
     let (mut tx, account, mut ticket) = hold(cx, &challenge, Need::Enrolment).await?;
     // Asked before anything is stored, because a refusal commits what came before it.
-    gate::check_standing(cx, &ticket.anticipate(account.clone()), &ticket.methods)?;
+    gate::check_standing(cx, &ticket.anticipate(account.clone(), cx.now()), &ticket.methods)?;
     let permit = Permit::of_newcomer(cx, account);
     let (factor, codes) =
         changes::add_factor(&permit, &mut tx, new).await.map_err(StepError::Factor)?;

@@ -32,7 +32,7 @@ pub async fn load(console: &Console) -> Loaded {
     let tab = console.query.text("tab");
     let about = audit_log::Filter { account: detail.account.id.to_string(), ..Default::default() };
     let history = match tab.as_str() {
-        "history" => audit_log::search(admin, &about, Page { number: 1, size: 25 }).await?.items,
+        "history" => audit_log::search(admin, &about, Page::new(1, 25)).await?.items,
         _ => Vec::new(),
     };
     let providers = providers::list(admin).await?;

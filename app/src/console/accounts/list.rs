@@ -31,7 +31,7 @@ pub async fn load(console: &Console) -> Loaded {
 
 #[component]
 fn AccountsPage(found: Paged<Account>, count: i64) -> impl IntoView {
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let roles: Vec<_> = [("", "Any")].into_iter().chain(ROLES).collect();
     let row = |account: Account| {
         view! {

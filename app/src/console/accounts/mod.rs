@@ -63,6 +63,7 @@ fn by(sources: &[Source], providers: &[Provider]) -> Option<String> {
     let names = sources.iter().map(|source| match source {
         Source::Person => Some("the person".to_owned()),
         Source::Admin => Some("an admin".to_owned()),
+        Source::Domain => Some("an admin, with its whole domain".to_owned()),
         Source::File => Some("the applied file".to_owned()),
         Source::Scim => Some("provisioning".to_owned()),
         Source::Provider(id) => {

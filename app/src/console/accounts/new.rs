@@ -1,5 +1,5 @@
 use postern_core::directory::accounts::Role;
-use postern_core::management::accounts::administer::{self, Creation};
+use postern_core::management::accounts::administer::{self, Created, Creation};
 use postern_core::management::accounts::invitations::{self, Invitation};
 use postern_core::platform::ids::InvitationId;
 use postern_core::platform::mail;
@@ -20,11 +20,12 @@ fn NewAccountPage(waiting: Paged<Invitation>) -> impl IntoView {
     let console = Console::current();
     let cx = console.admin().context();
     let is_closed = cx.tenant.signup == SignupMode::Closed;
-    let how = match mail::is_available(cx) {
+    let has_mail = mail::is_available(cx);
+    let how = match has_mail {
         true => "They get a link by mail, and choose their own password.",
         false => "There is no mail server, so you will get a link to pass on.",
     };
-    let Paged { items, page, has_more } = waiting;
+    let Paged { items, page, has_more, .. } = waiting;
     let row = |it: Invitation| {
         let id = it.id;
         let (label, tone) = match (is_closed, it.mail_failed) {
@@ -65,6 +66,7 @@ fn NewAccountPage(waiting: Paged<Invitation>) -> impl IntoView {
                         <Field kind="email" name="email" label="Email address" hint="It counts as verified." />
                         <Field name="username" label="User name" hint="Leave it empty to use the email address." />
                         <Field kind="password" name="password" label="Password" hint="Leave it empty to get a link with which they choose one." />
+                        {has_mail.then(|| view! { <Checkbox name="invite" label="Mail them that link" hint="It then works for a week." /> })}
                         <Select name="role" label="Role" value="member" options=roles() />
                     </ServerForm>
                 </Panel>
@@ -83,7 +85,7 @@ pub async fn invite(invitee: String, role: Option<Role>) -> Result<Outcome, Refu
     let admin = admin()?;
     let role = role.unwrap_or(Role::Member);
     let (_, link) =
-        invitations::invite(&admin, &invitee, role).await.map_err(|error| match error {
+        invitations::invite(&admin, &invitee, role, None).await.map_err(|error| match error {
             AdminError::Invalid { message, .. } => AdminError::invalid("invitee", message),
             other => other,
         })?;
@@ -108,11 +110,29 @@ pub async fn create_account(
     last_name: Option<String>,
     password: Password,
     role: Option<Role>,
+    invite: bool,
 ) -> Result<Outcome, Refusal> {
     let admin = admin()?;
     let password = password.given();
     let has_password = password.is_some();
-    let new = Creation { username, email, first_name, last_name, password, role };
-    let id = administer::create(&admin, new).await?;
-    if has_password { done(route(id)) } else { super::actions::recovery_link(&admin, id).await }
+    let new = Creation {
+        username,
+        email,
+        first_name,
+        last_name,
+        password,
+        role,
+        invite,
+        ..Creation::default()
+    };
+    match administer::create(&admin, new).await? {
+        Created { id, link: Some(link) } => reveal(
+            route(id),
+            "Invitation link",
+            &link,
+            "It works for a week, and is being mailed too.",
+        ),
+        Created { id, .. } if has_password => done(route(id)),
+        Created { id, .. } => super::actions::recovery_link(&admin, id).await,
+    }
 }

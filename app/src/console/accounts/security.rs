@@ -28,6 +28,7 @@ pub fn Security(detail: Detail, may_act: bool) -> impl IntoView {
     let codes = factors.recovery_codes.to_string();
     let totp = if factors.totp { "On" } else { "Off" };
     let id = account.id;
+    let showing = who(&account);
     view! {
         <div class="grid items-start gap-5 lg:grid-cols-2">
             <Panel title="Credentials">
@@ -42,7 +43,7 @@ pub fn Security(detail: Detail, may_act: bool) -> impl IntoView {
             </Panel>
             {may_act.then(|| view! { <Help account has_factor /> })}
         </div>
-        <Identities id identities may_act />
+        <Identities id identities may_act showing />
     }
 }
 
@@ -100,9 +101,15 @@ fn Help(account: Account, has_factor: bool) -> impl IntoView {
 }
 
 #[component]
-fn Identities(id: AccountId, identities: Vec<Identity>, may_act: bool) -> impl IntoView {
+fn Identities(
+    id: AccountId,
+    identities: Vec<Identity>,
+    may_act: bool,
+    #[prop(optional_no_strip)] showing: Option<String>,
+) -> impl IntoView {
     let consequence = "It no longer opens this account, even if it is the only way in. The sessions and groups that came through it end.";
     let row = |Identity { provider_name, provider_slug, subject, email, last_used_at, .. }| {
+        let showing = showing.clone();
         view! {
             <tr>
                 <td class="font-medium">{provider_name}</td>
@@ -110,7 +117,7 @@ fn Identities(id: AccountId, identities: Vec<Identity>, may_act: bool) -> impl I
                 <td><Quiet text=email /></td>
                 <td><Time at=last_used_at /></td>
                 <td>{may_act.then(|| view! {
-                    <Confirm action=UnlinkIdentity::PATH label="Unlink" consequence>
+                    <Confirm action=UnlinkIdentity::PATH label="Unlink" consequence showing>
                         <Value name="id" value=id /> <Value name="provider" value=provider_slug />
                     </Confirm>
                 })}</td>

@@ -173,6 +173,7 @@ actions! {
     providers::actions::SwitchProvider => "The provider was switched.",
     providers::actions::TestProvider => "",
     providers::actions::UpdateProvider => "The provider was saved.",
+    providers::actions::VerifyDomains => "The email addresses were verified.",
     provisioning::CreateScimKey => "",
     tenant::branding::SendTestMail => "The mail server accepted the test.",
     tenant::branding::SetBranding => "The branding was saved.",
@@ -184,6 +185,7 @@ actions! {
     webhooks::CreateWebhook => "",
     webhooks::DeleteWebhook => "The webhook was deleted.",
     webhooks::ResendDelivery => "The event is being sent again.",
+    webhooks::TestWebhook => "A test event is being sent.",
     webhooks::UpdateWebhook => "The webhook was saved.",
 }
 

@@ -70,12 +70,13 @@ fn ApplicationPage(client: Client, missing: Vec<String>) -> impl IntoView {
         );
         view! { <Alert tone=Tone::Neutral message /> }
     });
+    let warnings = clients::warnings(Console::current().admin(), &client);
     let attempts = with_query("/admin/doctor", [("q", &*client.id)]);
     let actions =
         view! { <Go label="Failed requests" route=attempts icon=lu::LuStethoscope /> }.into_any();
     view! {
         <ConsolePage title=client.definition.name.clone() lead="An application." picture=super::picture(&client, true) actions>
-            {missing} {main} <Drastic client />
+            {missing} <Warnings warnings /> {main} <Drastic client />
         </ConsolePage>
     }
 }

@@ -77,6 +77,7 @@ pub fn Settings(it: Definition, #[prop(optional)] children: Option<Children>) ->
             <Field kind="textarea" name="post_logout_redirect_uris" label="After logout" value=Text::lines(it.post_logout_redirect_uris) hint="Where it may send people, one URI on each line." />
             <Field name="backchannel_logout_uri" label="Back-channel logout URI" value=it.backchannel_logout_uri hint="It is told there when a session ends." />
             <Field kind="textarea" name="allowed_origins" label="Allowed origins" value=Text::lines(it.allowed_origins) hint="For CORS, besides those of the redirect URIs." />
+            <Checkbox name="allow_http_redirects" label="Allow plain http redirects" checked=it.allow_http_redirects hint="For a home network. Anyone on that network can read the codes." />
             <Checkbox name="reuse_refresh_tokens" label="Do not rotate refresh tokens" checked=it.reuse_refresh_tokens hint="For applications that cannot keep up." />
             <Checkbox name="implicit_in_query" label="Implicit tokens in the query" checked=it.implicit_in_query hint="For GIN-Auth clients that expect them there." />
         </Folded>

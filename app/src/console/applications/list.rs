@@ -37,7 +37,7 @@ fn row(client: Client) -> AnyView {
 
 #[component]
 fn ApplicationsPage(found: Paged<Client>, count: i64) -> impl IntoView {
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let rows = items.into_iter().map(row).collect();
     let actions = view! {
         <Go label="Self-registration" route=open_clients::ROUTE />

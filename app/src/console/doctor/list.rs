@@ -17,7 +17,7 @@ pub async fn load(console: &Console) -> Loaded {
     let mut q = asked.clone();
     if !asked.trim().is_empty() {
         let filter = search::Filter { q: asked.clone(), ..Default::default() };
-        people = search::search(admin, &filter, Page { number: 1, size: 8 }).await?.items;
+        people = search::search(admin, &filter, Page::new(1, 8)).await?.items;
         // A search leaves archived accounts out.
         if let (true, Ok(id)) = (people.is_empty(), asked.trim().parse()) {
             people.extend(search::detail(admin, id).await.ok().map(|it| it.account));
@@ -54,7 +54,7 @@ fn row(it: Trace) -> AnyView {
 
 #[component]
 fn DoctorPage(found: Paged<Trace>, people: Vec<Account>, case: Option<Case>) -> impl IntoView {
-    let Paged { items, page, has_more } = found;
+    let Paged { items, page, has_more, .. } = found;
     let lists_attempts = !items.is_empty() || (case.is_none() && people.is_empty());
     let rows = items.into_iter().map(row).collect();
     let person = |account: Account| view! { <Person route=format!("/admin/doctor?q={}", account.id) account /> };

@@ -22,7 +22,7 @@ pub struct Case {
 
 pub async fn load(console: &Console, account: Account) -> Result<Case, AdminError> {
     let admin = console.admin();
-    let all = Page { number: 1, size: Page::MAX_SIZE };
+    let all = Page::new(1, Page::MAX_SIZE);
     let (found, _) = clients::search(admin, "", Sort::Name, all).await?;
     let prediction = match console.query.text("application").as_str() {
         "" => None,

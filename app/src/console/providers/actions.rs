@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use postern_core::management::accounts::domain::verify_emails;
 use postern_core::management::providers;
 use postern_core::platform::ids::ProviderId;
 use postern_core::protocols::federation::flow::rehearsal;
@@ -44,12 +45,10 @@ pub async fn update_provider(
     let old = providers::get(&admin, id).await?;
     let metadata_url = old.config.saml().and_then(|saml| saml.idp_metadata_url.as_ref());
     let patch = patch::of(&settings.into(), metadata_url.map(|url| url.as_str()))?;
-    let shut_out = providers::newly_shut_out(&admin, &old, &patch).await?;
-    if shut_out > 0 && !accept_lockout {
-        let warning = format!(
-            "{} in its domains could no longer sign in, maybe yours too. Trust its email addresses and verify theirs first, or tick this.",
-            describe::counted(shut_out, "account")
-        );
+    let lockouts = providers::new_lockouts(&admin, &old, &patch).await?;
+    if !lockouts.is_empty() && !accept_lockout {
+        let warning: Vec<_> = lockouts.iter().map(ToString::to_string).collect();
+        let warning = format!("{} To save it all the same, tick this.", warning.join(" "));
         return Err(AdminError::invalid("accept_lockout", warning).into());
     }
     providers::update(&admin, id, &patch).await?;
@@ -84,4 +83,13 @@ pub async fn test_provider(id: ProviderId) -> Result<Outcome, Refusal> {
 pub async fn delete_provider(id: ProviderId) -> Result<Outcome, Refusal> {
     providers::delete(&admin()?, id).await?;
     done("/admin/providers")
+}
+
+#[server(prefix = "/_fn/admin", endpoint = "verify_domains")]
+pub async fn verify_domains(id: ProviderId) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    for domain in providers::get(&admin, id).await?.config.domains {
+        verify_emails(&admin, &domain).await?;
+    }
+    done(route(id))
 }

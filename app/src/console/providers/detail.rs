@@ -1,11 +1,14 @@
 use postern_core::directory::providers::{Kind, Provider};
 use postern_core::management::providers;
 
-use super::actions::{CheckProvider, DeleteProvider, SwitchProvider, TestProvider, UpdateProvider};
+use super::actions::{
+    CheckProvider, DeleteProvider, SwitchProvider, TestProvider, UpdateProvider, VerifyDomains,
+};
 use super::fields::Settings;
 use super::guides::{self, Instructions, Ours};
 use super::{Logo, protocol_name, state};
 use crate::components::Vendor;
+use crate::console::labels::in_labels;
 use crate::console::prelude::*;
 
 pub async fn load(console: &Console) -> Loaded {
@@ -15,16 +18,17 @@ pub async fn load(console: &Console) -> Loaded {
     let affected = format!(
         "Linked accounts: {linked}. People who would lose their only way to sign in: {stranded}."
     );
-    let shut_out = providers::shut_out_by(admin, &provider).await?;
+    let lockouts = providers::lockouts(admin, &provider).await?;
+    let lockouts = lockouts.iter().map(ToString::to_string).collect();
     let values = guides::values(admin.context(), &provider.config, true)?;
-    page(move || view! { <ProviderPage provider affected shut_out values /> })
+    page(move || view! { <ProviderPage provider affected lockouts values /> })
 }
 
 #[component]
 fn ProviderPage(
     provider: Provider,
     affected: String,
-    shut_out: i64,
+    lockouts: Vec<String>,
     values: Vec<(Ours, String)>,
 ) -> impl IntoView {
     let id = provider.id;
@@ -37,14 +41,8 @@ fn ProviderPage(
     let showing = vouches.then(|| provider.version());
     let is_warned = Console::current().was_refused_for("accept_lockout");
     let resending = config.mistyped_domain().map(|_| "domains");
-    let warning = (shut_out > 0).then(|| {
-        let cure = match config.trust_email_verified {
-            true => "Their email addresses are not verified: open each account, and tick “Mark it as verified”.",
-            false => "Tick “Trust its email addresses” below, so that they keep their accounts.",
-        };
-        format!("{} in its domains cannot sign in while it is required and enabled. {cure}", describe::counted(shut_out, "account"))
-    });
-    let status = view! { <Status provider affected=affected.clone() warning=warning.clone() /> };
+    let warning = (!lockouts.is_empty()).then(|| in_labels(&lockouts.join(" ")));
+    let status = view! { <Status provider affected=affected.clone() warning /> };
     let consequence = format!(
         "Its links go too, with the sessions and groups that came through them. Email addresses that it alone verified become unverified. {affected}"
     );
@@ -60,7 +58,7 @@ fn ProviderPage(
     view! {
         <ConsolePage title=config.name.clone() lead=protocol_name(protocol) picture actions=actions.into_any()>
             {(!is_vouched).then(|| view! { <Alert tone=Tone::Neutral message="Owners cannot sign in through it until an owner has checked and saved it." /> })}
-            {warning.map(|message| view! { <Alert tone=Tone::Neutral message /> })}
+            <Warnings warnings=lockouts />
             <div class="grid items-start gap-5 xl:grid-cols-2">
                 {status}
                 <Panel title="For the provider's side"><Instructions guide=None values /> {steps}</Panel>
@@ -122,6 +120,18 @@ fn Status(provider: Provider, affected: String, warning: Option<String>) -> impl
         ),
         Kind::OAuth(_) => ("Check the connection", "Fetches its discovery document and keys."),
     };
+    let verify = (!config.domains.is_empty()).then(|| {
+        let domains = config.domains.join(", ");
+        let consequence = format!(
+            "Every unverified email address in {domains} then counts as verified, also for applications. If signup has been open, look through those accounts first, since anyone could have made one. At its first sign-in through a provider, each loses its password and its other ways in."
+        );
+        let showing = Some(domains);
+        view! {
+            <ActionRow title="Earlier accounts" note="Imported accounts, and some from signup, have no verified email address.">
+                <Confirm action=VerifyDomains::PATH label="Verify the addresses" emphasis=Emphasis::Secondary consequence showing><Value name="id" value=id /></Confirm>
+            </ActionRow>
+        }
+    });
     view! {
         <Panel title="Status">
             <Items>
@@ -130,6 +140,7 @@ fn Status(provider: Provider, affected: String, warning: Option<String>) -> impl
                 </ActionRow>
                 <ActionRow title="Use it" note>{switch}</ActionRow>
                 <ActionRow title="Check it" note=about><Quick action=CheckProvider::PATH label=reload><Value name="id" value=id /></Quick></ActionRow>
+                {verify}
             </Items>
         </Panel>
     }

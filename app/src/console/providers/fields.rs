@@ -40,6 +40,9 @@ pub fn Settings(config: Config, protocol: Protocol, is_stored: bool) -> impl Int
         <Folded summary="Rules">
             <Checkbox name="link_by_external_id" label="Link provisioned people by external id" checked=config.link_by_external_id hint="For when its subject is the externalId that SCIM sends." />
             <Checkbox name="require_sso" label="Require it for these domains" checked=config.require_sso hint="No other way to sign in works for them, except for owners." />
+            <Checkbox name="trust_domains" label="It speaks for its domains" checked=config.trust_domains
+                hint="Its word opens any account with the same email address in them. One that never verified it loses its password and its other ways in." />
+            <Checkbox name="follow_email" label="Follow changed email addresses" checked=config.follow_email hint="Names follow in any case, unless they were edited here." />
             <Checkbox name="trust_second_factor" label="It asks for a second factor itself" checked=config.trust_second_factor hint="Postern then asks for none." />
             <Checkbox name="force_authn" label="Always have it ask for credentials" checked=config.force_authn hint="Even if the person has a session there." />
         </Folded>

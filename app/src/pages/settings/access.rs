@@ -15,7 +15,7 @@ use crate::render::text;
 pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> AnyView {
     let words = &text().sessions;
     let route = "/settings/sessions";
-    let Paged { items, page, has_more } = sessions;
+    let Paged { items, page, has_more, .. } = sessions;
     let has_others = items.iter().any(|session| session.id != current);
     let row = move |session: Listed| {
         let title = describe::device(session.user_agent.as_deref())
@@ -40,7 +40,7 @@ pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> An
 pub fn applications(frame: Frame, applications: Paged<Approved>) -> AnyView {
     let words = &text().applications;
     let route = "/settings/applications";
-    let Paged { items, page, has_more } = applications;
+    let Paged { items, page, has_more, .. } = applications;
     let row = move |Approved { client_id, name, scopes }| {
         let note = describe::joined(scopes.iter().map(|scope| Some(approve::describe(scope))));
         view! { <Item title=name note><Action route="/settings/applications/revoke" id=client_id label=words.revoke /></Item> }

@@ -37,7 +37,7 @@ fn headline(entry: &Entry) -> &'static str {
     }
 }
 
-pub fn view(frame: Frame, Paged { items, page, has_more }: Paged<Entry>) -> AnyView {
+pub fn view(frame: Frame, Paged { items, page, has_more, .. }: Paged<Entry>) -> AnyView {
     let route = "/settings/activity";
     let row = |entry: Entry| {
         let title = headline(&entry);

@@ -1,14 +1,12 @@
-//! Accounts and invitations.
+//! Accounts.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use postern_core::Permission::{ImportAccounts, ReadAccounts, WriteAccounts};
+use postern_core::Permission::{ReadAccounts, WriteAccounts};
 use postern_core::directory::accounts::{self, Profile, Role};
 use postern_core::directory::factors::Factors;
 use postern_core::management::accounts::administer::{self, Amendment, Creation, Measure};
-use postern_core::management::accounts::invitations;
+use postern_core::management::accounts::domain;
 use postern_core::management::accounts::search::{self, Filter};
-use postern_core::management::import::{DateOrder, Options, upload};
-use postern_core::platform::ids::{AccountId, InvitationId, SessionId};
+use postern_core::platform::ids::{AccountId, SessionId};
 use postern_core::{AdminError, Secret};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -22,7 +20,7 @@ pub fn routes(api: Api) -> Api {
     let write = WriteAccounts;
     let api = api
         .list("/accounts", read, "Search accounts, newest first", list)
-        .create("/accounts", write, "Create an account", create)
+        .create("/accounts", write, "Create an account, and invite its holder if asked", create)
         .route(
             "GET /accounts/{account}",
             read,
@@ -48,20 +46,17 @@ pub fn routes(api: Api) -> Api {
             recovery_link,
         )
         .route(
+            "POST /email_verifications",
+            write,
+            "Verify all the email addresses of a domain",
+            verify_domain,
+        )
+        .route(
             "DELETE /accounts/{account}/identities/{provider}",
             write,
             "Unlink a provider, by its slug",
             unlink,
-        )
-        .route(
-            "POST /imports",
-            ImportAccounts,
-            "Import accounts from a file of up to 700 KiB",
-            import,
-        )
-        .list("/invitations", read, "Invitations that are waiting", list_invitations)
-        .create("/invitations", write, "Invite someone, by mail if there is a mail server", invite)
-        .route("DELETE /invitations/{invitation}", write, "Withdraw an invitation", withdraw);
+        );
     Measure::ALL.iter().fold(api, |api, measure| {
         let summary = match measure {
             Measure::Lock => "Lock an account and end its sessions",
@@ -95,7 +90,7 @@ pub struct Account {
     username: String,
     email: Option<String>,
     email_verified: bool,
-    /// `person`, `admin`, `scim`, `provider:` and its id, or `unknown`.
+    /// `person`, `admin`, `domain`, `scim`, `provider:` and its id, or `unknown`.
     email_verified_by: Option<String>,
     role: Role,
     profile: Profile,
@@ -200,24 +195,37 @@ async fn detail(call: &Call, id: AccountId) -> Outcome<Detail> {
     })
 }
 
+async fn list(call: Call, filter: Filter) -> Outcome<List<Account>> {
+    Ok(search::search(&call.admin, &filter, call.page()?).await?.into())
+}
+
 #[derive(Serialize, JsonSchema)]
-struct Found {
+struct Created {
     #[serde(flatten)]
-    list: List<Account>,
-    /// Give it as `cursor` for the next page.
+    account: Detail,
+    /// The invitation's. It is shown only now.
     #[serde(skip_serializing_if = "Option::is_none")]
-    next_cursor: Option<i64>,
+    link: Option<String>,
 }
 
-async fn list(call: Call, filter: Filter) -> Outcome<Found> {
-    let found = search::search(&call.admin, &filter, call.page()?).await?;
-    let is_by_number = matches!(filter.sort, None | Some(search::Sort::Oldest));
-    let last = found.items.last().filter(|_| found.has_more && is_by_number);
-    Ok(Found { next_cursor: last.map(|it| it.number), list: found.into() })
+async fn create(call: Call, new: Creation) -> Outcome<Created> {
+    let administer::Created { id, link } = administer::create(&call.admin, new).await?;
+    Ok(Created { account: detail(&call, id).await?, link: link.map(|it| it.expose().to_owned()) })
 }
 
-async fn create(call: Call, new: Creation) -> Outcome<Detail> {
-    detail(&call, administer::create(&call.admin, new).await?).await
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Domain {
+    domain: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Verified {
+    verified: u64,
+}
+
+async fn verify_domain(call: Call, asked: Domain) -> Outcome<Verified> {
+    Ok(Verified { verified: domain::verify_emails(&call.admin, &asked.domain).await? })
 }
 
 async fn get(call: Call, _: Nothing) -> Outcome<Detail> {
@@ -261,97 +269,4 @@ async fn unlink(call: Call, _: Nothing) -> Outcome<Nothing> {
     )
     .await?
     .into())
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Import {
-    /// In base64.
-    file: String,
-    encoding: Option<String>,
-    /// What columns mean, each as `column=field`.
-    #[serde(default)]
-    map: Vec<String>,
-    dates: Option<DateOrder>,
-    /// The password hash parameters, as Firebase's console shows them.
-    #[schemars(with = "Option<String>")]
-    firebase_hash_config: Option<Secret>,
-    #[serde(default)]
-    dry_run: bool,
-    #[serde(default)]
-    skip_invalid: bool,
-    #[serde(default)]
-    drop_unknown_links: bool,
-}
-
-async fn import(call: Call, asked: Import) -> Outcome<upload::Summary> {
-    let Import {
-        file,
-        encoding,
-        map,
-        dates,
-        firebase_hash_config,
-        dry_run,
-        skip_invalid,
-        drop_unknown_links,
-    } = asked;
-    let file = BASE64_STANDARD
-        .decode(file.replace(['\r', '\n'], ""))
-        .map_err(|_| AdminError::invalid("file", "Give the file in base64."))?;
-    upload::import(
-        &call.admin,
-        &file,
-        Options {
-            dry_run,
-            skip_invalid,
-            drop_unknown_links,
-            encoding,
-            map,
-            dates,
-            firebase_hash_config,
-            ..Options::default()
-        },
-    )
-    .await
-}
-
-#[derive(Serialize, JsonSchema)]
-struct Invitation {
-    id: InvitationId,
-    email: String,
-    role: Role,
-    expires_at: Time,
-    /// The mail server refused the latest try to send it.
-    mail_failed: bool,
-}
-
-impl From<invitations::Invitation> for Invitation {
-    fn from(it: invitations::Invitation) -> Self {
-        Self {
-            id: it.id,
-            email: it.email,
-            role: it.role,
-            expires_at: it.expires_at.into(),
-            mail_failed: it.mail_failed,
-        }
-    }
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Invitee {
-    email: String,
-    role: Option<Role>,
-}
-
-async fn list_invitations(call: Call, _: Nothing) -> Outcome<List<Invitation>> {
-    Ok(invitations::list(&call.admin, call.page()?).await?.into())
-}
-
-async fn invite(call: Call, Invitee { email, role }: Invitee) -> Outcome<WithLink<Invitation>> {
-    invitations::invite(&call.admin, &email, role.unwrap_or(Role::Member)).await.map(Into::into)
-}
-
-async fn withdraw(call: Call, _: Nothing) -> Outcome<Nothing> {
-    invitations::withdraw(&call.admin, call.id("invitation")?).await.map(Into::into)
 }

@@ -46,7 +46,7 @@ impl Call {
     fn ignored_parameters(&self, schema: &Value) -> Vec<String> {
         let reads_query = matches!(self.visit.head.method, Method::GET | Method::DELETE);
         let is_known = |name: &String| {
-            ["page", "per_page", "tenant_id"].contains(&name.as_str())
+            ["page", "per_page", "cursor", "tenant_id"].contains(&name.as_str())
                 || (reads_query
                     && schema.get("properties").is_some_and(|all| all.get(name).is_some()))
         };
@@ -68,7 +68,12 @@ impl Call {
                 Err(AdminError::invalid(name, format!("Give a whole number from 1 to {most}.")))
             }
         };
+        let unfit = |()| AdminError::invalid("cursor", "Give the next_cursor of the page before.");
         Ok(Page {
+            after: query
+                .get("cursor")
+                .map(|text| text.trim().parse().map_err(unfit))
+                .transpose()?,
             number: count("page", 1, 1_000_000)?,
             size: count("per_page", Page::DEFAULT_SIZE, Page::MAX_SIZE)?,
         })
@@ -224,7 +229,8 @@ impl Api {
         O: Serialize + JsonSchema + 'static,
         F: Future<Output = Outcome<O>> + Send + 'static,
     {
-        let operation = about(summary).query(json!({ "page?": "integer", "per_page?": "integer" }));
+        let operation = about(summary)
+            .query(json!({ "page?": "integer", "per_page?": "integer", "cursor?": "string" }));
         self.typed(&format!("GET {path}"), needed, operation, "200", handler)
     }
 

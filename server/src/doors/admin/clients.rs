@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::call::{Api, Call, Outcome};
-use super::wire::{List, Nothing, WithSecret};
+use super::wire::{List, Nothing, WithSecret, WithWarnings};
 
 pub fn routes(api: Api) -> Api {
     let read = ReadClients;
@@ -71,21 +71,30 @@ async fn list(call: Call, _: Nothing) -> Outcome<List<Client>> {
     Ok(management::clients::list(&call.admin, call.page()?).await?.into())
 }
 
-async fn create(call: Call, new: NewClient) -> Outcome<WithSecret<Client>> {
+fn checked(call: &Call, client: clients::Client) -> WithWarnings<Client> {
+    WithWarnings {
+        warnings: management::clients::warnings(&call.admin, &client),
+        item: client.into(),
+    }
+}
+
+async fn create(call: Call, new: NewClient) -> Outcome<WithSecret<WithWarnings<Client>>> {
     let (client, secret) =
         management::clients::create(&call.admin, new.id.as_deref(), new.public, new.settings)
             .await?;
-    Ok(WithSecret { item: client.into(), secret: secret.map(|secret| secret.expose().to_owned()) })
+    Ok(WithSecret {
+        item: checked(&call, client),
+        secret: secret.map(|secret| secret.expose().to_owned()),
+    })
 }
 
-async fn get(call: Call, _: Nothing) -> Outcome<Client> {
-    management::clients::get(&call.admin, call.visit.path("client")).await.map(Into::into)
+async fn get(call: Call, _: Nothing) -> Outcome<WithWarnings<Client>> {
+    Ok(checked(&call, management::clients::get(&call.admin, call.visit.path("client")).await?))
 }
 
-async fn update(call: Call, settings: ClientSettings) -> Outcome<Client> {
-    management::clients::update(&call.admin, call.visit.path("client"), settings)
-        .await
-        .map(Into::into)
+async fn update(call: Call, settings: ClientSettings) -> Outcome<WithWarnings<Client>> {
+    let id = call.visit.path("client");
+    Ok(checked(&call, management::clients::update(&call.admin, id, settings).await?))
 }
 
 async fn delete(call: Call, _: Nothing) -> Outcome<Nothing> {

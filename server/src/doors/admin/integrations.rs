@@ -5,7 +5,9 @@ use postern_core::access::admin::api_keys::{self, Scope};
 use postern_core::management;
 use postern_core::management::api_keys::NewApiKey;
 use postern_core::management::webhooks::{self, State, WebhookSettings};
+use postern_core::platform::audit::{Action, Payload};
 use postern_core::platform::ids::{ApiKeyId, DeliveryId, WebhookId};
+use postern_core::platform::paging::Cursor;
 use postern_core::platform::tenant;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -23,6 +25,8 @@ pub fn routes(api: Api) -> Api {
         .create("/webhooks", write, "Add a webhook", create)
         .route("PATCH /webhooks/{webhook}", write, "Change a webhook", update)
         .route("DELETE /webhooks/{webhook}", write, "Delete a webhook", delete)
+        .route("POST /webhooks/{webhook}/test", write, "Send it a webhook.test event", test)
+        .list("/webhook_events", read, "The events that a webhook can listen for", events)
         .list(
             "/webhooks/{webhook}/deliveries",
             read,
@@ -61,7 +65,8 @@ impl From<api_keys::ApiKey> for ApiKey {
 }
 
 async fn list_keys(call: Call, _: Nothing) -> Outcome<List<ApiKey>> {
-    Ok(List::cut(management::api_keys::list(&call.admin).await?, call.page()?))
+    let all = management::api_keys::list(&call.admin).await?;
+    Ok(call.page()?.cut_by(all, |key| Cursor::new(-key.created_at.millis(), key.id)).into())
 }
 
 async fn create_key(call: Call, new: NewApiKey) -> Outcome<WithSecret<ApiKey>> {
@@ -80,11 +85,15 @@ struct Webhook {
     enabled: bool,
     /// Set while its latest attempt is a failed one.
     last_error: Option<String>,
+    /// About patterns that match no event.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
 }
 
 impl From<tenant::Webhook> for Webhook {
     fn from(hook: tenant::Webhook) -> Self {
         Self {
+            warnings: webhooks::warnings(&hook),
             id: hook.id,
             url: hook.url.into(),
             events: hook.events,
@@ -114,7 +123,8 @@ impl From<webhooks::Delivery> for Delivery {
 }
 
 async fn list(call: Call, _: Nothing) -> Outcome<List<Webhook>> {
-    Ok(List::cut(webhooks::list(&call.admin).await?, call.page()?))
+    let all = webhooks::list(&call.admin).await?;
+    Ok(call.page()?.cut_by(all, |hook| Cursor::new(hook.created_at.millis(), hook.id)).into())
 }
 
 async fn create(call: Call, settings: WebhookSettings) -> Outcome<WithSecret<Webhook>> {
@@ -135,4 +145,33 @@ async fn deliveries(call: Call, _: Nothing) -> Outcome<List<Delivery>> {
 
 async fn resend(call: Call, _: Nothing) -> Outcome<Nothing> {
     webhooks::resend(&call.admin, call.id("webhook")?, call.id("delivery")?).await.map(Into::into)
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Queued {
+    delivery_id: DeliveryId,
+}
+
+async fn test(call: Call, _: Nothing) -> Outcome<Queued> {
+    Ok(Queued { delivery_id: webhooks::test(&call.admin, call.id("webhook")?).await? })
+}
+
+#[derive(Serialize, JsonSchema)]
+struct EventType {
+    name: &'static str,
+    description: &'static str,
+    #[schemars(with = "serde_json::Value")]
+    example: Payload,
+}
+
+async fn events(call: Call, _: Nothing) -> Outcome<List<EventType>> {
+    let describe = |action: Action| EventType {
+        name: action.name(),
+        description: action.description(),
+        example: Payload::example(call.admin.context(), action),
+    };
+    Ok(call
+        .page()?
+        .cut_by(Action::announced().map(describe).collect(), |it| Cursor::new(0, it.name))
+        .into())
 }

@@ -6,9 +6,12 @@ mod clients;
 mod diagnosis;
 mod error;
 mod groups;
+mod imports;
 mod integrations;
+mod invitations;
 mod providers;
 mod reports;
+mod ssh_keys;
 mod tenants;
 mod wire;
 
@@ -22,6 +25,8 @@ use crate::http::openapi::Routes;
 pub fn door() -> Routes {
     let parts = [
         accounts::routes,
+        imports::routes,
+        invitations::routes,
         groups::routes,
         clients::routes,
         providers::routes,
@@ -29,6 +34,7 @@ pub fn door() -> Routes {
         integrations::routes,
         reports::routes,
         diagnosis::routes,
+        ssh_keys::routes,
     ];
     let Api(door) = parts
         .into_iter()

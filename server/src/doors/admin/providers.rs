@@ -6,6 +6,7 @@ use postern_core::AdminError;
 use postern_core::Permission::{ReadProviders, WriteProviders};
 use postern_core::directory::providers::{Patch, Provider, ProviderError};
 use postern_core::management::providers;
+use postern_core::platform::paging::{Cursor, Paged};
 use postern_core::protocols::federation::flow::rehearsal;
 use postern_core::protocols::federation::trace::{self, Filter, Trace};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
@@ -74,27 +75,36 @@ fn described(call: &Call, provider: &Provider) -> Outcome<Described> {
     Ok(Described(provider_json::describe(call.admin.context(), provider)?))
 }
 
+/// With who cannot sign in while it is required.
+async fn checked(call: &Call, provider: &Provider) -> Outcome<Described> {
+    let Described(mut fields) = described(call, provider)?;
+    let lockouts = providers::lockouts(&call.admin, provider).await?;
+    if let Some(fields) = fields.as_object_mut().filter(|_| !lockouts.is_empty()) {
+        fields.insert("warnings".to_owned(), lockouts.iter().map(ToString::to_string).collect());
+    }
+    Ok(Described(fields))
+}
+
 async fn list(call: Call, _: Nothing) -> Outcome<List<Described>> {
-    let all = providers::list(&call.admin)
-        .await?
-        .iter()
-        .map(|provider| described(&call, provider))
-        .collect::<Outcome<_>>()?;
-    Ok(List::cut::<Described>(all, call.page()?))
+    let place = |it: &Provider| Cursor::new(it.created_at.millis(), &it.config.slug);
+    let Paged { items, page, has_more, next } =
+        call.page()?.cut_by(providers::list(&call.admin).await?, place);
+    let items: Vec<_> = items.iter().map(|it| described(&call, it)).collect::<Outcome<_>>()?;
+    Ok(Paged { items, page, has_more, next }.into())
 }
 
 async fn create(call: Call, Settings(patch): Settings) -> Outcome<Described> {
     provider_json::check_kind(&patch, true).map_err(ProviderError::from)?;
-    described(&call, &providers::create(&call.admin, &patch).await?)
+    checked(&call, &providers::create(&call.admin, &patch).await?).await
 }
 
 async fn get(call: Call, _: Nothing) -> Outcome<Described> {
-    described(&call, &providers::get(&call.admin, call.id("provider")?).await?)
+    checked(&call, &providers::get(&call.admin, call.id("provider")?).await?).await
 }
 
 async fn update(call: Call, Settings(patch): Settings) -> Outcome<Described> {
     provider_json::check_kind(&patch, false).map_err(ProviderError::from)?;
-    described(&call, &providers::update(&call.admin, call.id("provider")?, &patch).await?)
+    checked(&call, &providers::update(&call.admin, call.id("provider")?, &patch).await?).await
 }
 
 async fn delete(call: Call, _: Nothing) -> Outcome<Nothing> {

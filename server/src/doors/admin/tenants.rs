@@ -1,9 +1,11 @@
 //! The tenant's own policy, branding and signing keys, and the other tenants.
 
 use postern_core::Permission::{ManageTenants, ReadTenant, WriteTenant};
+use postern_core::directory::clients::Algorithm;
 use postern_core::management::tenants::{self, Listed, OpenClientsChange, TenantSettings};
 use postern_core::management::{mail_test, signing_keys};
 use postern_core::platform::ids::TenantId;
+use postern_core::platform::paging::Cursor;
 use postern_core::platform::tenant::branding::Image;
 use postern_core::platform::tenant::{Lifetimes, Method, SignupMode};
 use schemars::JsonSchema;
@@ -156,7 +158,12 @@ struct Rotation {
 }
 
 async fn signing_keys(call: Call, _: Nothing) -> Outcome<List<SigningKey>> {
-    Ok(List::cut(signing_keys::list(&call.admin).await?, call.page()?))
+    let all = signing_keys::list(&call.admin).await?;
+    let place = |key: &signing_keys::SigningKey| {
+        let is_second = key.algorithm != Algorithm::default();
+        Cursor::new(is_second.into(), format!("{} {}", key.signs_from.rfc3339(), key.id))
+    };
+    Ok(call.page()?.cut_by(all, place).into())
 }
 
 async fn rotate(call: Call, Rotation { revoke }: Rotation) -> Outcome<Nothing> {

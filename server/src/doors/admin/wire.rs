@@ -2,7 +2,7 @@
 
 use postern_core::Secret;
 use postern_core::platform::clock::Timestamp;
-use postern_core::platform::paging::{Page, Paged};
+use postern_core::platform::paging::Paged;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -30,20 +30,15 @@ pub struct List<T> {
     items: Vec<T>,
     page: u32,
     has_more: bool,
+    /// Give it as `cursor` for the next page.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next_cursor: Option<String>,
 }
 
 impl<T, U: Into<T>> From<Paged<U>> for List<T> {
-    fn from(Paged { items, page, has_more }: Paged<U>) -> Self {
-        Self { items: items.into_iter().map(Into::into).collect(), page: page.number, has_more }
-    }
-}
-
-impl<T> List<T> {
-    /// For the short lists that are loaded whole.
-    pub fn cut<U: Into<T>>(all: Vec<U>, page: Page) -> Self {
-        let mut rest = all.into_iter().skip((page.number as usize - 1) * page.size as usize);
-        let items = rest.by_ref().take(page.size as usize).collect();
-        Paged { items, page, has_more: rest.next().is_some() }.into()
+    fn from(Paged { items, page, has_more, next }: Paged<U>) -> Self {
+        let items = items.into_iter().map(Into::into).collect();
+        Self { items, page: page.number, has_more, next_cursor: next.map(|it| it.to_string()) }
     }
 }
 
@@ -73,4 +68,13 @@ impl<T, U: Into<T>> From<(U, Secret)> for WithLink<T> {
     fn from((item, link): (U, Secret)) -> Self {
         Self { item: item.into(), link: link.expose().to_owned() }
     }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct WithWarnings<T> {
+    #[serde(flatten)]
+    pub item: T,
+    /// What is wrong with it, though it could be saved.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }

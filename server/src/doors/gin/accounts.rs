@@ -48,12 +48,12 @@ pub async fn get(Call { viewer, name, .. }: Call) -> Result<Json<Value>, GinErro
 }
 
 pub async fn list(Call { viewer, query, .. }: Call) -> Result<impl IntoResponse, GinError> {
-    let page = Page {
-        number: count(&query, "page", u32::MAX - 1)?.unwrap_or(1),
-        size: count(&query, "per_page", Page::MAX_SIZE)?.unwrap_or(Page::DEFAULT_SIZE),
-    };
+    let page = Page::new(
+        count(&query, "page", u32::MAX - 1)?.unwrap_or(1),
+        count(&query, "per_page", Page::MAX_SIZE)?.unwrap_or(Page::DEFAULT_SIZE),
+    );
     let text = query.text("q");
-    let (entries, has_more) = profiles::search(&viewer, &text, page).await?;
+    let (entries, has_more) = profiles::search(&viewer, &text, page.clone()).await?;
     let next = has_more.then(|| {
         let url = viewer.cx.tenant.url.join("/api/accounts");
         let q = utf8_percent_encode(&text, ESCAPED);

@@ -42,7 +42,7 @@ pub async fn metadata(Extension(cx): InTenant) -> impl IntoResponse {
             "authorization_code", "refresh_token", "implicit", "password", "client_credentials",
             "urn:ietf:params:oauth:grant-type:device_code", "urn:ietf:params:oauth:grant-type:token-exchange",
         ],
-        "prompt_values_supported": ["none", "login", "consent", "select_account"],
+        "prompt_values_supported": ["none", "login", "consent", "select_account", "create"],
         "ui_locales_supported": Language::all().map(Language::tag).collect::<Vec<_>>(),
         "subject_types_supported": ["public"],
         "id_token_signing_alg_values_supported": Algorithm::ALL,

@@ -10,7 +10,8 @@ use super::html::Leads;
 use super::{Browser, Page};
 
 pub async fn show(browser: Browser) -> Page {
-    let browser = browser.heading_by_query().await?;
+    let waiting = browser.authorization(&browser.query).await?;
+    let browser = browser.heading_to(waiting);
     let authorization = browser.destination.authorization().ok_or(Problem::RequestExpired)?;
     let person = browser.person().await?;
     match (authorization.proceed(person.as_ref()).await?, person) {

@@ -6,6 +6,7 @@ use axum::response::{IntoResponse, Response};
 use postern_app::pages::error::Problem;
 use postern_app::pages::{device, relay};
 use postern_core::access::sessions::SignedIn;
+use postern_core::management::accounts::signup;
 use postern_core::protocols::oauth::Dialect;
 use postern_core::protocols::oauth::authorize::{
     self, AuthorizationError, BeginError, PendingAuthorization, Reply, Step,
@@ -82,6 +83,11 @@ impl Browser {
         Ok(self)
     }
 
+    pub(super) fn heading_to(mut self, authorization: PendingAuthorization) -> Self {
+        self.destination = Destination::PendingAuthorization(Box::new(authorization));
+        self
+    }
+
     pub(super) async fn heading_by_query(self) -> Result<Self, PageError> {
         let query = self.query.clone();
         self.heading(&query).await
@@ -132,6 +138,12 @@ impl Browser {
 
     pub fn to_login(&self, authorization: &PendingAuthorization) -> Response {
         self.redirect_within(authorization, Wording::of(Some(authorization)).login_page)
+    }
+
+    /// `None` unless the client asked for that, and signup is open.
+    pub fn to_signup(&self, authorization: &PendingAuthorization) -> Option<Response> {
+        (authorization.wants_signup() && signup::is_signup_offered(&self.cx))
+            .then(|| self.redirect_within(authorization, "/signup"))
     }
 
     pub fn to_approval(&self, authorization: &PendingAuthorization) -> Response {

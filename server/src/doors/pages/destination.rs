@@ -39,9 +39,10 @@ impl Destination {
     /// A `next` that is not ours is ignored.
     pub async fn read(cx: &Context, fields: &Fields) -> Result<Self, AuthorizationError> {
         if let Some(id) = fields.get("request_id") {
-            return Ok(Self::PendingAuthorization(Box::new(
-                PendingAuthorization::load(cx, id.into()).await?,
-            )));
+            return match PendingAuthorization::load(cx, id.into()).await {
+                Err(AuthorizationError::Lapsed(home)) => Ok(Self::Landing(home)),
+                found => Ok(Self::PendingAuthorization(Box::new(found?))),
+            };
         }
         let next = fields.get("next").unwrap_or_default();
         if let Some(url) = ReturnUrl::from_signed(cx, next) {

@@ -77,6 +77,7 @@ impl From<AuthorizationError> for PageError {
     fn from(error: AuthorizationError) -> Self {
         match error {
             AuthorizationError::Expired => Problem::RequestExpired.into(),
+            AuthorizationError::Lapsed(home) => Self::Detour(home.to_string()),
             AuthorizationError::Denied(denial) => Problem::BadApplication(denial).into(),
             AuthorizationError::Fault(fault) => fault.into(),
         }

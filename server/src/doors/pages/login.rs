@@ -1,5 +1,6 @@
 //! `/login`: the first factor.
 
+use axum::http::HeaderMap;
 use axum::response::IntoResponse;
 use postern_app::pages::by_mail as views;
 use postern_app::pages::error::Problem;
@@ -12,13 +13,14 @@ use postern_core::management::accounts::signup;
 use postern_core::platform::tenant::Method;
 use postern_core::protocols::federation::routing::{self, Routed};
 use postern_core::protocols::oauth::authorize::PendingAuthorization;
+use url::form_urlencoded::Serializer;
 
 use super::authorization::Wording;
 use super::destination::Destination;
 use super::forgery::Submitted;
 use super::providers::{self, routes_by_domain, send_home};
 use super::settings::CONFIRM_EMAIL;
-use super::{Browser, Leads, Page};
+use super::{Browser, Leads, Page, destination_cookie};
 use crate::http::input::Fields;
 use crate::http::too_many_requests;
 
@@ -53,6 +55,15 @@ pub async fn show(browser: Browser) -> Page {
             _ => None,
         });
     form(&browser, name.unwrap_or_default(), remark).await
+}
+
+/// After a trip to a provider that took too long.
+pub async fn resume(mut browser: Browser, headers: HeaderMap) -> Page {
+    browser.destination = destination_cookie::read(&browser.cx, &headers).await;
+    let query = Serializer::new(String::new())
+        .extend_pairs(browser.destination.field(&browser.cx))
+        .finish();
+    Ok(browser.redirect(format!("/login?{query}").trim_end_matches('?')))
 }
 
 pub async fn submit(Submitted(browser, fields): Submitted) -> Page {

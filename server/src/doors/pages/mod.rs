@@ -7,6 +7,7 @@ mod browser;
 pub mod confirm_link;
 mod console;
 mod destination;
+mod destination_cookie;
 mod device;
 mod device_cookie;
 mod enrol;
@@ -46,6 +47,7 @@ pub fn routes() -> Router<App> {
     let pages = Router::new()
         .route("/", get(settings::home))
         .route("/login", get(login::show).post(login::submit))
+        .route("/login/resume", get(login::resume))
         .route("/login/passkey", get(settings::home).post(login::submit_passkey))
         .route("/login/mail", get(settings::home).post(login::submit_mailed_code))
         .route("/login/link", get(login::show_link).post(login::submit_link))

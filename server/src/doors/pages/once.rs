@@ -47,7 +47,7 @@ pub async fn guard(Extension(cx): InTenant, request: Request, next: Next) -> Pag
     let bytes = read_body(body).await?;
     let fields = Fields::from_form_with_files(&head.headers, bytes.clone().into()).await.ok();
     let key = fields.and_then(|fields| key_of(&cx, &head, &browser, fields));
-    let cookie = session_cookie::read(&head.headers);
+    let cookie = session_cookie::read(&cx, &head.headers).await?;
     let request = Request::from_parts(head, bytes.into());
     let Some(key) = key else { return Ok(next.run(request).await) };
 

@@ -87,7 +87,11 @@ async fn begin(browser: &Browser, binding: Binding, slug: &str, person: Option<&
         force_authn: is_asked_again || flow.is_some_and(PendingAuthorization::wants_fresh_sign_in),
     };
     match flow::begin(cx, &provider, asked).await {
-        Ok(begun) => Ok(binding.set(Redirect::to(begun.url.as_str()))),
+        Ok(begun) => {
+            let mut response = binding.set(Redirect::to(begun.url.as_str()));
+            super::destination_cookie::set(cx, &browser.destination, response.headers_mut());
+            Ok(response)
+        }
         Err(SsoError::Failed(failed)) => Ok(refuse(browser, failed)),
         Err(other) => Err(other.into()),
     }
@@ -195,7 +199,7 @@ pub async fn finish(mut visit: Visit, callback: Callback, answer: Answer) -> Pag
 async fn show_report(browser: &Browser, headers: &HeaderMap, reference: &str) -> Page {
     let cx = &browser.cx;
     let has_switched = cx.tenant.slug != DEFAULT_SLUG
-        && !super::session_cookie::read(headers).is_empty()
+        && !super::session_cookie::read(cx, headers).await?.is_empty()
         && browser.person().await?.is_none();
     let url = match has_switched {
         true => {

@@ -1,4 +1,4 @@
-//! The `session` cookie: tower-sessions over the core's store, set up for each tenant.
+//! The session's cookie: tower-sessions over the core's store, set up for each tenant.
 
 use async_trait::async_trait;
 use axum::Extension;
@@ -6,8 +6,8 @@ use axum::extract::Request;
 use axum::http::{HeaderMap, HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use cookie::SameSite;
 use cookie::time::OffsetDateTime;
+use cookie::{Cookie, SameSite};
 use postern_core::access::sessions::{self, browser};
 use postern_core::platform::ids::SessionId;
 use postern_core::{Context, Fault, Secret};
@@ -17,20 +17,29 @@ use tower_sessions::session_store::{Error, Result};
 use tower_sessions::{Expiry, SessionManagerLayer, SessionStore};
 
 use super::device_cookie::DeviceCookie;
-use super::forgery;
+use super::{PageError, destination_cookie, forgery};
 use crate::http::{InTenant, cookies, visit};
 
-const NAME: &str = "session";
+const NAME: &str = "postern_session";
+/// GIN-Auth documents this name, and release 0.1 used it. Many other applications do too.
+const GIN_NAME: &str = "session";
+const GIN_LOGIN: &str = "/oauth/login";
 /// Where the cookie's state holds the id of the core's session.
 pub(super) const SESSION_KEY: &str = "session";
 
 pub async fn manage(Extension(cx): InTenant, mut request: Request, next: Next) -> Response {
     let device = DeviceCookie::read(request.headers());
     request.extensions_mut().insert(device.clone());
+    let is_gin_login = request.uri().path() == GIN_LOGIN;
+    let session = match read(&cx, request.headers()).await {
+        Ok(session) => Some(session).filter(|it| !it.is_empty()).map(|it| format!("{NAME}={it}")),
+        Err(fault) => return PageError::from(fault).into_response(),
+    };
     // Of two cookies with one name, tower-sessions would take the default tenant's.
-    let own = [NAME, forgery::COOKIE, visit::BINDING_COOKIE].into_iter().filter_map(|name| {
+    let others = [forgery::COOKIE, visit::BINDING_COOKIE, destination_cookie::NAME];
+    let own = session.into_iter().chain(others.into_iter().filter_map(|name| {
         Some(format!("{name}={}", cookies::read(request.headers(), name)?.expose()))
-    });
+    }));
     let own = HeaderValue::try_from(own.collect::<Vec<_>>().join("; "));
     request.headers_mut().insert(header::COOKIE, own.unwrap_or(HeaderValue::from_static("")));
 
@@ -43,19 +52,38 @@ pub async fn manage(Extension(cx): InTenant, mut request: Request, next: Next) -
         .with_expiry(Expiry::OnInactivity(lifetime));
     let mut response = layer.layer(next).oneshot(request).await.into_response();
     device.set(&cx, response.headers_mut());
+    if is_gin_login && let Some(mut cookie) = cookie_in(response.headers()) {
+        cookie.set_name(GIN_NAME);
+        cookies::set(response.headers_mut(), &cookie);
+    }
     response
 }
 
 /// Empty if there is none.
-pub fn read(headers: &HeaderMap) -> String {
-    cookies::read(headers, NAME).unwrap_or_default().expose().to_owned()
+pub async fn read(cx: &Context, headers: &HeaderMap) -> std::result::Result<String, Fault> {
+    let own = cookies::read(headers, NAME);
+    let other = cookies::read(headers, GIN_NAME).filter(|it| it.expose().parse::<Id>().is_ok());
+    let chosen = match (own, other) {
+        // Ours is then another tenant's.
+        (Some(own), Some(other))
+            if !own.matches(&other) && browser::load(cx, &own).await?.is_none() =>
+        {
+            Some(other)
+        }
+        (own, other) => own.or(other),
+    };
+    Ok(chosen.unwrap_or_default().expose().to_owned())
+}
+
+fn cookie_in(headers: &HeaderMap) -> Option<Cookie<'static>> {
+    let set = headers.get_all(header::SET_COOKIE).iter();
+    let mut set = set.filter_map(|value| Cookie::parse(value.to_str().ok()?.to_owned()).ok());
+    set.find(|cookie| cookie.name() == NAME)
 }
 
 /// The value that a response gives it, which is empty if it removes it.
 pub fn set_in(headers: &HeaderMap) -> Option<String> {
-    let set = headers.get_all(header::SET_COOKIE).iter();
-    let mut set = set.filter_map(|value| cookie::Cookie::parse(value.to_str().ok()?).ok());
-    set.find(|cookie| cookie.name() == NAME).map(|cookie| cookie.value().to_owned())
+    cookie_in(headers).map(|cookie| cookie.value().to_owned())
 }
 
 /// Whether someone is signed in under this value.

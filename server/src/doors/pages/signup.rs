@@ -24,7 +24,9 @@ pub async fn show(browser: Browser) -> Page {
     if !signup::is_signup_offered(&browser.cx) {
         return Err(Problem::SignupClosed.into());
     }
-    form(&browser.heading_by_query().await?, Typed::default()).await
+    let browser = browser.heading_by_query().await?;
+    let hint = browser.destination.authorization().and_then(|it| it.login_hint());
+    form(&browser, Typed { email: hint.unwrap_or_default().to_owned(), ..Typed::default() }).await
 }
 
 pub async fn submit(Submitted(browser, fields): Submitted) -> Page {

@@ -163,6 +163,61 @@ impl World {
         Some(())
     }
 
+    /// Makes the account in the same call, or else invites to the one that is there.
+    pub(super) async fn invite_to_account(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = dice.below(PEOPLE.len());
+        // The link would only lead to the sign-in page.
+        (!self.model.must_use_corp(person)).then_some(())?;
+        let (maker, api, reach) = self.link_maker(dice);
+        let access = Access::Recovery { person, maker };
+        self.note(format!("{access:?} is made, as an invitation"));
+        let stored = self.model.accounts[person];
+        let reply = match stored {
+            Some(_) => {
+                api.post_json(&format!("{}/invite", self.people[person].route), json!({})).await
+            }
+            None => {
+                api.post_json("/accounts", json!({ "email": PEOPLE[person], "invite": true })).await
+            }
+        };
+        let account =
+            stored.unwrap_or(Account { address: Address::Verified, ..Account::default() });
+        let is_unused = !account.has_password && !account.has_signed_in;
+        let is_allowed = reach >= Some(account.role) && is_unused && !account.is_locked();
+        assert_allowed(&reply, is_allowed);
+        if is_allowed {
+            self.model.create(person, account);
+            self.model.end_recovery(person);
+            self.keep(Held::Link(reply.string("/link")), access, Some(7 * DAY));
+        }
+        Some(())
+    }
+
+    pub(super) async fn set_temporary_password(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, true)?;
+        (!self.model.must_use_corp(person)).then_some(())?;
+        self.note(format!("an owner sets a temporary password for {}", PEOPLE[person]));
+        let password = json!({ "password": self.new_password(person) });
+        let route = format!("{}/temporary_password", self.people[person].route);
+        self.founder.post_json(&route, password).await.assert_status(200);
+        self.model.reset(person);
+        self.model.account(person).password_expired = true;
+        Some(())
+    }
+
+    pub(super) async fn verify_domain(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, true)?;
+        let (_, domain) = PEOPLE[person].split_once('@').unwrap();
+        self.note(format!("an admin verifies {domain}"));
+        let reply = self.staff.post_json("/email_verifications", json!({ "domain": domain })).await;
+        reply.assert_status(200);
+        let account = self.model.account(person);
+        if !account.is_verified() && account.role != Role::Owner {
+            account.address = Address::VerifiedInBulk;
+        }
+        Some(())
+    }
+
     pub(super) async fn provision(&mut self, dice: &mut Dice) -> Option<()> {
         let person = dice.below(PEOPLE.len());
         let account = self.model.accounts[person];
@@ -192,7 +247,9 @@ impl World {
                 person,
                 Account {
                     is_provisioned: true,
-                    address: Address::Verified,
+                    address: account
+                        .filter(|it| !it.is_proved())
+                        .map_or(Address::Verified, |it| it.address),
                     ..account.unwrap_or_default()
                 },
             );
@@ -229,10 +286,11 @@ impl World {
                 (limit(!old.is_limited), Some(Provider { is_limited: !old.is_limited, ..harmless }))
             }
             5 | 6 if index == CORP => {
+                let speaks_for_domain = !old.is_required && dice.flip();
                 let domains = if old.is_required { json!([]) } else { json!(["corp.example"]) };
                 (
-                    json!({ "require_sso": !old.is_required, "domains": domains }),
-                    Some(Provider { is_required: !old.is_required, ..other }),
+                    json!({ "require_sso": !old.is_required, "domains": domains, "trust_domains": speaks_for_domain }),
+                    Some(Provider { is_required: !old.is_required, speaks_for_domain, ..other }),
                 )
             }
             _ => (json!({ "clock_leeway_seconds": 100 + count }), Some(other)),

@@ -134,6 +134,7 @@ impl World {
         let handed_out = self.finish(sign_in.person, way, browser, reply).await;
         assert_eq!(handed_out.is_some(), is_allowed, "whether it signs in: {said}");
         if let Some((held, lasts)) = handed_out {
+            self.model.account(sign_in.person).has_signed_in = true;
             self.keep(held, Access::Session(sign_in), lasts);
         }
     }
@@ -259,7 +260,7 @@ impl World {
         self.note(format!("#{session} signs out"));
         let browser = self.browser_of(session);
         // A copy of the cookie must not work either.
-        let name = if is_page(&self.held[session]) { "session" } else { "authn" };
+        let name = if is_page(&self.held[session]) { "postern_session" } else { "authn" };
         let cookie = format!("{name}={}; Path=/", browser.cookie(name).unwrap());
         match self.held[session] {
             Held::Page(_) => browser.sign_out().await.assert_status(303),

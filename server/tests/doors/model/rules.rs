@@ -28,6 +28,8 @@ pub enum Address {
     #[default]
     Unverified,
     Verified,
+    /// With its whole domain, which proves nothing about the account's holder.
+    VerifiedInBulk,
     VerifiedBy(usize),
     /// The provider that verified it has been deleted.
     Orphaned,
@@ -47,6 +49,7 @@ pub struct Account {
     pub locked_by_admin: bool,
     pub locked_by_scim: bool,
     pub is_provisioned: bool,
+    pub has_signed_in: bool,
     pub identities: [Option<Identity>; 2],
     /// Each provider maps a group of its own name, which an admin can give as well.
     pub groups_by_admin: [bool; 2],
@@ -58,6 +61,7 @@ pub struct Provider {
     pub is_vouched: bool,
     pub is_required: bool,
     pub is_limited: bool,
+    pub speaks_for_domain: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -122,6 +126,10 @@ impl Account {
     }
 
     pub fn is_verified(&self) -> bool {
+        self.is_proved() || self.address == Address::VerifiedInBulk
+    }
+
+    pub fn is_proved(&self) -> bool {
         matches!(self.address, Address::Verified | Address::VerifiedBy(_))
     }
 }
@@ -326,9 +334,13 @@ impl Model {
                 let is_vacant = account.address == Address::Orphaned
                     && !account.has_password
                     && account.identities == [None; 2];
-                account.is_verified() || is_vacant
+                account.is_verified()
+                    || is_vacant
+                    || self.providers[provider].is_some_and(|it| it.speaks_for_domain)
             }
         };
+        let takes_over = self.accounts[person]
+            .is_some_and(|it| it.identities[provider].is_none() && !it.is_proved());
         let enter = |model: &mut Self| {
             model.accounts[person].get_or_insert(Account {
                 address: Address::VerifiedBy(provider),
@@ -341,6 +353,14 @@ impl Model {
             && self.attempt(enter, |model| model.admits(model.sign_in(person, Some(provider))));
         if is_allowed && is_new {
             self.end_invitation(person);
+        }
+        if is_allowed && takes_over {
+            self.end_sign_ins(|it| it.person == person);
+            self.end_links_of(person);
+            let account = self.account(person);
+            account.identities = account.identities.map(|it| it.filter(|it| *it == Identity::Own));
+            account.address = Address::VerifiedBy(provider);
+            (account.has_password, account.password_expired) = (false, false);
         }
         is_allowed
     }
@@ -395,7 +415,7 @@ impl Model {
         self.end_recovery(person);
         let account = self.account(person);
         (account.has_password, account.password_expired) = (true, false);
-        if !account.is_verified() {
+        if !account.is_proved() {
             account.identities = account.identities.map(|it| it.filter(|it| *it == Identity::Own));
         }
     }

@@ -39,7 +39,7 @@ pub async fn lived_in() -> (Furnished, Value) {
         "upstream": site.upstream.url,
         "totp": totp.secret().to_base32(),
         "recovery_code": recovery_codes[0],
-        "session": member.cookie("session"),
+        "session": member.cookie("postern_session"),
         "refresh_token": member.tokens(&[]).await.refresh,
         "api_key": key.string("/secret"),
         "jwks": member.get("/oidc/jwks").await.json(),

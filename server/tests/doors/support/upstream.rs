@@ -70,6 +70,7 @@ pub struct State {
     pub key: usize,
     pub refuses_basic_auth: bool,
     pub refuses_pkce: bool,
+    pub sends_no_access_token: bool,
     /// By path. `None` never answers.
     canned: HashMap<String, Option<(u16, Vec<u8>)>>,
     codes: HashMap<String, Query>,
@@ -226,6 +227,9 @@ impl Upstream {
             let fits = asked["redirect_uri"] == field("redirect_uri") && is_proved;
             fits.then_some(()).ok_or("invalid_grant")?;
             tokens["id_token"] = self.id_token(state, &asked).into();
+        }
+        if state.sends_no_access_token {
+            tokens = merged(tokens, &json!({ "access_token": null }));
         }
         Ok(tokens)
     }

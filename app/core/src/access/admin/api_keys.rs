@@ -43,6 +43,7 @@ scopes! {
     AuditRead = "audit:read",
     StatsRead = "stats:read",
     MetricsRead = "metrics:read",
+    SshKeysRead = "ssh_keys:read",
     Authn = "authn",
     Scim = "scim",
 }

@@ -7,12 +7,12 @@ use self::permissions::Holder;
 use crate::Rejection;
 use crate::access::gate::issued::Issuer;
 use crate::access::gate::throttle;
-use crate::access::sessions::SignedIn;
+use crate::access::sessions::{FullProof, SignedIn};
 use crate::directory::accounts::{Account, Role};
 use crate::directory::tenants;
 use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::Timestamp;
-use crate::platform::ids::TenantId;
+use crate::platform::ids::{AccountId, TenantId};
 use crate::platform::names::NameProblem;
 use crate::platform::tenant;
 use crate::{BackendCredentials, Context, Fault, Permission, Secret};
@@ -26,6 +26,8 @@ pub struct Admin {
     home: TenantId,
     /// When an API key expires.
     until: Option<Timestamp>,
+    /// The admin's own account, if their sign-in is too old to change its ways in.
+    pub(crate) stale_for: Option<AccountId>,
 }
 
 /// Each message names the cause and, where there is one, the cure.
@@ -96,7 +98,7 @@ impl AdminError {
 
 impl Admin {
     fn new(cx: &Context, actor: Actor, holders: Vec<Holder>) -> Self {
-        Self { cx: cx.clone(), actor, holders, home: cx.tenant.id, until: None }
+        Self { cx: cx.clone(), actor, holders, home: cx.tenant.id, until: None, stale_for: None }
     }
 
     pub fn may(&self, permission: Permission) -> bool {
@@ -167,7 +169,10 @@ impl Admin {
         } else if !person.admitted.has_shown_present_factor(&mut cx.read()).await? {
             Err(Rejection::Refused(PersonRefusal::SecondFactor))
         } else {
-            Ok(admin)
+            Ok(Self {
+                stale_for: (!FullProof::is_recent(cx, person)).then_some(account.id),
+                ..admin
+            })
         }
     }
 

@@ -33,6 +33,7 @@ pub enum Permission {
     ReadAudit,
     ReadStats,
     ReadMetrics,
+    ReadSshKeys,
     ManageApiKeys,
     /// It counts only in the default tenant.
     ManageTenants,
@@ -87,6 +88,7 @@ impl Permission {
             Self::ReadAudit => &[Owner, Admin, Key(Scope::AuditRead)],
             Self::ReadStats => &[Owner, Admin, Key(Scope::StatsRead)],
             Self::ReadMetrics => &[Backend, Key(Scope::MetricsRead), Key(Scope::Authn)],
+            Self::ReadSshKeys => &[Owner, Admin, Key(Scope::SshKeysRead)],
             Self::ManageApiKeys => &[Owner, Admin],
             Self::ManageTenants => &[Owner],
             Self::UseAuthnRoutes => &[Backend, Key(Scope::Authn)],

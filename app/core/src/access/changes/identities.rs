@@ -1,13 +1,13 @@
 //! An account's links to providers.
 
 use super::{ChangeError, Permit};
-use crate::access::gate::ways_in;
-use crate::access::sessions;
+use crate::access::gate::{issued, tickets, ways_in};
+use crate::access::sessions::{self, SignedIn};
 use crate::directory::accounts::{EmailTrust, store};
 use crate::directory::identities::{self, Asserted, Identity};
 use crate::directory::providers::Provider;
-use crate::directory::{groups, ssh_keys};
-use crate::platform::audit::Action;
+use crate::directory::{factors, groups, ssh_keys};
+use crate::platform::audit::{Action, Actor};
 use crate::platform::outbox::Notice;
 use crate::platform::store::Tx;
 use crate::{Fault, Source};
@@ -54,6 +54,28 @@ async fn remove(permit: &Permit, tx: &mut Tx, identity: &Identity) -> Result<(),
     sessions::end_from_identity(cx, tx, id, identity.provider).await?;
     permit.event(Action::IdentityUnlink).detail(&identity.provider_slug).record(cx, tx).await?;
     permit.tell(tx, Notice::IdentityUnlinked).await
+}
+
+/// A provider has opened an account that never proved its email address. Someone else may have made
+/// it, so whatever they could get in with ends, as after a recovery.
+pub(super) async fn take_over(
+    permit: &Permit,
+    tx: &mut Tx,
+    person: &SignedIn,
+) -> Result<(), Fault> {
+    let Permit { cx, account, source, .. } = permit;
+    sessions::end_others(cx, tx, person).await?;
+    tickets::void(tx, account.id, None).await?;
+    issued::void(tx, &Actor::Account(account.id)).await?;
+    store::remove_password(tx, account.id, cx.now()).await?;
+    // The provider stood in for the second step, so the factors may not be this person's.
+    if !person.admitted.methods().has_shown_accounts_factor() {
+        factors::delete_all(tx, account.id).await?;
+    }
+    reclaim(permit, tx, false).await?;
+    store::set_email_trust(tx, account.id, EmailTrust::Verified(*source)).await?;
+    let event = permit.event(Action::EmailVerify);
+    event.detail("by a provider, which ended the earlier ways in").record(cx, tx).await
 }
 
 /// After a recovery or a reset. Someone else may have made an account whose email address was never

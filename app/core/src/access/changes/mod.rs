@@ -5,6 +5,7 @@
 //! audit event, all in the caller's transaction. On an error, drop that transaction.
 
 mod factors;
+mod follow;
 mod identities;
 mod names;
 mod password;
@@ -12,10 +13,11 @@ mod permit;
 mod standing;
 
 pub(crate) use self::factors::{Removal, add_factor, remove_factors, replace_recovery_codes};
+pub(crate) use self::follow::follow;
 pub(crate) use self::identities::{link, reclaim, unlink};
-pub(crate) use self::names::{NewNames, check_own_move, set_names};
+pub(crate) use self::names::{NewNames, check_own_move, set_names, verify_with_domain};
 pub(crate) use self::password::{expire_password, set_password};
-pub(crate) use self::permit::Permit;
+pub(crate) use self::permit::{Permit, check_own_proof};
 pub(crate) use self::standing::{archive, end_sessions, lock, set_role, unlock, unthrottle};
 use crate::access::sessions::ProofError;
 use crate::directory::factors::EnrolmentError;
@@ -27,6 +29,10 @@ use crate::{AdminError, Fault, Permission};
 pub enum ChangeError {
     #[error("The person has to sign in again.")]
     SignInAgain,
+    #[error(
+        "This is your own account, and you signed in a while ago. Sign out and in again first."
+    )]
+    OwnSignInTooOld,
     #[error("{}", .0.refusal())]
     Forbidden(Permission),
     #[error("There is no such account.")]

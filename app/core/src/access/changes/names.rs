@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::{ChangeError, Permit};
-use crate::Context;
 use crate::access::gate::tickets;
 use crate::access::sessions::review;
 use crate::directory::accounts::{self, Account, EmailTrust, store};
@@ -12,6 +11,7 @@ use crate::platform::audit::{self, Action};
 use crate::platform::names::NameProblem;
 use crate::platform::outbox::{Letter, Notice};
 use crate::platform::store::{Db, Tx};
+use crate::{Context, Fault, Source};
 
 /// Both have been checked against the tenant's rules for names.
 pub(crate) struct NewNames<'a> {
@@ -60,6 +60,12 @@ pub(crate) async fn set_names(
         &names(username, email),
     );
     Ok(permit.event(action).changes(&changes).record(cx, tx).await?)
+}
+
+/// Nobody has looked at who holds the account, so its first proof still ends its other ways in.
+pub(crate) async fn verify_with_domain(permit: &Permit, tx: &mut Tx) -> Result<(), Fault> {
+    store::set_email_trust(tx, permit.account.id, EmailTrust::Verified(Source::Domain)).await?;
+    permit.event(Action::EmailVerify).detail("with its whole domain").record(&permit.cx, tx).await
 }
 
 /// People cannot change an email address that SCIM has set, or that decides which provider is

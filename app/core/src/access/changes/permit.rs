@@ -5,7 +5,7 @@ use crate::access::gate::Admitted;
 use crate::access::sessions::{FullProof, ProofError, SignedIn};
 use crate::directory::accounts::{self, Account};
 use crate::platform::audit::{Action, Actor, Event};
-use crate::platform::ids::AccountId;
+use crate::platform::ids::{AccountId, ProviderId};
 use crate::platform::outbox::Notice;
 use crate::platform::store::Tx;
 use crate::{Admin, Context, Fault, Permission, Source};
@@ -20,6 +20,11 @@ pub(crate) struct Permit {
     /// The session in which the holder asked.
     pub(super) session: Option<SignedIn>,
     actor: Actor,
+}
+
+/// Admins change their own ways in under the same rule as everyone else.
+pub(crate) fn check_own_proof(admin: &Admin, account: AccountId) -> Result<(), ChangeError> {
+    if admin.stale_for == Some(account) { Err(ChangeError::OwnSignInTooOld) } else { Ok(()) }
 }
 
 impl Permit {
@@ -49,6 +54,11 @@ impl Permit {
     /// For someone whose fresh proof the gate has judged in this transaction.
     pub fn of_admitted(cx: &Context, admitted: &Admitted) -> Self {
         Self::own(cx, admitted.account().clone(), None)
+    }
+
+    /// For what the provider has said of someone whom it has just signed in.
+    pub fn of_provider(cx: &Context, admitted: &Admitted, provider: ProviderId) -> Self {
+        Self { source: Source::Provider(provider), ..Self::of_admitted(cx, admitted) }
     }
 
     /// For someone whose first factor is right, and whose account has no second one yet.

@@ -87,12 +87,14 @@ pub(crate) async fn archive(permit: &Permit, tx: &mut Tx) -> Result<(), ChangeEr
     provisioned::forget_account(tx, id).await?;
     devices::forget_all(tx, id).await?;
     audit::erase_changes(tx, id).await?;
+    // While it has its names, so that a webhook can say whose account it was.
+    permit.record(tx, Action::AccountArchive).await?;
     store::release_names(tx, id).await?;
     store::erase(tx, id, cx.now()).await?;
     if permit.is_holders() {
         permit.tell(tx, Notice::AccountDeleted).await?;
     }
-    Ok(permit.record(tx, Action::AccountArchive).await?)
+    Ok(())
 }
 
 async fn spare_last_owner(permit: &Permit, tx: &mut Tx) -> Result<(), ChangeError> {

@@ -53,8 +53,15 @@ pub(crate) async fn note_temporary_password(
     account: AccountId,
     issuer: &Issuer,
 ) -> Result<(), Fault> {
-    let query = tx.query("UPDATE accounts SET password_issuer = $3, issuer_tenant_id = $4 WHERE tenant_id = $1 AND id = $2");
-    query.bind(&account).bind(&issuer.name).bind(&issuer.tenant).execute().await.map(drop)
+    let query = tx.query("UPDATE accounts SET password_issuer = $3, issuer_tenant_id = $4, issuer_until = $5 WHERE tenant_id = $1 AND id = $2");
+    query
+        .bind(&account)
+        .bind(&issuer.name)
+        .bind(&issuer.tenant)
+        .bind(&issuer.until)
+        .execute()
+        .await
+        .map(drop)
 }
 
 pub(crate) async fn void_temporary_password(tx: &mut Tx, account: AccountId) -> Result<(), Fault> {

@@ -123,6 +123,11 @@ impl Methods {
         self.factors.iter().any(|factor| matches!(factor, Factor::Totp | Factor::Passkey(_)))
     }
 
+    /// One of the account's own, and not a provider's word.
+    pub(crate) fn has_shown_accounts_factor(&self) -> bool {
+        self.factors.iter().any(|factor| *factor != Factor::Provider)
+    }
+
     pub(super) fn has_present_factor(&self) -> bool {
         !self.factors.is_empty()
     }

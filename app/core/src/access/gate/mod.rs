@@ -52,6 +52,13 @@ impl Admitted {
         Ok(self.methods.has_present_factor() || !factors::of(db, self.account.id).await?.any())
     }
 
+    pub(crate) async fn reload(&mut self, db: &mut Db) -> Result<(), Fault> {
+        if let Some(account) = accounts::store::find(db, self.account.id).await? {
+            self.account = account;
+        }
+        Ok(())
+    }
+
     pub fn account(&self) -> &Account {
         &self.account
     }
@@ -170,7 +177,7 @@ async fn judge(
     if !is_switched_on(cx, &account, &methods) {
         return Err(Refusal::MethodOff.into());
     }
-    let may_renew = !account.reset_only || pending_changes.recovers;
+    let may_renew = account.may_renew_password(cx.now()) || pending_changes.recovers;
     match check_standing(cx, &account, &methods) {
         Err(Refusal::PasswordExpired) if may_renew => {
             return Ok(Judgement::Halfway(Halfway { account, methods, need: Need::NewPassword }));

@@ -149,7 +149,7 @@ impl Verifier<'_> {
         let ticket =
             tickets::find(self.cx, self.tx, purpose, token).await?.ok_or(Refusal::DeadTicket)?;
         Ok(Claim {
-            account: ticket.anticipate(account),
+            account: ticket.anticipate(account, self.cx.now()),
             methods: ticket.methods,
             pending_changes: ticket.pending_changes,
         })

@@ -72,10 +72,12 @@ impl Ticket {
         }
     }
 
-    /// The account as it will be: a new password is the cure for an expired one.
-    pub(crate) fn anticipate(&self, mut account: Account) -> Account {
-        account.password_expired &=
-            self.purpose != Purpose::Reset && self.pending_changes.password_hash.is_none();
+    /// The account as it will be: a new password is the cure for an expired one, unless it was
+    /// chosen with a temporary password that has ended since.
+    pub(crate) fn anticipate(&self, mut account: Account, now: Timestamp) -> Account {
+        let PendingChanges { password_hash, recovers, .. } = &self.pending_changes;
+        let is_renewed = password_hash.is_some() && (*recovers || account.may_renew_password(now));
+        account.password_expired &= self.purpose != Purpose::Reset && !is_renewed;
         account
     }
 

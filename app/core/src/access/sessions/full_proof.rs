@@ -49,14 +49,17 @@ impl FullProof {
         Self::within(cx, tx, &person, RECENT + TIME_TO_FILL_IN).await
     }
 
+    pub(crate) fn is_recent(cx: &Context, person: &SignedIn) -> bool {
+        is_younger(cx, person, RECENT + TIME_TO_FILL_IN)
+    }
+
     async fn within(
         cx: &Context,
         db: &mut Db,
         person: &SignedIn,
         age: Duration,
     ) -> Result<Self, ProofError> {
-        let is_recent = person.carrier != Carrier::Page || cx.now().since(person.since()) <= age;
-        match is_recent && person.admitted.has_shown_present_factor(db).await? {
+        match is_younger(cx, person, age) && person.admitted.has_shown_present_factor(db).await? {
             true => Ok(Self { cx: cx.clone(), person: person.clone() }),
             false => Err(ProofError::SignInAgain),
         }
@@ -69,4 +72,8 @@ impl FullProof {
     pub fn account(&self) -> &Account {
         self.person.account()
     }
+}
+
+fn is_younger(cx: &Context, person: &SignedIn, age: Duration) -> bool {
+    person.carrier != Carrier::Page || cx.now().since(person.since()) <= age
 }

@@ -34,13 +34,24 @@ pub(crate) async fn issue(
     is_mailed: bool,
     issuer: &Issuer,
 ) -> Result<Secret, Fault> {
+    let lifetime = if is_mailed { MAILED_LIFETIME } else { HANDED_LIFETIME };
+    issue_for(cx, tx, account, is_mailed, issuer, lifetime).await
+}
+
+pub(crate) async fn issue_for(
+    cx: &Context,
+    tx: &mut Tx,
+    account: &Account,
+    is_mailed: bool,
+    issuer: &Issuer,
+    lifetime: Duration,
+) -> Result<Secret, Fault> {
     // Where there are no passwords, an admin's link signs in by itself. A mailed one does not.
     let needs_password = is_mailed || gate::takes_password(cx, account);
     let methods = if needs_password { FirstFactor::Password } else { FirstFactor::RecoveryLink };
     let pending_changes =
         PendingChanges { recovers: true, proves_mailbox: is_mailed, ..PendingChanges::default() };
     let token = cx.random().token();
-    let lifetime = if is_mailed { MAILED_LIFETIME } else { HANDED_LIFETIME };
     let ticket = Ticket { pending_changes, ..Ticket::new(account.id, Purpose::Recovery, methods) };
     ticket.store(tx, &token, issuer.cap(cx.now() + lifetime)).await?;
     tickets::note_issuer(tx, &token, issuer).await.map(|()| token)

@@ -39,6 +39,8 @@ pub struct Account {
     pub password_expired: bool,
     /// The expired password is not enough to choose a new one: it takes a reset link.
     pub(crate) reset_only: bool,
+    /// The same holds from this time on, when the key that set a temporary password expires.
+    issuer_until: Option<Timestamp>,
     pub locked: bool,
     /// Each of these holds a lock.
     pub locked_by: Vec<Source>,
@@ -52,6 +54,11 @@ pub struct Account {
 impl Account {
     pub fn has_password(&self) -> bool {
         self.password_hash.is_some()
+    }
+
+    /// Whether its expired password is enough to choose a new one.
+    pub(crate) fn may_renew_password(&self, now: Timestamp) -> bool {
+        !self.reset_only && self.issuer_until.is_none_or(|until| now < until)
     }
 
     pub fn verified_email(&self) -> Option<&str> {
@@ -86,8 +93,13 @@ impl Account {
             matches!(self.email_verified_by(), None | Some(Source::Person | Source::Provider(_)));
         match !was_mailed && is_self_made && self.has_unverified_name() {
             true => Some(&self.username),
-            false => self.email.as_deref().filter(|_| !self.email_verified),
+            false => self.email.as_deref().filter(|_| !self.has_proved_email()),
         }
+    }
+
+    /// Whether someone has vouched that this very account's holder has its email address.
+    pub(crate) fn has_proved_email(&self) -> bool {
+        self.email_verified_by().is_some_and(|source| source != Source::Domain)
     }
 
     /// Where a recovery link may be sent.

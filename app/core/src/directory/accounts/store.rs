@@ -29,6 +29,7 @@ impl TryFrom<Row> for Account {
             language: row.get("language")?,
             language_chosen: row.get("language_chosen")?,
             reset_only: row.get("reset_only")?,
+            issuer_until: row.get("issuer_until")?,
             role: row.get("role")?,
             profile: row.get::<Json<Profile>>("profile")?.0,
             listed: row.get("listed")?,
@@ -229,7 +230,7 @@ pub async fn set_password(
 ) -> Result<(), Fault> {
     let query = tx.query(
         "UPDATE accounts SET password_hash = $3, password_version = password_version + 1,
-                             password_expired = FALSE, reset_only = FALSE, password_issuer = NULL,
+                             password_expired = FALSE, reset_only = FALSE, password_issuer = NULL, issuer_until = NULL,
                              password_changed_at = $4, updated_at = $4
          WHERE tenant_id = $1 AND id = $2",
     );
@@ -312,4 +313,13 @@ pub async fn choose_language(tx: &mut Tx, id: AccountId, tag: Option<&str>) -> R
          WHERE tenant_id = $1 AND id = $2",
     );
     query.bind(&id).bind(&tag).bind(&tag.is_some()).execute().await.map(drop)
+}
+
+pub async fn remove_password(tx: &mut Tx, id: AccountId, now: Timestamp) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE accounts SET password_hash = NULL, password_version = password_version + 1,
+                             password_expired = FALSE, reset_only = FALSE, password_issuer = NULL, issuer_until = NULL, updated_at = $3
+         WHERE tenant_id = $1 AND id = $2",
+    );
+    query.bind(&id).bind(&now).execute().await.map(drop)
 }

@@ -75,6 +75,7 @@ pub struct Definition {
     /// A data URL.
     pub logo: Option<String>,
     pub redirect_uris: Vec<Url>,
+    pub allow_http_redirects: bool,
     pub grant_types: Vec<GrantType>,
     pub scopes: Scopes,
     /// Granted without asking the person.
@@ -109,6 +110,8 @@ pub struct Definition {
     pub jwks_uri: Option<Url>,
     pub require_pushed_requests: bool,
     pub require_dpop: bool,
+    /// For forward auth: CORS preflights reach its sites.
+    pub allow_preflights: bool,
     #[serde(flatten)]
     pub kind: Kind,
 }
@@ -131,6 +134,12 @@ impl Definition {
             Kind::OAuth => self.grant_types.iter().any(signs_in),
             Kind::ForwardAuth { .. } => true,
         }
+    }
+
+    /// Whether `url` is on the origin of its home page, of a redirect URI or of a site.
+    pub(crate) fn is_at(&self, url: &Url) -> bool {
+        let mut own = self.url.iter().chain(&self.redirect_uris).chain(self.kind.sites());
+        own.any(|own| own.origin() == url.origin())
     }
 
     pub(crate) fn allows_one_of(&self, groups: &[String]) -> bool {
@@ -158,6 +167,8 @@ pub struct Client {
     pub(crate) described_at: Timestamp,
     /// Tells it from an earlier client that had the same id.
     pub(crate) instance: Option<String>,
+    /// Set while its latest logout notice is a failed one.
+    pub(crate) logout_error: Option<String>,
 }
 
 impl Client {
@@ -197,6 +208,7 @@ impl TryFrom<Row> for Client {
             registration: row.get("registration")?,
             described_at: row.get("created_at")?,
             instance: row.get("instance")?,
+            logout_error: row.get("logout_error")?,
         })
     }
 }

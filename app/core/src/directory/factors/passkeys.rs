@@ -198,6 +198,20 @@ pub(crate) async fn owner(db: &mut Db, answer: &Answer) -> Result<Option<Account
     query.bind(&assertion.get_credential_id().to_vec()).value("account_id").await
 }
 
+/// The library refuses an answer whose backup-eligible flag has changed. Password managers do change
+/// it, and nothing here depends on it.
+fn with_backup_flag_of(
+    assertion: &PublicKeyCredential,
+    stored: webauthn::Passkey,
+) -> webauthn::Passkey {
+    const FLAGS_AT: usize = 32;
+    const BACKUP_ELIGIBLE: u8 = 0x08;
+    let flags = assertion.response.authenticator_data.get(FLAGS_AT).copied().unwrap_or_default();
+    let mut credential = webauthn::Credential::from(stored);
+    credential.backup_eligible = flags & BACKUP_ELIGIBLE != 0;
+    credential.into()
+}
+
 /// Gives the passkey, once for a right answer from one of this account's. The transaction holds the account.
 pub(crate) async fn verify(
     cx: &Context,
@@ -215,7 +229,7 @@ pub(crate) async fn verify(
     let id = assertion.get_credential_id().to_vec();
     let query = tx.query("SELECT id, credential FROM passkeys WHERE tenant_id = $1 AND account_id = $2 AND credential_id = $3");
     let Some(row) = query.bind(&account).bind(&id).optional().await? else { return Ok(None) };
-    let Json::<webauthn::Passkey>(mut credential) = row.get("credential")?;
+    let mut credential = with_backup_flag_of(&assertion, row.get::<Json<_>>("credential")?.0);
     let Ok(result) = party.finish_discoverable_authentication_v2(
         &assertion,
         form_state.state.clone(),

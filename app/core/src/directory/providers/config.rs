@@ -38,6 +38,11 @@ pub struct Config {
     pub connect_only: bool,
     pub allow_signup: bool,
     pub trust_email_verified: bool,
+    /// It speaks for its `domains`: an email address there counts as verified unless it says
+    /// otherwise, and opens the account that has it, even one that never verified it.
+    pub trust_domains: bool,
+    /// An account's email address follows when it changes at the provider.
+    pub follow_email: bool,
     /// Its subject is the `externalId` that SCIM gives for the same person.
     pub link_by_external_id: bool,
     /// The provider asks for a second factor itself.

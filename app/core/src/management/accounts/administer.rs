@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::welcome;
 use crate::Rejection;
 use crate::access::changes::{self, ChangeError, NewNames, Permit, Removal};
 use crate::access::gate;
@@ -12,12 +13,13 @@ use crate::directory::accounts::{
     Account, EmailTrust, NewAccount, Problems, Profile, Registration, Role, store,
 };
 use crate::directory::passwords::PasswordProblem;
+use crate::management::groups;
 use crate::platform::audit::{self, Action};
 use crate::platform::ids::AccountId;
 use crate::platform::mail;
 use crate::platform::names::{self, NameProblem};
 use crate::platform::store::Tx;
-use crate::{Admin, AdminError, Secret, Source};
+use crate::{Admin, AdminError, Permission, Secret, Source};
 
 /// How a request names an account.
 #[derive(Clone, Copy)]
@@ -40,12 +42,24 @@ pub struct Creation {
     pub username: Option<String>,
     /// It counts as verified.
     pub email: Option<String>,
-    /// Without one, give the person a recovery link.
+    /// Without one, invite the person or give them a recovery link.
     #[schemars(with = "Option<String>")]
     pub password: Option<Secret>,
     pub role: Option<Role>,
     pub first_name: Option<String>,
     pub last_name: Option<String>,
+    /// The names of groups that exist. An API key needs `groups:write` for this.
+    pub groups: Vec<String>,
+    /// Mails a link with which the person chooses a password. It lasts a week.
+    pub invite: bool,
+    /// Where that link ends: on an app domain, or at one of the applications.
+    pub return_to: Option<String>,
+}
+
+pub struct Created {
+    pub id: AccountId,
+    /// If the person was invited.
+    pub link: Option<Secret>,
 }
 
 /// What is left out stays as it is. An empty text removes a part of the person's name.
@@ -99,10 +113,26 @@ fn given(text: Option<String>) -> Option<String> {
     text.filter(|text| !text.trim().is_empty())
 }
 
-pub async fn create(admin: &Admin, new: Creation) -> Result<AccountId, AdminError> {
+pub async fn create(admin: &Admin, new: Creation) -> Result<Created, AdminError> {
     let cx = &admin.cx;
     let role = new.role.unwrap_or(Role::Member);
     admin.may_give(role)?;
+    if !new.groups.is_empty() && !admin.may(Permission::WriteGroups) {
+        return Err(AdminError::Forbidden("Giving groups needs the scope groups:write."));
+    }
+    if new.invite && new.password.as_ref().is_some_and(|it| !it.is_empty()) {
+        return Err(AdminError::invalid(
+            "invite",
+            "Someone who is invited chooses their own password.",
+        ));
+    }
+    let destination = welcome::destination(admin, new.return_to.as_deref()).await?;
+    if !new.invite && !destination.is_empty() {
+        return Err(AdminError::invalid(
+            "return_to",
+            "It is only for an invitation. Set invite too.",
+        ));
+    }
     let named =
         Amendment { first_name: new.first_name, last_name: new.last_name, ..Amendment::default() };
     let profile = named.over(Profile::default())?;
@@ -126,11 +156,17 @@ pub async fn create(admin: &Admin, new: Creation) -> Result<AccountId, AdminErro
         .insert(cx, &mut tx, Some(admin.actor()))
         .await
         .map_err(Rejection::map(AdminError::from))?;
-    if let Some(created) = store::find(&mut tx, id).await? {
-        store::set_profile(&mut tx, &created, &profile, cx.now()).await?;
+    let created = store::find(&mut tx, id).await?.ok_or(ChangeError::NoAccount)?;
+    store::set_profile(&mut tx, &created, &profile, cx.now()).await?;
+    if !new.groups.is_empty() {
+        groups::join_named(admin, &mut tx, id, &new.groups).await?;
     }
+    let link = match new.invite {
+        true => Some(welcome::send(admin, &mut tx, &created, &destination).await?),
+        false => None,
+    };
     tx.commit().await?;
-    Ok(id)
+    Ok(Created { id, link })
 }
 
 pub async fn by_number(admin: &Admin, number: i64) -> Result<Account, ChangeError> {
@@ -172,6 +208,9 @@ pub async fn amend(admin: &Admin, id: AccountId, asked: Amendment) -> Result<(),
     if verified == Some(true) && email.is_none() {
         return Err(AdminError::invalid("email_verified", "The account has no email address."));
     }
+    if email != account.email.as_deref() || verified.is_some() {
+        changes::check_own_proof(admin, id)?;
+    }
     let trust = verified
         .map(|it| if it { EmailTrust::Verified(Source::Admin) } else { EmailTrust::Distrusted });
     if is_renamed {
@@ -204,6 +243,7 @@ pub async fn set_temporary_password(
     let cx = &admin.cx;
     let account = store::find(&mut cx.read(), id).await?.ok_or(ChangeError::NoAccount)?;
     admin.may_act_on(&account)?;
+    changes::check_own_proof(admin, id)?;
     if !gate::takes_password(cx, &account) || gate::needs_other_provider(cx, &account, None) {
         return Err(AdminError::conflict("This account may not sign in with a password."));
     }
@@ -213,6 +253,7 @@ pub async fn set_temporary_password(
     let (mut tx, permit) = begin(admin, id).await?;
     changes::set_password(&permit, &mut tx, &hash).await?;
     changes::expire_password(&permit, &mut tx, false).await?;
+    changes::reclaim(&permit, &mut tx, false).await?;
     gate::issued::note_temporary_password(&mut tx, id, &admin.issuer()).await?;
     Ok(tx.commit().await?)
 }
@@ -309,7 +350,10 @@ pub async fn take(
             return Err(ChangeError::NoPassword);
         }
         Measure::ExpirePassword => changes::expire_password(&permit, &mut tx, false).await?,
-        Measure::ResetFactors => changes::remove_factors(&permit, &mut tx, Removal::All).await?,
+        Measure::ResetFactors => {
+            changes::check_own_proof(admin, permit.account().id)?;
+            changes::remove_factors(&permit, &mut tx, Removal::All).await?
+        }
         Measure::EndSessions => changes::end_sessions(&permit, &mut tx).await?,
     }
     Ok(tx.commit().await?)
@@ -326,6 +370,7 @@ pub async fn expire_credentials(admin: &Admin, number: i64) -> Result<(), Change
 pub async fn recovery_link(admin: &Admin, id: AccountId) -> Result<Secret, AdminError> {
     let cx = &admin.cx;
     let (mut tx, permit) = begin(admin, id).await?;
+    changes::check_own_proof(admin, id)?;
     if permit.account().locked {
         return Err(AdminError::conflict("The account is locked. Unlock it first."));
     }
@@ -343,6 +388,7 @@ pub async fn unlink(
     slug: &str,
 ) -> Result<(), ChangeError> {
     let (mut tx, permit) = begin(admin, key).await?;
+    changes::check_own_proof(admin, permit.account().id)?;
     match changes::unlink(&permit, &mut tx, slug).await {
         Ok(()) => Ok(tx.commit().await?),
         Err(ChangeError::NotFound) => Ok(()),

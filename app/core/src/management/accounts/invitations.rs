@@ -14,7 +14,7 @@ use crate::platform::audit::Action;
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::InvitationId;
 use crate::platform::mail;
-use crate::platform::names::{self, NameProblem};
+use crate::platform::names;
 use crate::platform::outbox::{DestinationFields, Letter, Mail};
 use crate::platform::paging::{Page, Paged};
 use crate::platform::store::{Db, Row, Tx};
@@ -22,7 +22,7 @@ use crate::platform::tenant::{Method, SignupMode};
 use crate::{Admin, AdminError, Context, Fault, Secret, Source};
 
 const OWN_LIFETIME: Duration = Duration::from_secs(60 * 60);
-const INVITED_LIFETIME: Duration = Duration::from_secs(7 * 24 * 60 * 60);
+pub(super) const INVITED_LIFETIME: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 
 pub struct Invitation {
     pub id: InvitationId,
@@ -126,6 +126,7 @@ pub async fn invite(
     admin: &Admin,
     email: &str,
     role: Role,
+    return_to: Option<&str>,
 ) -> Result<(Invitation, Secret), AdminError> {
     let cx = &admin.cx;
     admin.may_give(role)?;
@@ -140,16 +141,18 @@ pub async fn invite(
             "This domain must sign in through its provider, which creates the account.",
         ));
     }
+    let destination = super::welcome::destination(admin, return_to).await?;
     let mut tx = cx.write().await?;
     if store::find_by_name(&mut tx, email).await?.is_some() {
-        return Err(AdminError::name("email", NameProblem::Taken));
+        let problem = "This is taken already. If nobody has used that account yet, invite the account itself.";
+        return Err(AdminError::invalid("email", problem));
     }
     admin.may_give(invited_role(cx, &mut tx, email).await?)?;
     store::void_invitations(&mut tx, email).await?;
     let mut invitation = Invitation::new(cx, email, role, true);
     let issuer = admin.issuer();
     invitation.expires_at = issuer.cap(invitation.expires_at);
-    let link = invitation.send(cx, &mut tx, &Vec::new(), &issuer).await?;
+    let link = invitation.send(cx, &mut tx, &destination, &issuer).await?;
     admin
         .event(Action::InvitationCreate)
         .detail(format!("{email} as {role}"))
@@ -176,12 +179,12 @@ pub async fn list(admin: &Admin, page: Page) -> Result<Paged<Invitation>, Fault>
     let mut db = admin.cx.read();
     let query = db.query(
         "SELECT * FROM invitations WHERE tenant_id = $1 AND by_admin AND expires_at > $2
-         ORDER BY expires_at DESC, id LIMIT $3 OFFSET $4",
+         AND expires_at <= $5 AND (expires_at < $5 OR id > $6) ORDER BY expires_at DESC, id LIMIT $3 OFFSET $4",
     );
-    page.of(
-        query.bind(&admin.cx.now()).bind(&page.limit()).bind(&page.offset()).all().await?,
-        Row::try_into,
-    )
+    let after = page.start(i64::MAX);
+    let query = query.bind(&admin.cx.now()).bind(&page.limit()).bind(&page.offset());
+    let rows = query.bind(&after.rank).bind(&after.key).all().await?;
+    page.of_placed(rows, (Some("expires_at"), "id"), Row::try_into)
 }
 
 pub async fn withdraw(admin: &Admin, id: InvitationId) -> Result<(), AdminError> {

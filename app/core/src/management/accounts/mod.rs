@@ -1,6 +1,7 @@
 //! How accounts are made, found and administered.
 
 pub mod administer;
+pub mod domain;
 mod import;
 pub mod invitations;
 pub(super) mod reindex;
@@ -9,3 +10,4 @@ pub mod search;
 pub mod signup;
 
 pub use self::import::{Import, import};
+pub mod welcome;

@@ -15,7 +15,7 @@ use crate::directory::identities::Identity;
 use crate::directory::ssh_keys::{self, SshKey};
 use crate::platform::ids::AccountId;
 use crate::platform::names;
-use crate::platform::paging::{Page, Paged};
+use crate::platform::paging::{Cursor, Page, Paged};
 use crate::platform::store::{Db, Query, Row, like_literal};
 use crate::{Admin, AdminError, Fault, Source};
 
@@ -72,8 +72,6 @@ pub struct Filter {
     pub active_since: Option<String>,
     /// Has done neither since this day.
     pub inactive_since: Option<String>,
-    /// The `next_cursor` of the page before. Unlike `page`, it skips nobody while accounts change.
-    pub cursor: Option<i64>,
 }
 
 impl Filter {
@@ -97,7 +95,7 @@ impl Filter {
     }
 
     /// Only numbers go into the SQL.
-    fn bounds(&self) -> Result<Vec<String>, AdminError> {
+    fn bounds(&self, after: Option<&Cursor>) -> Result<Vec<String>, AdminError> {
         let mut bounds = Vec::new();
         for (field, day, comparison) in [
             ("active_since", &self.active_since, ">="),
@@ -111,7 +109,7 @@ impl Filter {
             let start = day.and_time(NaiveTime::MIN).and_utc().timestamp_millis();
             bounds.push(format!("COALESCE(last_active_at, last_login_at, 0) {comparison} {start}"));
         }
-        match (self.cursor, self.sort) {
+        match (after.map(|it| it.rank), self.sort) {
             (None, _) => {}
             (Some(last), None) => bounds.push(format!("number < {last}")),
             (Some(last), Some(Sort::Oldest)) => bounds.push(format!("number > {last}")),
@@ -158,7 +156,7 @@ struct Selection {
 }
 
 impl Selection {
-    async fn of(db: &mut Db, filter: &Filter) -> Result<Self, AdminError> {
+    async fn of(db: &mut Db, filter: &Filter, after: Option<&Cursor>) -> Result<Self, AdminError> {
         let text = names::fold(&filter.q);
         let id = match text.parse() {
             Ok(id) => store::find(db, id).await?.map(|account| account.id),
@@ -179,7 +177,7 @@ impl Selection {
         let mut wanted: Vec<_> = (0..words.len()).map(has_word).collect();
         wanted.extend(id.map(|_| "id = $2".to_owned()));
         wanted.push(filter.conditions());
-        wanted.extend(filter.bounds()?);
+        wanted.extend(filter.bounds(after)?);
         wanted.extend(filter.by_whole_names(db).await?);
         let (from, newest_first, pieces) = match candidates {
             Some(it) => (it.from, it.newest_first, it.pieces),
@@ -207,7 +205,7 @@ pub async fn search(
     page: Page,
 ) -> Result<Paged<Account>, AdminError> {
     let mut db = admin.cx.read();
-    let selection = Selection::of(&mut db, filter).await?;
+    let selection = Selection::of(&mut db, filter, page.after.as_ref()).await?;
     let order = match filter.sort {
         None => selection.newest_first,
         Some(Sort::Oldest) => "number",
@@ -216,16 +214,17 @@ pub async fn search(
     };
     let sql =
         format!("SELECT accounts.* {} ORDER BY {order} LIMIT $3 OFFSET $4", selection.from_where);
-    Ok(page.of(
-        selection.query(&mut db, sql, page.limit(), page.offset()).all().await?,
-        Row::try_into,
-    )?)
+    let rows = selection.query(&mut db, sql, page.limit(), page.offset()).all().await?;
+    Ok(match filter.sort {
+        None | Some(Sort::Oldest) => page.of_placed(rows, (Some("number"), "id"), Row::try_into)?,
+        Some(Sort::Name | Sort::LastSignIn) => page.of(rows, Row::try_into)?,
+    })
 }
 
 /// It stops at one more than [`MAX_COUNTED`].
 pub async fn count(admin: &Admin, filter: &Filter) -> Result<i64, AdminError> {
     let mut db = admin.cx.read();
-    let selection = Selection::of(&mut db, filter).await?;
+    let selection = Selection::of(&mut db, filter, None).await?;
     let sql = format!(
         "SELECT COUNT(*) AS found FROM (SELECT 1 {} LIMIT $3 OFFSET $4) AS part",
         selection.from_where
@@ -257,9 +256,7 @@ pub async fn detail(admin: &Admin, id: AccountId) -> Result<Detail, AdminError> 
         trusted_devices: devices::count_trusted(cx, &account).await?,
         passkeys: passkeys::list(cx, &account).await?,
         identities: ways_in::list(cx, &account).await?.identities,
-        sessions: sessions::list(cx, &account, Page { number: 1, size: SESSIONS_SHOWN })
-            .await?
-            .items,
+        sessions: sessions::list(cx, &account, Page::new(1, SESSIONS_SHOWN)).await?.items,
         ssh_keys: ssh_keys::of_account(cx, &account).await?,
         groups: of_account(admin, id).await?,
         account,

@@ -84,7 +84,7 @@ pub struct Change {
 #[derive(Default)]
 pub struct Report {
     pub changes: Vec<Change>,
-    /// What was left out. These are not errors, or archiving a listed member would stop the next
+    /// What was left out, and who is shut out. These are not errors, or archiving a listed member would stop the next
     /// start.
     pub warnings: Vec<String>,
 }
@@ -134,6 +134,8 @@ pub async fn apply(
                 .await
                 .map_err(|error| origin.explain(error))?;
             report.note(&cx, &mut tx, Kind::Provider, provider.slug.as_str(), put).await?;
+            let lockouts = providers::lockouts(&cx, &mut tx, provider).await?;
+            report.warnings.extend(lockouts.iter().map(|it| format!("{}: {it}", origin.entry)));
         }
     }
     if is_dry_run {

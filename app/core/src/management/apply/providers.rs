@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::directory::providers::{Config, Kind, Patch, ProviderError, by_slug, load_all};
 use crate::directory::tenants;
 use crate::management::configuration::{self, Outcome};
-use crate::management::providers::{self, Save};
+use crate::management::providers::{self, Lockout, Save};
 use crate::platform::audit::differences;
 use crate::platform::store::Tx;
 use crate::platform::tenant::Slug;
@@ -100,4 +100,17 @@ pub(crate) async fn put(
             }
         },
     )
+}
+
+/// Of the provider as this transaction has stored it.
+pub(super) async fn lockouts(
+    cx: &Context,
+    tx: &mut Tx,
+    draft: &ProviderDraft,
+) -> Result<Vec<Lockout>, Fault> {
+    let all = load_all(tx).await?;
+    match all.iter().find(|it| it.config.slug == draft.slug.as_str()) {
+        Some(it) => providers::lockouts_in(&Admin::operator(cx), tx, it.id, &it.config).await,
+        None => Ok(Vec::new()),
+    }
 }

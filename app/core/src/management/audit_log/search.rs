@@ -82,7 +82,7 @@ fn selection(is_about_account: bool, has_actor: bool, kinds: usize) -> String {
     // An archived account keeps only its number.
     const NAME: &str = "CASE WHEN username = '' THEN 'Account ' || number ELSE username END";
     let kind =
-        |index: usize| format!("action = ${} AND outcome = ${}", 8 + 2 * index, 9 + 2 * index);
+        |index: usize| format!("action = ${} AND outcome = ${}", 10 + 2 * index, 11 + 2 * index);
     let kinds: Vec<String> =
         if kinds == 0 { vec!["TRUE".to_owned()] } else { (0..kinds).map(kind).collect() };
     let any_kind = kinds.join(" OR ");
@@ -104,6 +104,7 @@ fn selection(is_about_account: bool, has_actor: bool, kinds: usize) -> String {
     let part = |condition: &String| {
         format!(
             "SELECT * FROM (SELECT * FROM audit_events WHERE tenant_id = $1 AND {condition} AND at >= $3 AND at < $4
+                            AND (at < $8 OR id || '' < $9) IS TRUE
                             {NEWEST_FIRST} LIMIT $5 + $6) AS part"
         )
     };
@@ -170,6 +171,8 @@ async fn search_until(
     let actor = actor_named(&mut db, filter.actor.trim()).await?;
     let from = midnight("from", &filter.from)?.unwrap_or(Timestamp::from_millis(0));
     let until = midnight("to", &filter.to)?.map_or(latest, |day| latest.min(day + DAY));
+    let after = page.start(i64::MAX);
+    let until = until.millis().min(after.rank.saturating_add(1));
     let action = names::fold(&filter.action);
     let outcome = names::fold(&filter.outcome);
     let mut kinds = Vec::new();
@@ -182,19 +185,25 @@ async fn search_until(
                 && (outcome.is_empty() || outcome == *its_outcome || is_failure)
         });
         if kinds.is_empty() {
-            return Ok(Paged { items: Vec::new(), page, has_more: false });
+            return Ok(Paged { items: Vec::new(), page, has_more: false, next: None });
         }
     }
     let query =
         db.assembled(selection(account.is_some(), actor.is_some(), kinds.len())).bind(&account);
-    let query =
-        query.bind(&from).bind(&until).bind(&page.limit()).bind(&page.offset()).bind(&actor);
+    let query = query
+        .bind(&from)
+        .bind(&until)
+        .bind(&page.limit())
+        .bind(&page.offset())
+        .bind(&actor)
+        .bind(&after.rank)
+        .bind(&after.key);
     let rows = kinds
         .iter()
         .fold(query, |query, (action, outcome)| query.bind(action).bind(outcome))
         .all()
         .await?;
-    Ok(page.of(rows, |row| {
+    Ok(page.of_placed(rows, (Some("at"), "id"), |row| {
         let name = |column| {
             row.get::<Option<String>>(column).map(|name| name.filter(|name| !name.is_empty()))
         };
@@ -239,8 +248,7 @@ pub async fn export(admin: &Admin, filter: &Filter) -> Result<Vec<u8>, AdminErro
     // Later events would shift the pages.
     let latest = Timestamp::from_millis(admin.cx.now().millis() + 1);
     for number in 1..=MAX_EXPORTED_PAGES {
-        let page =
-            search_until(admin, filter, latest, Page { number, size: Page::MAX_SIZE }).await?;
+        let page = search_until(admin, filter, latest, Page::new(number, Page::MAX_SIZE)).await?;
         for Named { entry, actor_name, account_name } in page.items {
             let cells = [
                 Some(entry.at.rfc3339()),

@@ -1,9 +1,12 @@
 //! What an admin does with clients.
 
 mod search;
+mod warnings;
 
 pub(crate) use self::search::open_to_everyone;
 pub use self::search::{Sort, list, missing_groups, search, with_sites};
+pub use self::warnings::warnings;
+pub(crate) use self::warnings::with_logout_uri;
 use crate::access::sessions::grants;
 use crate::directory::accounts;
 use crate::directory::clients::{Client, Definition, Kind, hash_secret, load};
@@ -16,6 +19,7 @@ use crate::platform::scopes::{self, Scopes};
 use crate::platform::store::{Json, Tx};
 use crate::protocols::oauth::clients::{self, ClientDraft, ClientSettings, draft};
 use crate::protocols::oauth::forward_auth;
+use crate::protocols::oauth::logout::backchannel;
 use crate::{Admin, AdminError, Context, Fault, Permission, Secret};
 
 /// Forward auth would refuse these sites too, but only when a request comes.
@@ -155,9 +159,8 @@ pub async fn update(
     let query = tx.query("UPDATE clients SET definition = $3 WHERE tenant_id = $1 AND id = $2");
     query.bind(id).bind(&Json(&client.definition)).execute().await?;
     let changes = audit::differences(&before, &configuration::client(&client));
-    finish(admin, tx, admin.event(Action::ClientUpdate).changes(&changes), id)
-        .await
-        .map(|()| client)
+    let saved = load(&mut tx, id).await?.unwrap_or(client);
+    finish(admin, tx, admin.event(Action::ClientUpdate).changes(&changes), id).await.map(|()| saved)
 }
 
 /// With `keep_old`, the old secret works for another day, so the application need not stop.
@@ -240,6 +243,9 @@ async fn before_change(
     old: &Client,
     new: &Definition,
 ) -> Result<(), Fault> {
+    if old.definition.backchannel_logout_uri != new.backchannel_logout_uri {
+        backchannel::note_error(tx, &old.id, None).await?;
+    }
     match old.definition.max_session().filter(|longest| Some(*longest) != new.max_session()) {
         Some(longest) => grants::revoke_older(tx, &old.id, cx.now() - longest).await,
         None => Ok(()),

@@ -16,16 +16,22 @@ pub enum Sort {
 
 pub async fn list(admin: &Admin, page: Page) -> Result<Paged<Client>, Fault> {
     let mut db = admin.cx.read();
-    let query =
-        db.query("SELECT * FROM clients WHERE tenant_id = $1 ORDER BY registration IS NOT NULL, id LIMIT $2 OFFSET $3");
-    page.of(query.bind(&page.limit()).bind(&page.offset()).all().await?, Row::try_into)
+    let query = db.query(
+        "SELECT * FROM (SELECT *, CAST(CASE WHEN registration IS NULL THEN 0 ELSE 1 END AS BIGINT) AS place
+                        FROM clients WHERE tenant_id = $1) AS placed
+         WHERE (place, id) > ($4, $5) ORDER BY place, id LIMIT $2 OFFSET $3",
+    );
+    let after = page.start(-1);
+    let query = query.bind(&page.limit()).bind(&page.offset()).bind(&after.rank).bind(&after.key);
+    page.of_placed(query.all().await?, (Some("place"), "id"), Row::try_into)
 }
 
 /// Those that forward auth guards a site for.
 pub async fn with_sites(admin: &Admin, page: Page) -> Result<Paged<Client>, Fault> {
     let mut db = admin.cx.read();
     let query = db.query(r#"SELECT * FROM clients WHERE tenant_id = $1 AND definition LIKE '%"sites":["%' ORDER BY id LIMIT $2 OFFSET $3"#);
-    page.of(query.bind(&page.limit()).bind(&page.offset()).all().await?, Row::try_into)
+    let rows = query.bind(&page.limit()).bind(&page.offset()).all().await?;
+    page.of(rows, Row::try_into)
 }
 
 /// The names of those that an admin registered and that every account can sign in to.
@@ -66,12 +72,12 @@ pub async fn search(
     db.query("SELECT * FROM clients WHERE tenant_id = $1").each(take).await?;
     found.sort();
     let count = found.len() as i64;
-    let Paged { items: wanted, page, has_more } = page.cut(found);
+    let Paged { items: wanted, page, has_more, .. } = page.cut(found);
     let mut items = Vec::new();
     for (.., id) in wanted {
         items.extend(load(&mut db, &id).await?);
     }
-    Ok((Paged { items, page, has_more }, count))
+    Ok((Paged { items, page, has_more, next: None }, count))
 }
 
 /// Those of these names that no group has.

@@ -29,7 +29,7 @@ async fn obstacles_of(cx: &Context, account: &Account) -> Result<Vec<Explanation
     let mut reasons: Vec<&str> = Vec::new();
     reasons.extend(account.locked.then(|| <&str>::from(Refusal::Locked)));
     reasons.extend(throttle::holds_back(cx, account).await?.then_some("throttled"));
-    if account.reset_only && gate::needs_new_password(cx, account) {
+    if !account.may_renew_password(cx.now()) && gate::needs_new_password(cx, account) {
         reasons.push("reset_only");
     }
     if !ways_in::list(cx, account).await?.has_way_in() {

@@ -38,18 +38,24 @@ pub async fn members(
     let query = db.query(
         "SELECT 1 FROM group_members WHERE tenant_id = $1 AND group_id = $2 LIMIT 1 OFFSET $3",
     );
-    let is_large = query.bind(&id).bind(&MAX_SORTED_MEMBERS).optional().await?.is_some();
-    let sql = format!(
+    // A cursor keeps the order that it began in, also if the group has since grown or shrunk.
+    let is_by_id = match &page.after {
+        Some(after) => after.rank == 0,
+        None => query.bind(&id).bind(&MAX_SORTED_MEMBERS).optional().await?.is_some(),
+    };
+    let order = if is_by_id { "member.account_id" } else { "accounts.number" };
+    let query = db.assembled(format!(
         "SELECT accounts.* FROM group_members member CROSS JOIN accounts
          WHERE member.tenant_id = $1 AND member.group_id = $2 AND accounts.tenant_id = $1 AND accounts.id = member.account_id
            AND NOT EXISTS (SELECT 1 FROM group_members WHERE tenant_id = $1 AND account_id = member.account_id
                              AND group_id = $2 AND source < member.source)
-         ORDER BY {} LIMIT $3 OFFSET $4",
-        if is_large { "member.account_id" } else { "accounts.number" }
-    );
-    let query = db.assembled(sql);
-    let rows = query.bind(&id).bind(&page.limit()).bind(&page.offset()).all().await?;
-    Ok((group, page.of(rows, Row::try_into)?))
+           AND {order} > $5 ORDER BY {order} LIMIT $3 OFFSET $4"
+    ));
+    let after = page.start(0);
+    let query = query.bind(&id).bind(&page.limit()).bind(&page.offset());
+    let rows =
+        if is_by_id { query.bind(&after.key) } else { query.bind(&after.rank) }.all().await?;
+    Ok((group, page.of_placed(rows, ((!is_by_id).then_some("number"), "id"), Row::try_into)?))
 }
 
 pub async fn create(admin: &Admin, name: &str) -> Result<Group, AdminError> {
@@ -130,18 +136,28 @@ pub async fn add_to_named(
     account: AccountId,
     wanted: &[String],
 ) -> Result<(), AdminError> {
-    check_count("groups", wanted)?;
     let mut tx = admin.cx.write().await?;
     hold(admin, &mut tx, account).await?;
+    join_named(admin, &mut tx, account, wanted).await?;
+    Ok(tx.commit().await?)
+}
+
+/// The transaction must hold the account.
+pub(super) async fn join_named(
+    admin: &Admin,
+    tx: &mut Tx,
+    account: AccountId,
+    wanted: &[String],
+) -> Result<(), AdminError> {
+    check_count("groups", wanted)?;
     for name in wanted {
         let query = tx.query("SELECT * FROM account_groups WHERE tenant_id = $1 AND name_key = $2");
         let group = query.bind(&names::fold(name)).keeping().find::<Group>().await?;
         let group =
             group.ok_or_else(|| AdminError::unfit("groups", name, "there is no such group"))?;
-        set_membership(admin, &mut tx, (group.id, &group.name), account, (true, Source::Admin))
-            .await?;
+        set_membership(admin, tx, (group.id, &group.name), account, (true, Source::Admin)).await?;
     }
-    Ok(tx.commit().await?)
+    Ok(())
 }
 
 /// An admin who removes someone removes them whatever the source, though a provider or SCIM may

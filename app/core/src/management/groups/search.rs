@@ -4,7 +4,7 @@ use crate::directory::clients::Client;
 use crate::directory::groups::Group;
 use crate::platform::names;
 use crate::platform::paging::{Page, Paged};
-use crate::platform::store::like_literal;
+use crate::platform::store::{Row, like_literal};
 use crate::{Admin, Fault};
 
 #[derive(Clone, Copy, strum::EnumString)]
@@ -36,13 +36,18 @@ pub async fn search(
     let query = db.assembled(format!(
         "SELECT *, (SELECT COUNT(DISTINCT account_id) FROM group_members
                     WHERE tenant_id = $1 AND group_id = account_groups.id) AS members
-         {MATCHING} ORDER BY {order} LIMIT $3 OFFSET $4"
+         {MATCHING} AND name_key > $5 ORDER BY {order} LIMIT $3 OFFSET $4"
     ));
-    let rows = query.bind(&pattern).bind(&page.limit()).bind(&page.offset()).all().await?;
-    let found = page.of(rows, |row| {
+    let query = query.bind(&pattern).bind(&page.limit()).bind(&page.offset());
+    let rows = query.bind(&page.start(0).key).all().await?;
+    let read = |row: Row| {
         let members = row.get("members")?;
         Ok((row.try_into()?, members))
-    })?;
+    };
+    let found = match sort {
+        Sort::Name => page.of_placed(rows, (None, "name_key"), read)?,
+        Sort::Newest | Sort::Largest => page.of(rows, read)?,
+    };
     Ok((found, count))
 }
 

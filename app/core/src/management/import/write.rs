@@ -114,8 +114,10 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
     let mut group_ids = HashMap::new();
     let [accounts, account_names, members, identities, factors, events] = &mut tables;
     let neighbour = AccountId::generate(cx.random());
+    let mut ids = Vec::new();
     for entry in &entries {
         let id = entry.id.unwrap_or_else(|| neighbour.generate_nearby(cx.random()));
+        ids.push(id);
         accounts.push(account(
             cx,
             entry,
@@ -182,6 +184,7 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
     }
     admin
         .event(Action::AccountImport)
+        .about_many(ids)
         .detail(format!("{} accounts", entries.len()))
         .record(cx, &mut tx)
         .await?;

@@ -2,11 +2,14 @@
 
 mod dependants;
 mod fallout;
+mod lockout;
 mod repoint;
 
 use serde_json::{Value, json};
 
-pub use self::dependants::{dependants, newly_shut_out, shut_out_by};
+pub use self::dependants::dependants;
+pub(super) use self::lockout::lockouts_in;
+pub use self::lockout::{Lockout, lockouts, new_lockouts};
 use crate::Rejection;
 use crate::access::sessions::review;
 use crate::directory::providers::{

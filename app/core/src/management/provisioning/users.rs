@@ -46,7 +46,7 @@ fn profile(user: &Document, mut profile: Profile) -> Profile {
 fn taken(name: &str) -> ScimError {
     Flaw::Uniqueness.because(format!(
         "Another account has {name}. One that was not provisioned is taken over only if it has verified the same address. \
-         Correct or archive it in the console."
+         In the console, verify its address or its whole domain, or else correct or archive it."
     ))
 }
 
@@ -86,8 +86,8 @@ pub(super) async fn create(
         return Err(taken(email.unwrap_or(username)));
     }
     // SCIM now vouches for the email address, so it stays verified if the provider that first
-    // verified it goes.
-    if has_verified_it {
+    // verified it goes. It does not know who holds the account, so it proves nothing new.
+    if has_verified_it && account.has_proved_email() {
         accounts::store::set_email_trust(tx, id, EmailTrust::Verified(Source::Scim)).await?;
     }
     // An account that is taken over keeps its user name, and a lock.

@@ -25,7 +25,7 @@ async fn newest<T, F: Future<Output = Result<Paged<T>, Fault>>>(
 ) -> Result<Vec<T>, Fault> {
     let mut all = Vec::new();
     for number in 1..=MAX_PAGES {
-        let page = fetch(Page { number, size: Page::MAX_SIZE }).await?;
+        let page = fetch(Page::new(number, Page::MAX_SIZE)).await?;
         all.extend(page.items);
         if !page.has_more {
             break;

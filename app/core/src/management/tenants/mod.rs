@@ -223,18 +223,22 @@ async fn find(
     admin.require(Permission::ManageTenants)?;
     let mut db = admin.cx.read();
     let query = db.unscoped(Unscoped::Tenants,
-        "SELECT *, EXISTS (SELECT 1 FROM accounts WHERE tenant_id = tenants.id AND role = 'owner') AS has_owner
-         FROM tenants WHERE slug = COALESCE($1, slug) AND LOWER(slug || ' ' || name) LIKE $4 ESCAPE '!'
-         ORDER BY slug <> 'default', slug LIMIT $2 OFFSET $3",
+        "SELECT *, EXISTS (SELECT 1 FROM accounts WHERE tenant_id = placed.id AND role = 'owner') AS has_owner
+         FROM (SELECT *, CAST(CASE WHEN slug = 'default' THEN 0 ELSE 1 END AS BIGINT) AS place FROM tenants) AS placed
+         WHERE slug = COALESCE($1, slug) AND LOWER(slug || ' ' || name) LIKE $4 ESCAPE '!' AND (place, slug) > ($5, $6)
+         ORDER BY place, slug LIMIT $2 OFFSET $3",
     );
+    let after = page.start(-1);
     let rows = query
         .bind(&slug.map(str::to_lowercase))
         .bind(&page.limit())
         .bind(&page.offset())
         .bind(&format!("%{}%", like_literal(&words.trim().to_lowercase())))
+        .bind(&after.rank)
+        .bind(&after.key)
         .all()
         .await?;
-    Ok(page.of(rows, Row::try_into)?)
+    Ok(page.of_placed(rows, (Some("place"), "slug"), Row::try_into)?)
 }
 
 pub async fn list(admin: &Admin, page: Page) -> Result<Paged<Listed>, AdminError> {
@@ -246,7 +250,7 @@ pub async fn search(admin: &Admin, words: &str, page: Page) -> Result<Paged<List
 }
 
 pub async fn get(admin: &Admin, slug: &str) -> Result<Listed, AdminError> {
-    find(admin, Some(slug), "", Page { number: 1, size: 1 })
+    find(admin, Some(slug), "", Page::new(1, 1))
         .await?
         .items
         .pop()

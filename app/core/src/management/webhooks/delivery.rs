@@ -18,6 +18,8 @@ use crate::platform::paging::{Page, Paged};
 use crate::platform::store::Tx;
 use crate::{Admin, AdminError, Context, Fault};
 
+const SWITCHED_OFF: &str = "The webhook is switched off. Switch it on first.";
+
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[schemars(rename = "DeliveryState")]
@@ -122,9 +124,13 @@ pub async fn deliveries(
     webhooks::get(admin, hook).await?;
     let mut db = admin.cx.read();
     let query = db.query(
-        "SELECT * FROM webhook_deliveries WHERE tenant_id = $1 AND webhook_id = $2 ORDER BY created_at DESC, id LIMIT $3 OFFSET $4",
+        "SELECT * FROM webhook_deliveries WHERE tenant_id = $1 AND webhook_id = $2
+         AND created_at <= $5 AND (created_at < $5 OR id > $6) ORDER BY created_at DESC, id LIMIT $3 OFFSET $4",
     );
-    Ok(page.of(query.bind(&hook).bind(&page.limit()).bind(&page.offset()).all().await?, |row| {
+    let after = page.start(i64::MAX);
+    let query = query.bind(&hook).bind(&page.limit()).bind(&page.offset());
+    let rows = query.bind(&after.rank).bind(&after.key).all().await?;
+    Ok(page.of_placed(rows, (Some("created_at"), "id"), |row| {
         let state = match row.get::<Option<Timestamp>>("delivered_at")? {
             Some(_) => State::Delivered,
             None if admin.cx.now() < row.get("tried_until")? => State::Pending,
@@ -146,7 +152,7 @@ pub async fn deliveries(
 pub async fn resend(admin: &Admin, hook: WebhookId, id: DeliveryId) -> Result<(), AdminError> {
     let cx = &admin.cx;
     if !webhooks::get(admin, hook).await?.enabled {
-        return Err(AdminError::conflict("The webhook is switched off. Switch it on first."));
+        return Err(AdminError::conflict(SWITCHED_OFF));
     }
     let mut tx = cx.write().await?;
     let query = tx.query(
@@ -168,4 +174,15 @@ pub async fn resend(admin: &Admin, hook: WebhookId, id: DeliveryId) -> Result<()
     admin.event(Action::WebhookResend).detail(id).record(cx, &mut tx).await?;
     tx.commit().await?;
     Ok(())
+}
+
+/// Queues a `webhook.test` event, whose outcome shows among the deliveries.
+pub async fn test(admin: &Admin, hook: WebhookId) -> Result<DeliveryId, AdminError> {
+    webhooks::get(admin, hook).await?;
+    let mut tx = admin.cx.write().await?;
+    let queued =
+        admin.event(Action::WebhookTest).detail(hook).record_for(&admin.cx, &mut tx, hook).await?;
+    let id = queued.ok_or_else(|| AdminError::conflict(SWITCHED_OFF))?;
+    tx.commit().await?;
+    Ok(id)
 }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 pub(crate) use self::delivery::send;
-pub use self::delivery::{Delivery, State, deliveries, resend};
-use crate::platform::audit::Action;
+pub use self::delivery::{Delivery, State, deliveries, resend, test};
+use crate::platform::audit::{self, Action};
 use crate::platform::ids::WebhookId;
 use crate::platform::redirect_uri::is_safe_endpoint;
 use crate::platform::store::{Json, Tx};
@@ -52,6 +52,20 @@ fn parse_events(patterns: Vec<String>) -> Result<Vec<String>, AdminError> {
             "List 1 to 100 events, such as signin, account.* or *.",
         )),
     }
+}
+
+/// A pattern that matches no event is kept, since a later release may have one.
+pub fn warnings(hook: &Webhook) -> Vec<String> {
+    let is_idle = |pattern: &&String| !Action::announced().any(|it| audit::is_match(pattern, it));
+    let warn = |pattern: &String| {
+        let nearest =
+            Action::announced().map(Action::name).min_by_key(|it| strsim::levenshtein(it, pattern));
+        format!(
+            "No event matches “{pattern}”, so it sends nothing. The nearest name is {}.",
+            nearest.unwrap_or_default()
+        )
+    };
+    hook.events.iter().filter(is_idle).map(warn).collect()
 }
 
 fn place(id: WebhookId) -> String {

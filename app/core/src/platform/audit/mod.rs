@@ -2,12 +2,14 @@
 
 mod action;
 mod differences;
+mod payload;
 mod webhooks;
 
 pub use self::action::Action;
 pub(crate) use self::differences::{between, differences};
-pub(crate) use self::webhooks::{KEPT_FOR, TRIED_FOR};
-use crate::platform::ids::{AccountId, ApiKeyId, EventId};
+pub use self::payload::Payload;
+pub(crate) use self::webhooks::{KEPT_FOR, TRIED_FOR, is_match};
+use crate::platform::ids::{AccountId, ApiKeyId, DeliveryId, EventId, WebhookId};
 use crate::platform::store::Tx;
 use crate::{Context, Fault};
 
@@ -47,13 +49,23 @@ pub(crate) struct Event {
     actor: Actor,
     outcome: &'static str,
     account: Option<AccountId>,
+    /// Only webhooks are told of these.
+    accounts: Vec<AccountId>,
     detail: Option<String>,
     changes: Option<String>,
 }
 
 impl Event {
     pub fn new(action: Action, actor: Actor) -> Self {
-        Self { action, actor, outcome: "success", account: None, detail: None, changes: None }
+        Self {
+            action,
+            actor,
+            outcome: "success",
+            account: None,
+            accounts: Vec::new(),
+            detail: None,
+            changes: None,
+        }
     }
 
     /// Something that a person did to their own account.
@@ -63,6 +75,10 @@ impl Event {
 
     pub fn about(self, account: impl Into<Option<AccountId>>) -> Self {
         Self { account: account.into(), ..self }
+    }
+
+    pub fn about_many(self, accounts: Vec<AccountId>) -> Self {
+        Self { accounts, ..self }
     }
 
     pub fn failed(self, reason: &'static str) -> Self {
@@ -105,15 +121,18 @@ impl Event {
 
     pub async fn record(self, cx: &Context, tx: &mut Tx) -> Result<(), Fault> {
         self.store(cx, tx).await?;
-        let payload = || {
-            let data = serde_json::json!({
-                "tenant_id": cx.tenant.id, "outcome": self.outcome, "actor": self.actor.name(), "account_id": self.account,
-                "detail": self.detail,
-                "changes": self.changes, "address": cx.caller.ip, "user_agent": cx.caller.user_agent,
-            });
-            serde_json::json!({ "type": self.action.name(), "timestamp": cx.now().rfc3339(), "data": data })
-        };
-        webhooks::announce(cx, tx, self.action.name(), payload).await
+        webhooks::announce(cx, tx, &self).await
+    }
+
+    /// For one webhook alone, whatever it listens for. `None` if that is switched off.
+    pub async fn record_for(
+        self,
+        cx: &Context,
+        tx: &mut Tx,
+        hook: WebhookId,
+    ) -> Result<Option<DeliveryId>, Fault> {
+        self.store(cx, tx).await?;
+        webhooks::queue(cx, tx, &self, hook).await
     }
 }
 

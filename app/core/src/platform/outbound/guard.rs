@@ -91,6 +91,19 @@ impl Guard {
         }
     }
 
+    /// What the URL alone shows, without asking a name server.
+    pub fn foresee(&self, url: &Url) -> Result<(), OutboundError> {
+        match url.host() {
+            Some(Host::Domain("localhost")) => self.check(Ipv4Addr::LOCALHOST.into()),
+            Some(Host::Domain(name)) if is_inside_name(name) && self.allowed.is_empty() => {
+                Err(OutboundError(format!(
+                    "{name} is not a public name. To allow it, list its IP address in POSTERN_OUTBOUND_ALLOW"
+                )))
+            }
+            _ => self.check_literal(url),
+        }
+    }
+
     /// A proxy may connect to any of a name's addresses, so all must pass.
     pub async fn check_for_proxy(
         &self,
@@ -181,6 +194,13 @@ mod tests {
         }
         assert!(check_unresolved("internal.example.com", true).is_ok());
         assert!(check_unresolved("internal.example.com", false).is_err());
+    }
+
+    #[test]
+    fn refusal_of_an_inside_name_is_foreseen_unless_some_network_is_allowed() {
+        let foresee = |allowed, url: &str| guard(allowed).foresee(&url.parse().unwrap()).is_ok();
+        assert!(!foresee(&[], "http://nas.lan/") && !foresee(&[], "http://localhost/"));
+        assert!(foresee(&["10.0.0.0/8"], "http://nas.lan/") && foresee(&[], "https://a.example/"));
     }
 
     #[test]

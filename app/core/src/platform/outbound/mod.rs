@@ -94,6 +94,11 @@ impl Outbound {
         }
     }
 
+    /// Why the guard will refuse the URL, if that can be told without calling anyone.
+    pub fn foreseen_refusal(&self, url: &Url) -> Option<OutboundError> {
+        self.guard.foresee(url).err()
+    }
+
     async fn request(
         &self,
         method: Method,

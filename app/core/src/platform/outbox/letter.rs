@@ -31,6 +31,10 @@ pub enum Letter {
     Invitation {
         link: String,
     },
+    /// An invitation to an account that an admin has made.
+    Welcome {
+        link: String,
+    },
     #[serde(rename = "confirm_address")]
     ConfirmEmail {
         link: String,

@@ -87,6 +87,13 @@ pub(super) fn check_restrictions(config: &Config, person: &Person) -> Result<(),
     }
 }
 
+/// A company's provider often sends no verified flag. For its own domains, an admin can waive it.
+pub(super) fn trust_own_domains(config: &Config, person: &mut Person) {
+    if config.trust_domains && check_restrictions(config, person).is_ok() {
+        person.email_verified.get_or_insert(true);
+    }
+}
+
 fn is_among_segments(issuer: &str, person: &Person) -> bool {
     issuer.split('/').any(|segment| Some(segment) == person.entra_tenant.as_deref())
 }
@@ -144,7 +151,12 @@ pub(super) async fn account_for(
             .into());
     } else {
         check_free(cx, tx, provider, &account).await?;
-        trace.step("An account has the same address, verified on both sides.");
+        trace.step(match account.has_proved_email() {
+            true => "An account has the same address, verified on both sides.",
+            false => {
+                "An account has the same address and never proved it, so its other ways in end."
+            }
+        });
     }
     if account.role == Role::Owner && !provider.vouched_by_owner {
         let cause = "The account is an owner's, and the provider was last changed by someone who is not an owner.";
@@ -181,9 +193,9 @@ fn obstacle_to_linking(
     } else if person.email_verified != Some(true) {
         Some((
             "the provider does not say that it is verified",
-            "Have the provider send email_verified as true, or map it to the right claim in attribute_mapping.",
+            "If these are its own domains, tick trust_domains. Otherwise have it send email_verified as true, or map that in attribute_mapping.",
         ))
-    } else if !(account.email_verified || is_vacant) || !is_same {
+    } else if !(account.email_verified || is_vacant || provider.config.trust_domains) || !is_same {
         Some((
             "that account has not verified it",
             "If the account is this person's, tick “Mark it as verified” on its page.",
@@ -351,7 +363,7 @@ async fn username_for(
 }
 
 /// A name that comes whole is kept whole, since no rule splits all names rightly.
-fn profile_of(config: &Config, person: &Person) -> Profile {
+pub(super) fn profile_of(config: &Config, person: &Person) -> Profile {
     let is_mapped =
         config.attribute_mapping.contains_key(&Attribute::FirstName) && person.first_name.is_some();
     let whole = person.name.clone().filter(|_| person.last_name.is_none() && !is_mapped);

@@ -237,7 +237,8 @@ pub async fn search(admin: &Admin, filter: &Filter, page: Page) -> Result<Paged<
     let mut db = admin.cx.read();
     let text = filter.q.trim();
     let query = db.query(
-        "SELECT trace FROM sign_in_attempts WHERE tenant_id = $1 AND expires_at > $2
+        "SELECT trace, started_at, reference FROM sign_in_attempts WHERE tenant_id = $1 AND expires_at > $2
+           AND started_at <= $8 AND (started_at < $8 OR reference > $9)
            AND ($3 = '' OR reference = $4 OR LOWER(party) = $3 OR request_id = $3) AND NOT ($5 AND outcome = 'success')
          ORDER BY started_at DESC, reference LIMIT $6 OFFSET $7",
     );
@@ -245,7 +246,10 @@ pub async fn search(admin: &Admin, filter: &Filter, page: Page) -> Result<Paged<
         .bind(&admin.cx.now())
         .bind(&text.to_lowercase())
         .bind(&UserCode::read(text).to_string());
-    let rows =
-        query.bind(&filter.unsuccessful).bind(&page.limit()).bind(&page.offset()).all().await?;
-    page.of(rows, |row| Ok(row.get::<Json<Trace>>("trace")?.0))
+    let after = page.start(i64::MAX);
+    let query = query.bind(&filter.unsuccessful).bind(&page.limit()).bind(&page.offset());
+    let rows = query.bind(&after.rank).bind(&after.key).all().await?;
+    page.of_placed(rows, (Some("started_at"), "reference"), |row| {
+        Ok(row.get::<Json<Trace>>("trace")?.0)
+    })
 }

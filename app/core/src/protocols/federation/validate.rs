@@ -61,6 +61,16 @@ pub(crate) fn complete(
         "it can be at most 600",
     )?;
     require("require_sso", !config.require_sso || !config.domains.is_empty(), "it needs domains")?;
+    require(
+        "trust_domains",
+        !config.trust_domains || !config.domains.is_empty(),
+        "it needs domains",
+    )?;
+    for (field, is_on) in
+        [("trust_domains", config.trust_domains), ("follow_email", config.follow_email)]
+    {
+        require(field, !is_on || config.trust_email_verified, "it needs trust_email_verified")?;
+    }
     for uri in config.redirect_uris.iter().chain(&config.connect_redirect_uri) {
         parse_redirect_uri(uri.as_str())
             .map_err(|problem| Invalid::new("redirect_uris", problem))?;

@@ -11,12 +11,12 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::ErrorCode::{InvalidGrant, InvalidRequest};
+use super::ErrorCode::{AccessDenied, InvalidGrant, InvalidRequest, InvalidToken};
 use super::token::code;
-use super::{OAuthError, authorize, clients, pkce};
+use super::{OAuthError, access_token, authorize, clients, pkce};
 use crate::access::gate::Admitted;
 use crate::access::memberships;
-use crate::access::sessions::grants;
+use crate::access::sessions::grants::{self, Confinement};
 use crate::directory::accounts::{Account, store};
 use crate::directory::clients::Client;
 use crate::platform::ids::GrantId;
@@ -35,6 +35,8 @@ pub struct SiteRequest {
     pub url: Url,
     pub pass: Option<Secret>,
     pub binding: Option<Secret>,
+    pub bearer: Option<Secret>,
+    pub is_preflight: bool,
 }
 
 pub enum Verdict {
@@ -45,6 +47,10 @@ pub enum Verdict {
         user: String,
         groups: Vec<String>,
     },
+    /// A client that acts for itself, with its id.
+    Machine(String),
+    /// It is let through on behalf of nobody.
+    Preflight,
     SignIn {
         at: String,
         binding: Secret,
@@ -120,12 +126,13 @@ pub async fn check(cx: &Context, visit: SiteRequest) -> Result<Verdict, OAuthErr
     if let Some(pass) = pass
         && let Some(person) = holder(cx, &client, pass.state).await?
     {
-        let account = Box::new(person.account().clone());
-        return Ok(Verdict::Admitted {
-            groups: memberships::of_person(cx, &mut cx.read(), &person).await?,
-            user: client.username_of(&account).map_or_else(|| account.id.to_string(), Into::into),
-            account,
-        });
+        return Ok(admitted(cx, &client, &person).await?);
+    }
+    if visit.is_preflight && client.definition.allow_preflights {
+        return Ok(Verdict::Preflight);
+    }
+    if let Some(token) = &visit.bearer {
+        return by_token(cx, &client, url, token).await;
     }
     // One value serves all of a browser's tabs.
     let fresh = cx.random().token();
@@ -143,6 +150,46 @@ pub async fn check(cx: &Context, visit: SiteRequest) -> Result<Verdict, OAuthErr
         at: cx.tenant.url.join(&format!("/forward-auth/start?ticket={}", ticket.expose())),
         binding,
     })
+}
+
+async fn admitted(cx: &Context, site: &Client, person: &Admitted) -> Result<Verdict, Fault> {
+    let account = Box::new(person.account().clone());
+    Ok(Verdict::Admitted {
+        groups: memberships::of_person(cx, &mut cx.read(), person).await?,
+        user: site.username_of(&account).map_or_else(|| account.id.to_string(), Into::into),
+        account,
+    })
+}
+
+/// The token must have been issued for this site, and its holder must meet the site's own rules.
+async fn by_token(
+    cx: &Context,
+    site: &Client,
+    url: &Url,
+    token: &Secret,
+) -> Result<Verdict, OAuthError> {
+    let bearer = access_token::inspect(cx, token).await?;
+    let Confinement { resource, proof_key } = bearer.claims.confinement();
+    let is_for_site = |resource: &str| {
+        resource.contains("://") && parse_site(resource).is_ok_and(|it| it.origin() == url.origin())
+    };
+    if !resource.as_deref().is_some_and(is_for_site) || proof_key.is_some() {
+        let cure = format!("Ask for a bearer token with the resource {}.", origin_of(url));
+        return Err(InvalidToken.because(cure).into());
+    }
+    let rules = &site.definition;
+    match &bearer.person {
+        Some(person) => match site.admit(cx, &mut cx.read(), person).await {
+            Ok(()) => Ok(admitted(cx, site, person).await?),
+            Err(barred) => Err(AccessDenied.because(barred.reason()?.to_string()).into()),
+        },
+        None if rules.allowed_groups.is_empty() && !rules.require_second_factor => {
+            Ok(Verdict::Machine(bearer.client.id.clone()))
+        }
+        None => Err(AccessDenied
+            .because("This site has allowed_groups or requires a second factor, so it admits only people.")
+            .into()),
+    }
 }
 
 /// The site's cookie works only as long as the session that it came from.

@@ -135,6 +135,6 @@ impl Browser {
     }
 
     fn paging(&self) -> Paging {
-        Paging { number: self.query.text("page").parse().unwrap_or(1).max(1), size: PAGE_SIZE }
+        Paging::new(self.query.text("page").parse().unwrap_or(1).max(1), PAGE_SIZE)
     }
 }

@@ -7,8 +7,9 @@ use super::{Signup, state};
 use crate::access::changes::{self, Permit};
 use crate::access::gate::{Refusal, SignInError};
 use crate::access::sessions::{self, SignedIn};
+use crate::directory::accounts::Profile;
 use crate::directory::groups;
-use crate::directory::identities::Asserted;
+use crate::directory::identities::{Asserted, GivenName};
 use crate::directory::providers::{self, Provider};
 use crate::platform::audit::{Action, Event};
 use crate::platform::clock::Timestamp;
@@ -39,11 +40,13 @@ pub(crate) struct Waiting {
 }
 
 impl ProviderResult {
-    pub fn asserted(&self, is_used: bool) -> Asserted {
+    pub fn asserted(&self, provider: &Provider, is_used: bool) -> Asserted {
         let person = &self.person;
         let parts = [&person.first_name, &person.last_name].into_iter().flatten().cloned();
         let whole = parts.reduce(|first, last| format!("{first} {last}"));
+        let Profile { first_name, last_name, .. } = linking::profile_of(&provider.config, person);
         Asserted {
+            given_name: GivenName { first_name, last_name },
             subject: person.subject.clone(),
             email: person.email.clone(),
             verified: person.email_verified == Some(true),
@@ -65,7 +68,11 @@ impl ProviderResult {
         let person = &self.person;
         let mapping = &provider.config.group_mapping;
         let account = permit.account().id;
-        changes::link(permit, tx, (provider, &self.asserted(session.is_some())), false).await?;
+        let asserted = self.asserted(provider, session.is_some());
+        if let Some(session) = session {
+            changes::follow(cx, tx, session, (provider, &asserted)).await?;
+        }
+        changes::link(permit, tx, (provider, &asserted), false).await?;
         if let Some(theirs) = person.groups.as_ref().filter(|_| !mapping.is_empty()) {
             let ours =
                 groups::follow(cx, tx, (account, provider.id), mapping, theirs).await?.join(", ");

@@ -53,10 +53,11 @@ impl Settlement<'_> {
     pub async fn settle(
         self,
         flow: &Flow,
-        result: ProviderResult,
+        mut result: ProviderResult,
         carrier: Carrier,
     ) -> Result<Outcome, Stop> {
         let intent = flow.intent;
+        linking::trust_own_domains(&self.provider.config, &mut result.person);
         if intent == Intent::Test {
             return rehearsal::conclude(self.cx, self.provider, &result.person, self.trace)
                 .await
@@ -107,17 +108,20 @@ impl Settlement<'_> {
         // no way in.
         if is_new && let Some(created) = accounts::store::hold(&mut tx, account).await? {
             let permit = Permit::of_newcomer(cx, created);
-            changes::link(&permit, &mut tx, (provider, &result.asserted(false)), true).await?;
+            changes::link(&permit, &mut tx, (provider, &result.asserted(provider, false)), true)
+                .await?;
         }
         trace.attempting(linking::ADMISSION);
         let ruling =
             gate::rule(cx, tx, &Proof::Provider(account, provider.methods()), &Second::None).await;
         match ruling.map_err(refused)? {
             Ruling::Admitted(mut tx, admitted, _) => {
-                let person = Box::new(sessions::start(cx, &mut tx, admitted, carrier).await?);
+                let mut person = Box::new(sessions::start(cx, &mut tx, admitted, carrier).await?);
                 trace.step(if is_new { "A new account was signed in." } else { "Signed in." });
                 let permit = Permit::of_admitted(cx, &person.admitted);
                 result.keep(cx, &mut tx, provider, (&permit, Some(&person)), trace).await?;
+                // The provider may have changed the account's names, which the door is about to give out.
+                person.admitted.reload(&mut tx).await?;
                 tx.commit().await?;
                 Ok(Outcome::SignedIn { person, is_new })
             }

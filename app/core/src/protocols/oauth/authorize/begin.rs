@@ -313,6 +313,7 @@ async fn demands(cx: &Context, client: &Client, asked: &Parameters) -> Result<De
         account,
         login_hint: asked.owned("login_hint")?,
         silent: prompt.contains(&"none"),
+        wants_signup: prompt.contains(&"create"),
         ask_again: prompt.contains(&"consent") || client.registration.is_some(),
     })
 }

@@ -3,6 +3,7 @@
 
 mod answer;
 mod begin;
+mod lapsed;
 mod pending;
 pub mod push;
 mod reply;

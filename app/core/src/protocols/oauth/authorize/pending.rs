@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::Reply;
 use super::request::{self, Request, Wanted};
+use super::{Reply, lapsed};
 use crate::access::sessions::{FullProof, ProofError, SignedIn};
 use crate::directory::clients::{self, Client};
 use crate::directory::consents;
@@ -14,12 +14,15 @@ use crate::protocols::oauth::ErrorCode::{
 };
 use crate::protocols::oauth::clients::Barred;
 use crate::protocols::oauth::{Denial, Dialect, diagnosis};
-use crate::{Context, Fault, Secret};
+use crate::{Context, Fault, ReturnUrl, Secret};
 
 #[derive(Debug, thiserror::Error)]
 pub enum AuthorizationError {
     #[error("the authorization request is unknown, answered or expired")]
     Expired,
+    /// With the application's home page, from which it can ask again.
+    #[error("the authorization request has expired")]
+    Lapsed(ReturnUrl),
     #[error(transparent)]
     Denied(#[from] Denial),
     #[error(transparent)]
@@ -99,7 +102,10 @@ fn place(uri: &url::Url) -> &str {
 
 impl PendingAuthorization {
     pub async fn load(cx: &Context, id: Secret) -> Result<Self, AuthorizationError> {
-        let request = request::find(cx, &id).await?.ok_or(AuthorizationError::Expired)?;
+        let Some(request) = request::find(cx, &id).await? else {
+            let home = lapsed::home(cx, &id).await?;
+            return Err(home.map_or(AuthorizationError::Expired, AuthorizationError::Lapsed));
+        };
         // The client may have been changed while the request waited.
         let is_still_registered = |client: &Arc<Client>| {
             request.wanted.return_to().is_none_or(|to| match request.dialect {
@@ -138,6 +144,11 @@ impl PendingAuthorization {
 
     pub fn login_hint(&self) -> Option<&str> {
         self.request.demands.login_hint.as_deref()
+    }
+
+    /// Whether the client asked that the person create an account.
+    pub fn wants_signup(&self) -> bool {
+        self.request.demands.wants_signup
     }
 
     /// Whether the client asked for a recent sign-in.

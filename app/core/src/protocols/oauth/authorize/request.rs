@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::lapsed;
 use super::reply::RedirectTarget;
 use crate::access::sessions::grants::Confinement;
 use crate::platform::clock::Timestamp;
@@ -14,7 +15,8 @@ use crate::platform::user_code::UserCode;
 use crate::protocols::oauth::Dialect;
 use crate::{Context, Fault, Secret};
 
-const LIFETIME: Duration = Duration::from_secs(15 * 60);
+/// Enough to ask for a link by mail and use it. Anyone can store a request, so it is no longer.
+const LIFETIME: Duration = Duration::from_secs(2 * 60 * 60);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Request {
@@ -66,10 +68,13 @@ pub(super) struct Demands {
     pub silent: bool,
     /// `prompt=consent`.
     pub ask_again: bool,
+    /// `prompt=create`.
+    #[serde(default)]
+    pub wants_signup: bool,
 }
 
 pub(super) async fn save(cx: &Context, request: &Request) -> Result<Secret, Fault> {
-    let id = cx.random().token();
+    let id = lapsed::new_id(cx, request, cx.now() + LIFETIME);
     save_as(cx, &id, request, LIFETIME).await.map(|()| id)
 }
 

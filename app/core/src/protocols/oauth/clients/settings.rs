@@ -12,7 +12,7 @@ use super::rules::{
 };
 use crate::AdminError;
 use crate::directory::clients::{Algorithm, Definition, GrantType, Kind};
-use crate::platform::redirect_uri::parse_redirect_uri;
+use crate::platform::redirect_uri::{parse_allowing_http, travels_in_clear};
 use crate::platform::scopes::Scopes;
 use crate::platform::tenant::branding;
 use crate::protocols::oauth::forward_auth::parse_site;
@@ -57,7 +57,9 @@ settings! {
     url: String => |text| optional(text, branding::parse_link),
     /// A PNG, JPEG, WebP or SVG file of up to 64 KiB, in base64 or as a data URL. An empty one removes it.
     logo: String => picture,
-    redirect_uris: Vec<String> => |texts| each(texts, parse_redirect_uri),
+    redirect_uris: Vec<String> => |texts| each(texts, parse_allowing_http),
+    /// Lets its redirect URIs use plain http, for an application on a home network.
+    allow_http_redirects: bool => flag,
     grant_types: Vec<String> => |texts| each(texts, parse_grant_type),
     scopes: Vec<String> => scopes,
     preapproved_scopes: Vec<String> => scopes,
@@ -74,7 +76,7 @@ settings! {
     verified_email_only: bool => flag,
     /// Its tokens end this long after the sign-in. 0 removes the limit.
     max_session_seconds: u32 => limit,
-    post_logout_redirect_uris: Vec<String> => |texts| each(texts, parse_redirect_uri),
+    post_logout_redirect_uris: Vec<String> => |texts| each(texts, parse_allowing_http),
     /// An empty one removes it.
     backchannel_logout_uri: String => |text| optional(text, parse_web_url),
     allowed_origins: Vec<String> => |texts| each(texts, parse_web_url),
@@ -89,6 +91,8 @@ settings! {
     jwks_uri: String => |text| optional(text, parse_keys_url),
     require_pushed_requests: bool => flag,
     require_dpop: bool => flag,
+    /// For forward auth: CORS preflights reach its sites, though they carry no cookie.
+    allow_preflights: bool => flag,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -109,6 +113,21 @@ fn apply<Input, T>(
     rule: impl Fn(Input) -> Result<T, Unfit>,
 ) -> Result<Option<T>, SettingError> {
     input.map(rule).transpose().map_err(|unfit| SettingError { field, unfit })
+}
+
+fn check_https(definition: &Definition) -> Result<(), SettingError> {
+    let problem = "it must use https; plain http is only for localhost, 127.0.0.1 and [::1], unless allow_http_redirects is on";
+    for (field, uris) in [
+        ("redirect_uris", &definition.redirect_uris),
+        ("post_logout_redirect_uris", &definition.post_logout_redirect_uris),
+    ] {
+        let plain = uris.iter().enumerate().find(|(_, uri)| travels_in_clear(uri));
+        if let Some((index, uri)) = plain.filter(|_| !definition.allow_http_redirects) {
+            let unfit = Unfit { index: Some(index), text: Some(uri.to_string()), problem };
+            return Err(SettingError { field, unfit });
+        }
+    }
+    Ok(())
 }
 
 impl Definition {
@@ -133,7 +152,8 @@ impl ClientSettings {
         }
         // A new client is named after its id, which has to be fit for that.
         self.name.get_or_insert_with(|| old.name.clone());
-        self.replace(old, kind)
+        let definition = self.replace(old, kind)?;
+        check_https(&definition).map(|()| definition)
     }
 
     /// For a request. The operator's own file has no such limits.

@@ -46,10 +46,23 @@ impl LogoutNotice {
             TokenType::Logout,
             &claims,
         )?;
-        cx.core
-            .outbound
-            .post_form(Target::Guarded(url), format!("logout_token={token}"), |request| request)
-            .await
-            .map_err(Rejection::Refused)
+        let form = format!("logout_token={token}");
+        let sent = cx.core.outbound.post_form(Target::Guarded(url), form, |request| request).await;
+        let mut tx = cx.write().await?;
+        note_error(&mut tx, &client.id, sent.as_ref().err().map(ToString::to_string)).await?;
+        tx.commit().await?;
+        sent.map_err(Rejection::Refused)
     }
+}
+
+pub(crate) async fn note_error(
+    tx: &mut Tx,
+    client: &str,
+    error: Option<String>,
+) -> Result<(), Fault> {
+    let query = tx.query(
+        "UPDATE clients SET logout_error = $3
+         WHERE tenant_id = $1 AND id = $2 AND COALESCE(logout_error, '') <> COALESCE($3, '')",
+    );
+    query.bind(client).bind(&error).execute().await.map(drop)
 }

@@ -1,0 +1,39 @@
+//! A request's id also says where its application is. Someone who outstays the request is sent
+//! there, and the application asks again.
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+
+use super::request::Request;
+use crate::directory::clients;
+use crate::platform::clock::Timestamp;
+use crate::{Context, Fault, ReturnUrl, Secret};
+
+pub(super) fn new_id(cx: &Context, request: &Request, expires_at: Timestamp) -> Secret {
+    let token = cx.random().token();
+    let Some(to) = request.wanted.return_to() else { return token };
+    let origin = to.redirect_uri.origin().ascii_serialization();
+    let hint = format!("{} {} {origin}", expires_at.millis(), request.client_id);
+    format!("{}.{}", token.expose(), BASE64_URL_SAFE_NO_PAD.encode(hint)).into()
+}
+
+/// The time, the client's id and the origin.
+fn read(id: &Secret) -> Option<(Timestamp, String, String)> {
+    let hint = BASE64_URL_SAFE_NO_PAD.decode(id.expose().split_once('.')?.1).ok()?;
+    let hint = String::from_utf8(hint).ok()?;
+    let (expires_at, rest) = hint.split_once(' ')?;
+    let (client_id, origin) = rest.split_once(' ')?;
+    Some((Timestamp::from_millis(expires_at.parse().ok()?), client_id.into(), origin.into()))
+}
+
+/// The home page of the application, if the request's time is over. Anyone can make up an id, so
+/// the page is taken from what an admin has registered.
+pub(super) async fn home(cx: &Context, id: &Secret) -> Result<Option<ReturnUrl>, Fault> {
+    let Some((_, client_id, origin)) = read(id).filter(|(at, ..)| *at <= cx.now()) else {
+        return Ok(None);
+    };
+    let client = clients::find(cx, &client_id).await?.filter(|it| it.registration.is_none());
+    Ok(client.and_then(|client| {
+        let own = client.definition.url.clone().map(ReturnUrl::registered);
+        own.or_else(|| ReturnUrl::at_client(&client.definition, &origin))
+    }))
+}
