@@ -11,6 +11,12 @@ import { startCaddy, startTraefik } from "../support/proxies.ts";
 
 const OUTSIDER = "outsider@example.com";
 
+/** Their names alone outgrow the 4 KiB that nginx keeps for an answer's headers by default. */
+const GROUPS = [
+  "Staff",
+  ...Array.from({ length: 150 }, (_, index) => `Department-${index}-`.padEnd(27, "x")),
+];
+
 const FORGED = Object.fromEntries(
   ["Remote-Name", "remote-user", "Remote_Groups", "REMOTE_ID", "Remote.Email"].map((name) => [
     name,
@@ -57,18 +63,16 @@ for (const [proxy, start] of Object.entries(PROXIES)) {
     const api = await asOwner(postern.url);
     const member = await api("POST", "/accounts", { email: EMAIL, password: PASSWORD });
     await api("POST", "/accounts", { email: OUTSIDER, password: PASSWORD });
-    await api(
-      "PUT",
-      `/groups/${(await api("POST", "/groups", { name: "Staff" })).id}/members/${member.id}`,
-    );
+    for (const name of GROUPS) {
+      const group = await api("POST", "/groups", { name });
+      await api("PUT", `/groups/${group.id}/members/${member.id}`);
+    }
     const seen = [];
     const application = await keep(
       listen(({ url, headers }, response) => {
         seen.push(headers);
         response.writeHead(200, { "content-type": "text/html", "cache-control": "no-store" });
-        response.end(
-          `<h1>${url} for ${headers["remote-email"]} in ${headers["remote-groups"]}</h1>`,
-        );
+        response.end(`<h1>${url} for ${headers["remote-email"]}</h1>`);
       }),
     );
     const port = await freePort();
@@ -104,7 +108,8 @@ for (const [proxy, start] of Object.entries(PROXIES)) {
     await page.setExtraHTTPHeaders({ "remote-email": OWNER, ...FORGED });
     await page.goto(`${site}/plans?year=2027`);
     await signIn(page, EMAIL);
-    await expectHeading(page, `/plans?year=2027 for ${EMAIL} in Staff`);
+    await expectHeading(page, `/plans?year=2027 for ${EMAIL}`);
+    expect(seen[0]["remote-groups"].split(",").sort()).toEqual(GROUPS.toSorted());
     const session = (await page.context().cookies(postern.url)).find(
       ({ name }) => name === "session",
     );
