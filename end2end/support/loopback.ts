@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { createServer, type RequestListener } from "node:http";
+import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo } from "node:net";
+import type { Credentials } from "./authority.ts";
 
 export interface Listening {
   port: number;
@@ -9,13 +11,13 @@ export interface Listening {
   close(): Promise<void>;
 }
 
-export async function listen(handler?: RequestListener): Promise<Listening> {
-  const server = createServer(handler).listen(0, "127.0.0.1");
-  await once(server, "listening");
+export async function listen(handler?: RequestListener, tls?: Credentials): Promise<Listening> {
+  const server = tls ? createTlsServer(tls, handler) : createServer(handler);
+  await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address() as AddressInfo;
   return {
     port,
-    url: `http://127.0.0.1:${port}`,
+    url: `${tls ? "https" : "http"}://127.0.0.1:${port}`,
     async close() {
       server.close().closeAllConnections();
       await once(server, "close");

@@ -1,13 +1,10 @@
 // The smtp-server package on loopback. It takes mail only over TLS and after a login.
 
-import { execFileSync } from "node:child_process";
 import { EventEmitter, once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import type { AddressInfo } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { type ParsedMail, simpleParser } from "mailparser";
 import { SMTPServer } from "smtp-server";
+import { createAuthority } from "./authority.ts";
 
 const PASSWORD = "p@ss/word";
 
@@ -18,31 +15,32 @@ export interface Letter {
 }
 
 export interface MailServer {
-  /** For a Postern that trusts its certificate. */
+  /** For a Postern that trusts the authority behind its certificate. */
   settings: Record<string, string>;
+  /** How often it has been sent a password. */
+  logins(): number;
   /** Waits for the letter to this address whose subject begins with these words. */
   take(to: string, subject: string): Promise<Letter>;
   close(): Promise<void>;
 }
 
-export async function startMailServer(implicitTls = false): Promise<MailServer> {
-  const folder = mkdtempSync(join(tmpdir(), "postern-mail-"));
-  const [key, certificate] = [join(folder, "key.pem"), join(folder, "certificate.pem")];
-  const request =
-    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=mail " +
-    "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
-  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", certificate], {
-    stdio: "ignore",
-  });
+export async function startMailServer(
+  implicitTls = false,
+  certifiedIp = "127.0.0.1",
+): Promise<MailServer> {
+  const authority = await createAuthority();
   const [letters, arrivals] = [new Map<ParsedMail, string>(), new EventEmitter()];
+  let logins = 0;
   const server = new SMTPServer({
     secure: implicitTls,
-    key: readFileSync(key),
-    cert: readFileSync(certificate),
+    ...authority.issue(certifiedIp),
     disableReverseLookup: true,
     closeTimeout: 1,
-    onAuth: ({ password }, _, done) =>
-      password === PASSWORD ? done(null, { user: "postern" }) : done(new Error("wrong password")),
+    onAuth: ({ password }, _, done) => {
+      logins += 1;
+      if (password === PASSWORD) done(null, { user: "postern" });
+      else done(new Error("wrong password"));
+    },
     onData: async (stream, { envelope }, done) => {
       letters.set(await simpleParser(stream), envelope.rcptTo[0].address);
       arrivals.emit("letter");
@@ -56,8 +54,9 @@ export async function startMailServer(implicitTls = false): Promise<MailServer> 
   return {
     settings: {
       POSTERN_SMTP_URL: implicitTls ? `smtps://${place}` : `smtp://${place}?tls=required`,
-      SSL_CERT_FILE: certificate,
+      SSL_CERT_FILE: authority.file,
     },
+    logins: () => logins,
     async take(to, subject) {
       for (; ; await once(arrivals, "letter")) {
         for (const [letter, recipient] of letters) {
@@ -70,7 +69,7 @@ export async function startMailServer(implicitTls = false): Promise<MailServer> 
     },
     async close() {
       await new Promise<void>((closed) => server.close(closed));
-      rmSync(folder, { recursive: true });
+      await authority.close();
     },
   };
 }
