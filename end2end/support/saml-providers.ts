@@ -3,6 +3,7 @@
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -20,10 +21,14 @@ interface Place {
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
+function makeKey(folder: string, name: string): void {
+  const request = `req -x509 -newkey rsa:2048 -nodes -subj /CN=${name} -keyout ${name}.key -out ${name}.crt`;
+  execFileSync("openssl", request.split(" "), { cwd: folder, stdio: "ignore" });
+}
+
 async function placeWithKey(): Promise<Place> {
   const [folder, port] = [await mkdtemp(join(tmpdir(), "idp-")), await freePort()];
-  const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=idp -keyout idp.key -out idp.crt";
-  execFileSync("openssl", request.split(" "), { cwd: folder, stdio: "ignore" });
+  makeKey(folder, "idp");
   await writeFile(
     join(folder, "sp.xml"),
     `<EntitiesDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata"><EntityDescriptor entityID="none"><AffiliationDescriptor affiliationOwnerID="none"><AffiliateMember>none</AffiliateMember></AffiliationDescriptor></EntityDescriptor></EntitiesDescriptor>`,
@@ -35,6 +40,11 @@ interface SamlProvider extends Listening {
   metadataUrl: string;
   /** Registers Postern from its metadata. */
   trust(metadataUrl: string): Promise<void>;
+}
+
+interface SimpleSamlPhp extends SamlProvider {
+  /** Signs with the key of this name, and publishes `next` beside it. Its first key is `idp`. */
+  useKeys(signing: string, next?: string): Promise<void>;
 }
 
 /** The server says "started" when it has. */
@@ -65,7 +75,11 @@ async function run(
 }
 
 /** Adds it to Postern as `corp`. */
-async function connect(idp: SamlProvider, postern: string, settings: object): Promise<Listening> {
+async function connect<T extends SamlProvider>(
+  idp: T,
+  postern: string,
+  settings: object,
+): Promise<T & { id: string }> {
   const usual = {
     name: "Corp",
     slug: "corp",
@@ -75,12 +89,15 @@ async function connect(idp: SamlProvider, postern: string, settings: object): Pr
     idp_metadata_url: idp.metadataUrl,
   };
   try {
-    const created = await addProvider<{ service_provider: { metadata_url: string } }>(postern, {
-      ...usual,
-      ...settings,
-    });
+    const created = await addProvider<{ id: string; service_provider: { metadata_url: string } }>(
+      postern,
+      {
+        ...usual,
+        ...settings,
+      },
+    );
     await idp.trust(created.service_provider.metadata_url);
-    return idp;
+    return { ...idp, id: created.id };
   } catch (error) {
     await idp.close();
     throw error;
@@ -88,7 +105,7 @@ async function connect(idp: SamlProvider, postern: string, settings: object): Pr
 }
 
 /** It signs and encrypts, and demands signed requests. Its one person is `worker`, password `work`. */
-export async function runSimpleSamlPhp(): Promise<SamlProvider> {
+export async function runSimpleSamlPhp(): Promise<SimpleSamlPhp> {
   const place = await placeWithKey();
   const { folder, port, url } = place;
   const write = (file: string, variable: string, value: object): Promise<void> =>
@@ -112,25 +129,37 @@ export async function runSimpleSamlPhp(): Promise<SamlProvider> {
   await write("authsources.php", "config", {
     staff: { 0: "exampleauth:UserPass", "worker:work": worker },
   });
-  await write("saml20-idp-hosted.php", "metadata", {
-    [`${url}/entity`]: {
-      host: "__DEFAULT__",
-      auth: "staff",
-      privatekey: "idp.key",
-      certificate: "idp.crt",
-      NameIDFormat: "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent",
-      "simplesaml.nameidattribute": "uid",
-      "assertion.encryption": true,
-      "sign.logout": true,
-      "validate.logout": true,
-      "validate.authnrequest": true,
-    },
-  });
+  const useKeys = (signing: string, next?: string): Promise<void> => {
+    for (const name of [signing, next]) {
+      if (name && !existsSync(join(folder, `${name}.key`))) makeKey(folder, name);
+    }
+    return write("saml20-idp-hosted.php", "metadata", {
+      [`${url}/entity`]: {
+        host: "__DEFAULT__",
+        auth: "staff",
+        privatekey: `${signing}.key`,
+        certificate: `${signing}.crt`,
+        ...(next && { new_privatekey: `${next}.key`, new_certificate: `${next}.crt` }),
+        NameIDFormat: "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent",
+        "simplesaml.nameidattribute": "uid",
+        "assertion.encryption": true,
+        "sign.logout": true,
+        "validate.logout": true,
+        "validate.authnrequest": true,
+      },
+    });
+  };
+  await useKeys("idp");
   const www = "/usr/share/simplesamlphp/www";
-  return run(place, ["php", "-S", `127.0.0.1:${port}`, "-t", www], "/saml2/idp/metadata.php");
+  // With its cache, PHP would take seconds to notice a changed file.
+  const flags = ["-d", "opcache.enable=0", "-S", `127.0.0.1:${port}`, "-t", www];
+  return { ...(await run(place, ["php", ...flags], "/saml2/idp/metadata.php")), useKeys };
 }
 
-export async function startSimpleSamlPhp(postern: string, settings: object): Promise<Listening> {
+export async function startSimpleSamlPhp(
+  postern: string,
+  settings: object,
+): Promise<SimpleSamlPhp & { id: string }> {
   return connect(await runSimpleSamlPhp(), postern, { sign_requests: true, ...settings });
 }
 

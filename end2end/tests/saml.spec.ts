@@ -1,4 +1,4 @@
-import { WITH_PROVIDERS } from "../support/admin.ts";
+import { ownerToken, WITH_PROVIDERS } from "../support/admin.ts";
 import { expect, expectHeading, press, test } from "../support/fixtures.ts";
 import { startNotesApp } from "../support/notes-app.ts";
 import {
@@ -54,6 +54,44 @@ test("a tile at SimpleSAMLphp ends in the application", async ({ page, postern, 
   await signInAtSimpleSamlPhp(page);
   await press(page, "Allow");
   await expectHeading(page, SIGNED_IN);
+});
+
+test("sign-ins go on through a certificate rollover at SimpleSAMLphp, and the old key then fails", async ({
+  page,
+  postern,
+  keep,
+}) => {
+  const idp = await keep(startSimpleSamlPhp(postern.url, {}));
+  const headers = { authorization: `Bearer ${await ownerToken(postern.url)}` };
+  // A provider test reads the metadata, as the hourly refresh would.
+  const readMetadata = async () => {
+    const route = `${postern.url}/api/v1/sso/providers/${idp.id}/test`;
+    const verdict = await (await fetch(route, { method: "POST", headers })).json();
+    expect(verdict).toMatchObject({ success: true });
+  };
+  const signInAfresh = async () => {
+    await page.context().clearCookies();
+    await page.goto(`${postern.url}/login`);
+    await press(page, "Continue with Corp");
+    await signInAtSimpleSamlPhp(page);
+  };
+
+  await idp.useKeys("idp", "next");
+  await readMetadata();
+  await signInAfresh();
+  await expectHeading(page, "Your account");
+
+  await idp.useKeys("next");
+  await signInAfresh();
+  await expectHeading(page, "Your account");
+
+  await readMetadata();
+  await signInAfresh();
+  await expectHeading(page, "Your account");
+
+  await idp.useKeys("idp");
+  await signInAfresh();
+  await expectHeading(page, "That provider could not sign you in");
 });
 
 for (const sign of ["assertion", "response", "both"]) {
