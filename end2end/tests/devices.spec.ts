@@ -39,7 +39,7 @@ test("an admin allows trusted devices, and a member trusts one and is told of an
   await signIn(page, EMAIL);
   await press(page, "Security");
   await inspect(page, "security-trusted", "Security");
-  const session = (await page.context().cookies()).find(({ name }) => name === "session");
+  const session = (await page.context().cookies()).find(({ name }) => name === "postern_session");
   expect(Math.round((session.expires - Date.now() / 1000) / 3600)).toBe(2);
 
   await admin.context().clearCookies();

@@ -52,6 +52,34 @@ const PROXIES = {
     ),
 };
 
+/** `seen` has the headers of each request that reached it. */
+async function startApplication(keep) {
+  const seen = [];
+  const application = await keep(
+    listen(({ url, headers }, response) => {
+      seen.push(headers);
+      response.writeHead(200, { "content-type": "text/html", "cache-control": "no-store" });
+      response.end(`<h1>${url} for ${headers["remote-email"]}</h1>`);
+    }),
+  );
+  return { application, seen };
+}
+
+/** Leaves the owner on the site's page in the console. */
+async function protect(page, postern, site) {
+  await page.goto(`${postern.url}/admin/forward-auth`);
+  await signIn(page, OWNER);
+  await page.getByLabel("Name", { exact: true }).fill("Intranet");
+  await page.getByRole("textbox", { name: "Sites" }).fill(site);
+  await page.getByLabel("Allowed groups").fill("Staff");
+  await press(page, "Protect");
+}
+
+async function readRecipe(page, proxy) {
+  await page.locator("summary", { hasText: proxy }).click();
+  return page.locator("details[open] pre").innerText();
+}
+
 test.use({ posternOptions: { settings: WITH_PROVIDERS } });
 
 for (const [proxy, start] of Object.entries(PROXIES)) {
@@ -67,26 +95,13 @@ for (const [proxy, start] of Object.entries(PROXIES)) {
       const group = await api("POST", "/groups", { name });
       await api("PUT", `/groups/${group.id}/members/${member.id}`);
     }
-    const seen = [];
-    const application = await keep(
-      listen(({ url, headers }, response) => {
-        seen.push(headers);
-        response.writeHead(200, { "content-type": "text/html", "cache-control": "no-store" });
-        response.end(`<h1>${url} for ${headers["remote-email"]}</h1>`);
-      }),
-    );
+    const { application, seen } = await startApplication(keep);
     const port = await freePort();
     const site = `http://127.0.0.1:${port}`;
 
-    await page.goto(`${postern.url}/admin/forward-auth`);
-    await signIn(page, OWNER);
-    await page.getByLabel("Name", { exact: true }).fill("Intranet");
-    await page.getByRole("textbox", { name: "Sites" }).fill(site);
-    await page.getByLabel("Allowed groups").fill("Staff");
-    await press(page, "Protect");
-    await page.locator("summary", { hasText: proxy }).click();
+    await protect(page, postern, site);
+    const recipe = await readRecipe(page, proxy);
     await inspect(page, `site-${proxy}`, "Intranet");
-    const recipe = await page.locator("details[open] pre").innerText();
     await page.goto(`${postern.url}/admin/forward-auth`);
     await inspect(page, "forward-auth", "Forward auth");
     await openMenu(page);
@@ -111,7 +126,7 @@ for (const [proxy, start] of Object.entries(PROXIES)) {
     await expectHeading(page, `/plans?year=2027 for ${EMAIL}`);
     expect(seen[0]["remote-groups"].split(",").sort()).toEqual(GROUPS.toSorted());
     const session = (await page.context().cookies(postern.url)).find(
-      ({ name }) => name === "session",
+      ({ name }) => name === "postern_session",
     );
     expect(JSON.stringify(seen)).not.toContain(session.value);
     expect(JSON.stringify(seen)).not.toContain("Forged");
@@ -121,5 +136,52 @@ for (const [proxy, start] of Object.entries(PROXIES)) {
     await expectHeading(page, "Sign in");
     await page.goto(`${site}/plans`);
     await expectHeading(page, "Sign in");
+  });
+
+  test(`a preflight passes ${proxy} only if the site allows it, and then as nobody`, async ({
+    page,
+    postern,
+    keep,
+  }) => {
+    const api = await asOwner(postern.url);
+    await api("POST", "/groups", { name: "Staff" });
+    const { application, seen } = await startApplication(keep);
+    const port = await freePort();
+    const site = `http://127.0.0.1:${port}`;
+    await protect(page, postern, site);
+    const recipe = await readRecipe(page, proxy);
+    await keep(start(port, recipe, application));
+
+    const preflight = { origin: application.url, "access-control-request-method": "PUT" };
+    const send = async (method, headers) =>
+      (await fetch(`${site}/api/plans`, { method, headers, redirect: "manual" })).status;
+    const expectRefused = async (method, headers) => {
+      expect([302, 403], `${method} ${JSON.stringify(headers)}`).toContain(
+        await send(method, headers),
+      );
+      expect(seen).toEqual([]);
+    };
+    await expectRefused("OPTIONS", preflight);
+
+    await api("PATCH", "/clients/intranet", { allow_preflights: true });
+    await page.goto(page.url());
+    expect(await readRecipe(page, proxy)).toBe(recipe);
+    await expectRefused("GET", { ...preflight, "x-forwarded-method": "OPTIONS" });
+    await expectRefused("OPTIONS", { origin: preflight.origin });
+
+    const forged = {
+      ...FORGED,
+      "Remote-Id": "Forged",
+      "Remote-Email": "Forged",
+      "Remote-Groups": "Forged",
+    };
+    for (const headers of [preflight, { ...preflight, ...forged }]) {
+      expect(await send("OPTIONS", headers)).toBe(200);
+    }
+    expect(seen).toMatchObject([preflight, preflight]);
+    const identity = seen
+      .flatMap(Object.entries)
+      .filter(([name, value]) => name.startsWith("remote") && value);
+    expect(identity).toEqual([]);
   });
 }
