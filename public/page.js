@@ -47,6 +47,11 @@ for (const time of all("time", "[title]")) {
   });
 }
 
+for (const time of all("time", "[data-local]")) {
+  const style = /** @type {const} */ ({ dateStyle: "medium", timeStyle: "short" });
+  time.textContent = new Date(time.dateTime).toLocaleString(document.documentElement.lang, style);
+}
+
 for (const menu of all("details", "[data-menu]")) {
   document.addEventListener("click", ({ target }) => {
     if (target instanceof Node && !menu.contains(target)) menu.open = false;
@@ -58,15 +63,25 @@ for (const main of all("main", "[data-url]")) {
   if (location.pathname.includes("/_fn/")) history.replaceState(null, "", main.dataset.url);
 }
 
-for (const input of all("input", "[data-max-bytes]")) {
-  input.addEventListener("change", () => {
-    const most = Number(input.dataset.maxBytes);
-    const isTooLarge = (input.files?.[0]?.size ?? 0) > most;
-    input.setCustomValidity(isTooLarge ? `Choose a file of at most ${most >> 10} KiB.` : "");
-    input.reportValidity();
-  });
+const MOST_IN_A_FORM = 1000 << 10;
+const uploads = all("input", "[data-max-bytes]");
+/** @param {HTMLInputElement} input */
+const sizeOf = (input) => input.files?.[0]?.size ?? 0;
+/** @param {HTMLInputElement} input */
+function checkSize(input) {
+  const most = Number(input.dataset.maxBytes);
+  const together = uploads.filter(({ form }) => form === input.form).reduce((sum, other) => sum + sizeOf(other), 0);
+  let problem = "";
+  if (sizeOf(input) > most) problem = `Choose a file of at most ${most >> 10} KiB.`;
+  else if (sizeOf(input) > 0 && together > MOST_IN_A_FORM) problem = "Together the files are over 1,000 KiB. Save some now, and the others afterwards.";
+  input.setCustomValidity(problem);
+  return input.reportValidity();
+}
+
+for (const input of uploads) {
+  input.addEventListener("change", () => checkSize(input));
   input.form?.addEventListener("submit", (event) => {
-    if (!input.reportValidity()) event.preventDefault();
+    if (!checkSize(input)) event.preventDefault();
   });
 }
 

@@ -312,18 +312,21 @@ sessions-lead = Die Geräte, auf denen Sie angemeldet sind.
 sessions-this_device = Dieses Gerät
 sessions-unknown_device = Unbekanntes Gerät
 sessions-end = Beenden
+sessions-end_warning = Dieses Gerät wird abgemeldet.
 
 ## Applications
 
 applications-lead = Diese können Ihr Konto verwenden. Ein Widerruf beendet den Zugriff sofort.
 applications-none = Keine Anwendung hat Zugriff auf Ihr Konto.
 applications-revoke = Widerrufen
+applications-revoke_warning = Die Anwendung verliert ihren Zugriff sofort und muss Sie erneut fragen.
 
 ## Keys
 
 keys-lead = Server und Werkzeuge, die diesem Konto vertrauen, akzeptieren diese Schlüssel.
 keys-none = Sie haben keine SSH-Schlüssel.
 keys-add = Schlüssel hinzufügen
+keys-remove_warning = Mit diesem Schlüssel können Sie sich nicht mehr an Servern anmelden.
 keys-key = Öffentlicher Schlüssel
 keys-key_hint = Die Zeile aus der Datei mit der Endung .pub.
 keys-description = Beschreibung (optional)
@@ -377,6 +380,8 @@ errors-too_many_requests = Zu viele Anfragen
     .advice = Aus Ihrem Netz kamen sehr viele Anfragen. Warten Sie eine Minute.
 errors-forged_form = Dieses Formular wurde nicht angenommen
     .advice = Es kam nicht von dieser Website, oder Ihr Browser blockiert Cookies. Nichts wurde geändert. Laden Sie die vorige Seite neu.
+errors-request_finished = Diese Anmeldung ist schon abgeschlossen
+    .advice = Hier ist nichts mehr zu tun. Sie können zu Ihren Anwendungen weitergehen.
 errors-request_expired = Diese Anmeldung ist abgelaufen
     .advice = Sie war zu lange offen oder ist schon abgeschlossen. Beginnen Sie in der Anwendung von vorn.
 errors-bad_application = Diese Anwendung ist nicht richtig eingerichtet

@@ -312,18 +312,21 @@ sessions-lead = The devices on which you are signed in.
 sessions-this_device = This device
 sessions-unknown_device = Unknown device
 sessions-end = End session
+sessions-end_warning = That device is signed out.
 
 ## Applications
 
 applications-lead = These can use your account. Revoking one ends its access at once.
 applications-none = No application has access to your account.
 applications-revoke = Revoke
+applications-revoke_warning = It loses its access at once, and has to ask you again.
 
 ## Keys
 
 keys-lead = Servers and tools that trust this account accept these keys.
 keys-none = You have no SSH keys.
 keys-add = Add a key
+keys-remove_warning = You can no longer log in to servers with this key.
 keys-key = Public key
 keys-key_hint = The line from the file that ends in .pub.
 keys-description = Description (optional)
@@ -377,6 +380,8 @@ errors-too_many_requests = Too many requests
     .advice = A lot of requests have come from your network. Wait a minute and try again.
 errors-forged_form = That form was not accepted
     .advice = It did not come from this site, or your browser blocks cookies. Nothing was changed. Go back, reload the page and try again.
+errors-request_finished = This sign-in is already finished
+    .advice = There is nothing more to do here. You can go on to your applications.
 errors-request_expired = This sign-in has expired
     .advice = It was left open too long or is already finished. Go back to the application and start again.
 errors-bad_application = This application is not set up correctly

@@ -312,18 +312,21 @@ sessions-lead = Los dispositivos en los que has iniciado sesión.
 sessions-this_device = Este dispositivo
 sessions-unknown_device = Dispositivo desconocido
 sessions-end = Cerrar
+sessions-end_warning = Se cerrará la sesión en ese dispositivo.
 
 ## Applications
 
 applications-lead = Pueden usar tu cuenta. Al revocar una, pierde el acceso de inmediato.
 applications-none = Ninguna aplicación tiene acceso a tu cuenta.
 applications-revoke = Revocar
+applications-revoke_warning = Pierde su acceso al instante y tendrá que pedírtelo de nuevo.
 
 ## Keys
 
 keys-lead = Los servidores y herramientas que confían en esta cuenta aceptan estas claves.
 keys-none = No tienes claves SSH.
 keys-add = Añadir una clave
+keys-remove_warning = Ya no podrás entrar en servidores con esta clave.
 keys-key = Clave pública
 keys-key_hint = La línea del archivo que termina en .pub.
 keys-description = Descripción (opcional)
@@ -377,6 +380,8 @@ errors-too_many_requests = Demasiadas solicitudes
     .advice = Han llegado muchas solicitudes desde tu red. Espera un minuto y reinténtalo.
 errors-forged_form = No se ha aceptado ese formulario
     .advice = No procede de este sitio, o tu navegador bloquea las cookies. No se ha cambiado nada. Recarga la página anterior.
+errors-request_finished = Este inicio de sesión ya ha terminado
+    .advice = No queda nada por hacer aquí. Puedes ir a tus aplicaciones.
 errors-request_expired = Este inicio de sesión ha caducado
     .advice = Ha estado abierto demasiado tiempo o ya ha terminado. Empieza de nuevo desde la aplicación.
 errors-bad_application = Esta aplicación no está bien configurada

@@ -312,18 +312,21 @@ sessions-lead = Les appareils sur lesquels une session est ouverte.
 sessions-this_device = Cet appareil
 sessions-unknown_device = Appareil inconnu
 sessions-end = Fermer
+sessions-end_warning = Cet appareil sera déconnecté.
 
 ## Applications
 
 applications-lead = Elles peuvent utiliser votre compte. Une révocation coupe l’accès aussitôt.
 applications-none = Aucune application n’a accès à votre compte.
 applications-revoke = Révoquer
+applications-revoke_warning = Elle perd aussitôt son accès et devra vous le redemander.
 
 ## Keys
 
 keys-lead = Les serveurs et outils qui font confiance à ce compte acceptent ces clés.
 keys-none = Vous n’avez aucune clé SSH.
 keys-add = Ajouter une clé
+keys-remove_warning = Vous ne pourrez plus vous connecter à des serveurs avec cette clé.
 keys-key = Clé publique
 keys-key_hint = La ligne du fichier qui se termine par .pub.
 keys-description = Description (facultatif)
@@ -377,6 +380,8 @@ errors-too_many_requests = Trop de requêtes
     .advice = Beaucoup de requêtes viennent de votre réseau. Attendez une minute et réessayez.
 errors-forged_form = Ce formulaire n’a pas été accepté
     .advice = Il ne vient pas de ce site, ou votre navigateur bloque les cookies. Rien n’a été modifié. Rechargez la page précédente.
+errors-request_finished = Cette connexion est déjà terminée
+    .advice = Il n’y a plus rien à faire ici. Vous pouvez accéder à vos applications.
 errors-request_expired = Cette connexion a expiré
     .advice = Elle est restée ouverte trop longtemps ou est déjà terminée. Recommencez depuis l’application.
 errors-bad_application = Cette application est mal configurée

@@ -168,7 +168,7 @@ pub fn SectionPage(
             </header>
             <div class=format!("mx-auto flex flex-col gap-6 px-4 py-6 md:flex-row md:gap-10 md:py-10 {width}")>
                 <nav aria-label=area class="shrink-0 md:w-48">
-                    <ul class="flex gap-1 overflow-x-auto p-1 md:flex-col">{tabs}</ul>
+                    <ul class="flex flex-wrap gap-1 p-1 md:flex-col">{tabs}</ul>
                 </nav>
                 <main id="content" class="flex min-w-0 flex-1 flex-col gap-6">{children()}</main>
             </div>

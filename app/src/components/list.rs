@@ -1,9 +1,11 @@
 use leptos::prelude::*;
+use postern_core::platform::clock::Timestamp;
 
 use postern_core::platform::paging::Page;
 
 use super::{ButtonLink, Icon, lu};
 use crate::Site;
+use crate::describe;
 
 /// A row of a list that the person can switch off.
 #[component]
@@ -44,8 +46,18 @@ pub fn Items(children: Children) -> impl IntoView {
 pub fn Item(
     #[prop(into)] title: String,
     #[prop(into)] note: String,
+    /// A time that the note names, which `page.js` shows in the local zone.
+    #[prop(optional)]
+    at: Option<Timestamp>,
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
+    let with_time = at.and_then(|at| {
+        let moment = describe::moment(at);
+        let (before, after) = note.split_once(&moment)?;
+        let time = view! { <time datetime=at.rfc3339() data-local>{moment}</time> };
+        Some(view! { {before.to_owned()} {time} {after.to_owned()} }.into_any())
+    });
+    let note = with_time.unwrap_or_else(|| note.into_any());
     view! {
         <li class="flex flex-wrap items-center gap-3">
             <div class="min-w-0 grow basis-40 text-sm">

@@ -80,11 +80,15 @@ fn GroupPage(group: Group, members: Paged<Account>, clients: Vec<Client>) -> imp
     let row = |account: Account| {
         let member = account.id;
         let state = accounts::state(&account);
+        let consequence = format!(
+            "{} leaves the group, and loses the applications that it opens.",
+            account.username
+        );
         view! {
             <tr>
                 <td><Person account /></td>
                 <td>{state}</td>
-                <td><Quick action=RemoveMember::PATH label="Remove"><Value name="id" value=id /> <Value name="account" value=member /></Quick></td>
+                <td><Confirm action=RemoveMember::PATH label="Remove" consequence><Value name="id" value=id /> <Value name="account" value=member /></Confirm></td>
             </tr>
         }
         .into_any()
@@ -97,7 +101,7 @@ fn GroupPage(group: Group, members: Paged<Account>, clients: Vec<Client>) -> imp
     });
     let picture = view! { <Avatar name=name.clone() square=true large=true /> }.into_any();
     view! {
-        <ConsolePage title=name.clone() lead="A group." picture>
+        <ConsolePage title=name.clone() lead="Its members, and the applications that it opens." picture>
             <Panel title="Members">
                 <DataTable name="Members" headers=&["Account", "State", "Action"] rows icon=lu::LuUser
                     empty="This group is empty." advice="Add people below, or map a provider's group to it." />

@@ -29,6 +29,7 @@ pub const LABELS: &[(&str, &str)] = &[
     ("require_sso", "Require it for these domains"),
     ("reuse_refresh_tokens", "Do not rotate refresh tokens"),
     ("sp_certificate_expires_at", "Postern's certificate expires"),
+    ("token_endpoint", "Token endpoint"),
     ("trust_domains", "It speaks for its domains"),
     ("trust_email_verified", "Trust its email addresses"),
     ("trusted_audiences", "Other trusted audiences"),
@@ -36,12 +37,19 @@ pub const LABELS: &[(&str, &str)] = &[
     ("want_response_signed", "The response must be signed"),
 ];
 
+/// The same for the choices of a field.
+const CHOICES: &[(&str, &str)] = &[
+    ("authorization_code", "Authorization code"),
+    ("client_credentials", "Client credentials"),
+    ("token_exchange", "Token exchange"),
+];
+
 pub(super) fn in_labels(message: &str) -> String {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let unquoted = message.replace('`', "");
     let pieces = unquoted.split_inclusive(|c| !is_in_name(c)).map(|piece| {
         let name = piece.trim_end_matches(|c| !is_in_name(c));
-        match LABELS.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) {
+        match LABELS.iter().chain(CHOICES).find(|(own, _)| own.eq_ignore_ascii_case(name)) {
             Some((_, label)) => piece.replacen(name, &format!("“{label}”"), 1),
             None => piece.to_owned(),
         }

@@ -14,6 +14,7 @@ pub enum Problem {
     TooManyRequests,
     ForgedForm,
     RequestExpired,
+    RequestFinished,
     BadApplication(Denial),
     DeadSetupLink,
     SignupClosed,
@@ -49,6 +50,7 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         | Problem::AlreadySent
         | Problem::TooMany
         | Problem::NotAllowed => (site.text().settings.title, site.link("/settings")),
+        Problem::RequestFinished => (site.text().apps.title, site.link("/apps")),
         Problem::Provider(ref failed)
             if matches!(failed.reason, Reason::DeadState) && site.destination.is_none() =>
         {
@@ -63,6 +65,7 @@ pub fn view(problem: Problem, mut reference: String) -> AnyView {
         Problem::TooManyRequests => (&text.too_many_requests, None),
         Problem::ForgedForm => (&text.forged_form, None),
         Problem::RequestExpired => (&text.request_expired, None),
+        Problem::RequestFinished => (&text.request_finished, None),
         Problem::BadApplication(denial) => {
             reference = denial.reference.clone().unwrap_or(reference);
             (&text.bad_application, Some(denial))

@@ -199,6 +199,7 @@ async fn old_console_session_changes_others_ways_in_and_not_its_own() {
     let site = Furnished::start("sample").await;
     let own = site.api.listed("/accounts?role=owner", "id").await.remove(0);
     let console = site.console().await;
+    console.add_totp(&site).await;
     site.advance(HOUR);
     for (tab, action, typed) in [
         ("security", "/issue_recovery_link", &[][..]),

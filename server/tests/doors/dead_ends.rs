@@ -237,3 +237,35 @@ async fn passkey_signs_in_after_its_backup_flags_have_changed() {
     passkey.flags = 0x19;
     postern.browser().sign_in_with(&passkey).await.assert_status(422);
 }
+
+#[tokio::test]
+async fn browser_finds_a_forms_answer_at_a_url_that_only_it_can_open() {
+    let postern = Postern::start().await;
+    let member = postern.member().await.with_header("sec-fetch-mode", "navigate");
+    let sent = member.accept_totp(&postern, &member.get("/settings/totp").await).await.1;
+    let url = sent.assert_status(303).header("location");
+    assert_eq!(member.get(url).await.recovery_codes(), member.get(url).await.recovery_codes());
+
+    let other = postern.browser();
+    other.get(url).await.assert_redirect("/login");
+    other.keep_cookie(&format!("csrf={}; Path=/", member.cookie("csrf").unwrap()));
+    other.get(url).await.assert_redirect("/login");
+    member.sign_out().await;
+    member.get(url).await.assert_redirect("/login");
+}
+
+#[tokio::test]
+async fn going_back_after_deleting_an_account_leads_nobody_to_delete_theirs() {
+    let postern = Postern::start().await;
+    let browser = postern.member().await;
+    browser.fill("/settings/delete", &[("name", EMAIL)]).await.assert_redirect("/login");
+    assert_eq!(browser.get("/settings/delete").await.returned()["next"], "/settings/data");
+}
+
+#[tokio::test]
+async fn second_step_with_only_a_passkey_says_that_it_needs_javascript() {
+    let postern = Postern::start().await;
+    postern.member().await.add_passkey(&postern).await;
+    let step = postern.browser().sign_in(EMAIL, PASSWORD).await;
+    assert!(step.text("noscript").contains("A passkey needs JavaScript"));
+}

@@ -351,9 +351,9 @@ async fn fresh_sign_in_is_asked_for_in_each_vendors_own_words() {
 #[tokio::test]
 async fn metadata_copied_from_a_browser_is_read_and_a_bad_certificate_is_named() {
     let sso = Sso::bare(&[]).await;
-    let metadata = |namespace: &str, key_info: &str| {
+    let metadata = |key_info: &str| {
         format!(
-            r#"<md:EntityDescriptor xmlns:md="urn:oasis:names:tc:SAML:2.0:metadata" entityID="https://idp.example"><md:IDPSSODescriptor><md:KeyDescriptor xmlns:ds="{namespace}://www.w3.org/2000/09/xmldsig#">{key_info}</md:KeyDescriptor><md:SingleSignOnService Binding="urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect" Location="https://idp.example/sso"/></md:IDPSSODescriptor></md:EntityDescriptor>"#
+            r#"<md:EntityDescriptor xmlns:md="urn:oasis:names:tc:SAML:2.0:metadata" entityID="https://idp.example"><md:IDPSSODescriptor><md:KeyDescriptor>{key_info}</md:KeyDescriptor><md:SingleSignOnService Binding="urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect" Location="https://idp.example/sso"/></md:IDPSSODescriptor></md:EntityDescriptor>"#
         )
     };
     let api = sso.api().await;
@@ -361,16 +361,18 @@ async fn metadata_copied_from_a_browser_is_read_and_a_bad_certificate_is_named()
         api.post_json("/providers", json!({ "name": "Corp", "slug": "corp", "provider_type": "saml", "idp_metadata_xml": xml })).await
     };
     let key = SIGNERS[0].key_info();
-    add(metadata("https", &key)).await.assert_invalid("idp_metadata_xml", "namespace");
-    add(metadata("http", &key.replacen("MII", "AAA", 1)))
+    add(metadata(&key.replace("http:", "https:")))
+        .await
+        .assert_invalid("idp_metadata_xml", "namespace");
+    add(metadata(&key.replacen("MII", "AAA", 1)))
         .await
         .assert_invalid("idp_metadata_xml", "not a certificate");
-    add(format!("This XML file has no style information.\n{}", metadata("http", &key)))
+    add(format!("This XML file has no style information.\n{}", metadata(&key)))
         .await
         .assert_status(201);
 
     let folder = sso.db.folder.path();
-    std::fs::write(folder.join("large.xml"), metadata("http", &" ".repeat(8 << 20))).unwrap();
+    std::fs::write(folder.join("large.xml"), metadata(&" ".repeat(8 << 20))).unwrap();
     let entry = "[[providers]]\nslug = 'large'\nname = 'Large'\nidp_metadata_file = 'large.xml'";
     std::fs::write(folder.join("large.toml"), entry).unwrap();
     assert!(sso.db.postern(&["apply", "large.toml"]).await.failed(1).contains("larger than 8 MiB"));

@@ -28,6 +28,7 @@ mod client_reach;
 mod command_line;
 mod connect;
 mod console;
+mod console_forms;
 mod dead_ends;
 mod demo;
 mod devices;

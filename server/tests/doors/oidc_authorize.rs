@@ -22,7 +22,7 @@ async fn stranger_signs_up_approves_and_returns_with_a_code() {
     browser
         .submit(&approve, &[("page_id", "another")])
         .await
-        .assert_says(400, "This sign-in has expired");
+        .assert_says(400, "This sign-in is already finished");
 }
 
 #[tokio::test]

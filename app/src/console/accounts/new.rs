@@ -28,6 +28,7 @@ fn NewAccountPage(waiting: Paged<Invitation>) -> impl IntoView {
     let Paged { items, page, has_more, .. } = waiting;
     let row = |it: Invitation| {
         let id = it.id;
+        let consequence = format!("The link that was made for {} stops working.", it.email);
         let (label, tone) = match (is_closed, it.mail_failed) {
             (true, _) => ("On hold", Tone::Bad),
             (false, true) => ("Could not be mailed", Tone::Bad),
@@ -39,7 +40,7 @@ fn NewAccountPage(waiting: Paged<Invitation>) -> impl IntoView {
                 <td>{role(it.role)}</td>
                 <td><Badge label tone /></td>
                 <td><Time at=it.expires_at /></td>
-                <td><Quick action=WithdrawInvitation::PATH label="Withdraw"><Value name="id" value=id /></Quick></td>
+                <td><Confirm action=WithdrawInvitation::PATH label="Withdraw" consequence><Value name="id" value=id /></Confirm></td>
             </tr>
         }
         .into_any()

@@ -75,7 +75,7 @@ fn ApplicationPage(client: Client, missing: Vec<String>) -> impl IntoView {
     let actions =
         view! { <Go label="Failed requests" route=attempts icon=lu::LuStethoscope /> }.into_any();
     view! {
-        <ConsolePage title=client.definition.name.clone() lead="An application." picture=super::picture(&client, true) actions>
+        <ConsolePage title=client.definition.name.clone() lead="How it signs people in, and who may use it." picture=super::picture(&client, true) actions>
             {missing} <Warnings warnings /> {main} <Drastic client />
         </ConsolePage>
     }

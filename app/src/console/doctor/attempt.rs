@@ -24,12 +24,14 @@ pub async fn load(console: &Console) -> Loaded {
 
 #[component]
 fn AttemptPage(mut trace: Trace, settings: Option<(&'static str, String)>) -> impl IntoView {
+    let started_at = trace.started_at;
     let actions = view! {
+        <span class="text-sm"><Time at=started_at /></span>
         {trace.account.map(|id| view! { <Go label="Open the account" route=accounts::route(id) /> })}
         {settings.map(|(label, route)| view! { <Go label route primary=true /> })}
     };
     let title = format!("Attempt {}", trace.reference);
-    let lead = format!("{}, {}", party(&trace), describe::moment(trace.started_at));
+    let lead = party(&trace);
     let verdict = verdict(&trace);
     let steps = steps(&trace);
     let findings = trace.findings.take().map(|findings| view! { <Received findings /> });

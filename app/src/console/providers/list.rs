@@ -67,7 +67,7 @@ fn ProvidersPage(providers: Vec<Provider>) -> impl IntoView {
                 <DataTable name="Providers" headers=&["Provider", "Domains", "State"] rows icon=lu::LuBuilding2
                     empty="No provider is here yet." advice="Choose one below. You can test it before anyone uses it." />
             </Panel>
-            <Panel title="Connect your company's provider" lead="Each comes with steps in its own words."><div class="tiles">{companies} {by_issuer}</div></Panel>
+            <Panel title="Connect your company's provider" lead="Most come with steps in the vendor's own words."><div class="tiles">{companies} {by_issuer}</div></Panel>
             <Panel title="Or a public one"><div class="tiles">{presets}</div></Panel>
             <Panel title="Or any other">
                 <Filters submit="Continue" route=NEW>

@@ -44,11 +44,24 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
     let sets_domains = console.admin().may(Permission::WriteAppDomains);
     let policy = &cx.core.policy;
     let [session, access, refresh] =
-        [policy.session_lifetime, policy.access_token_lifetime, policy.refresh_token_lifetime]
-            .map(|usual| format!("Empty uses the server's setting, which is {}.", usual.as_secs()));
+        [policy.session_lifetime, policy.access_token_lifetime, policy.refresh_token_lifetime].map(
+            |usual| {
+                let seconds = usual.as_secs() as i64;
+                let units = [(86_400, "day"), (3600, "hour"), (60, "minute")];
+                let whole = units.into_iter().find(|(length, _)| seconds % length == 0);
+                let in_words = whole.map(|(length, unit)| {
+                    format!(", or {}", describe::counted(seconds / length, unit))
+                });
+                format!(
+                    "Empty uses the server's setting, which is {seconds}{}.",
+                    in_words.unwrap_or_default()
+                )
+            },
+        );
     let Tenant { signup, public_directory, rules, .. } = tenant;
     let lifetimes = rules.lifetimes;
     let requires = rules.require_second_factor;
+    let is_warned = console.was_refused_for("accept_sign_out");
     let trusts = rules.trusted_devices;
     let mails = !rules.new_device_mail_off;
     view! {
@@ -64,6 +77,7 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
                         <Checkboxes name="sign_in_methods" legend="Ways to sign in" chosen options=methods />
                         <Checkbox name="require_second_factor" label="Require a second factor of everyone" checked=requires
                             hint="Sessions without one end at once, yours too. People set one up as they sign in." />
+                        {is_warned.then(|| view! { <Checkbox name="accept_sign_out" label="End those sessions" /> })}
                         <Checkbox name="trusted_devices" label="Let people trust a device for 30 days" checked=trusts
                             hint="They then skip the second step there. Admins and owners are always asked." />
                         <Checkbox name="new_device_mail" label="Mail people when a new device signs in" checked=mails hint="To verified email addresses, for the hosted pages." />
@@ -85,7 +99,16 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
 }
 
 #[server(prefix = "/_fn/admin", endpoint = "set_policy")]
-pub async fn set_policy(settings: TenantSettings) -> Result<Outcome, Refusal> {
-    tenants::configure(&admin()?, settings).await?;
+pub async fn set_policy(
+    settings: TenantSettings,
+    accept_sign_out: bool,
+) -> Result<Outcome, Refusal> {
+    let admin = admin()?;
+    let was_required = tenants::current(&admin).await?.rules.require_second_factor;
+    if settings.require_second_factor == Some(true) && !was_required && !accept_sign_out {
+        let warning = "Every session and token from a sign-in without a second factor ends at once, maybe yours too. Tick this to go on.";
+        return Err(AdminError::invalid("accept_sign_out", warning).into());
+    }
+    tenants::configure(&admin, settings).await?;
     done("/admin/policy")
 }

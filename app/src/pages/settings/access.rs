@@ -23,9 +23,9 @@ pub fn sessions(frame: Frame, current: SessionId, sessions: Paged<Listed>) -> An
         let used = (text().settings.last_used)(&describe::moment(session.last_used_at));
         let control = match session.id == current {
             true => view! { <Badge label=words.this_device tone=Tone::Good /> }.into_any(),
-            false => view! { <Action route="/settings/sessions/end" id=session.id.to_string() label=words.end /> }.into_any(),
+            false => view! { <Action route="/settings/sessions/end" id=session.id.to_string() label=words.end warning=words.end_warning /> }.into_any(),
         };
-        view! { <Item title note=describe::joined([session.ip, Some(used)])>{control}</Item> }
+        view! { <Item title note=describe::joined([session.ip, Some(used)]) at=session.last_used_at>{control}</Item> }
     };
     view! {
         <Section frame route title=text().settings.sessions lead=words.lead>
@@ -43,7 +43,7 @@ pub fn applications(frame: Frame, applications: Paged<Approved>) -> AnyView {
     let Paged { items, page, has_more, .. } = applications;
     let row = move |Approved { client_id, name, scopes }| {
         let note = describe::joined(scopes.iter().map(|scope| Some(approve::describe(scope))));
-        view! { <Item title=name note><Action route="/settings/applications/revoke" id=client_id label=words.revoke /></Item> }
+        view! { <Item title=name note><Action route="/settings/applications/revoke" id=client_id label=words.revoke warning=words.revoke_warning /></Item> }
     };
     view! {
         <Section frame route title=text().settings.applications lead=words.lead>

@@ -29,7 +29,7 @@ fn headline(entry: &Entry) -> &'static str {
         Ok(Action::RecoveryCodeReplace) => words.codes_replaced,
         Ok(Action::IdentityLink | Action::IdentityUnlink) => words.linked,
         Ok(Action::SshKeyAdd | Action::SshKeyRemove) => words.keys,
-        Ok(Action::Authorize | Action::ConsentGrant) => words.application,
+        Ok(Action::Authorize) => words.application,
         Ok(Action::ConsentRevoke) => words.revoked,
         Ok(Action::LinkSend) => words.link_sent,
         _ if is_own || entry.actor.starts_with("client:") => words.other,
@@ -42,11 +42,18 @@ pub fn view(frame: Frame, Paged { items, page, has_more, .. }: Paged<Entry>) -> 
     let row = |entry: Entry| {
         let title = headline(&entry);
         let device = describe::device(entry.user_agent.as_deref());
-        view! { <Item title note=describe::joined([Some(describe::moment(entry.at)), device, entry.ip]) /> }
+        let is_about_application =
+            matches!(entry.action.parse(), Ok(Action::Authorize | Action::ConsentRevoke));
+        let application = entry.detail.filter(|_| is_about_application);
+        let note =
+            describe::joined([application, Some(describe::moment(entry.at)), device, entry.ip]);
+        view! { <Item title note at=entry.at /> }
     };
+    // The approval has a row of its own, beside the sign-in that it was part of.
+    let items = items.into_iter().filter(|it| it.action.parse() != Ok(Action::ConsentGrant));
     view! {
         <Section frame route title=text().settings.activity lead=text().activity.lead>
-            <Panel><Items>{items.into_iter().map(row).collect_view()}</Items></Panel>
+            <Panel><Items>{items.map(row).collect_view()}</Items></Panel>
             <Pager route page has_more />
         </Section>
     }

@@ -17,7 +17,7 @@ pub fn view(frame: Frame, keys: Vec<SshKey>) -> AnyView {
         let id = key.fingerprint.clone();
         let kind = key.line.split(' ').next().unwrap_or_default().to_owned();
         let title = if key.description.is_empty() { kind } else { key.description };
-        view! { <Item title note><Action route="/settings/keys/remove" id label=text().common.remove /></Item> }
+        view! { <Item title note><Action route="/settings/keys/remove" id label=text().common.remove warning=text().keys.remove_warning /></Item> }
     };
     view! {
         <Section frame route="/settings/keys" title=text().settings.keys lead=words.lead>

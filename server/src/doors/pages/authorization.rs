@@ -11,10 +11,11 @@ use postern_core::protocols::oauth::Dialect;
 use postern_core::protocols::oauth::authorize::{
     self, AuthorizationError, BeginError, PendingAuthorization, Reply, Step,
 };
+use url::form_urlencoded::Serializer;
 
 use super::destination::Destination;
 use super::html::Leads;
-use super::once::Unchanged;
+use super::once::{RELAYS, Unchanged};
 use super::{Browser, Page, PageError};
 use crate::http::input::Fields;
 
@@ -96,7 +97,7 @@ impl Browser {
     /// For a step that is worth finishing even if the application has stopped waiting.
     pub(super) async fn heading_if_waiting(mut self, fields: &Fields) -> Result<Self, PageError> {
         self.destination = match Destination::read(&self.cx, fields).await {
-            Err(AuthorizationError::Expired) => Destination::Home,
+            Err(AuthorizationError::Expired | AuthorizationError::Answered) => Destination::Home,
             other => other?,
         };
         Ok(self)
@@ -108,6 +109,13 @@ impl Browser {
             [(header::LOCATION, self.destination.url(&self.cx))],
         )
             .into_response()
+    }
+
+    /// Someone who is signed in goes straight on from there.
+    pub(super) fn to_sign_in(&self) -> Response {
+        let query =
+            Serializer::new(String::new()).extend_pairs(self.destination.field(&self.cx)).finish();
+        self.redirect(format!("/login?{query}").trim_end_matches('?'))
     }
 
     /// Remembers a new sign-in, and sends the person on their way.
@@ -160,9 +168,10 @@ impl Browser {
     fn deliver(&self, reply: Reply, status: StatusCode) -> Response {
         match reply {
             Reply::Redirect(url) => (status, [(header::LOCATION, url.as_str())]).into_response(),
-            Reply::Post { url, fields } => self.show(Leads::ToApplication, || {
-                relay::view(|text| &text.relay.to_application, url.into(), fields)
-            }),
+            Reply::Post { url, fields } => {
+                let relay = || relay::view(|text| &text.relay.to_application, url.into(), fields);
+                ([(RELAYS, "1")], self.show(Leads::ToApplication, relay)).into_response()
+            }
         }
     }
 }

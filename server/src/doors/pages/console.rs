@@ -71,8 +71,22 @@ impl Place {
         Console::new(self.seat.clone(), self.path.clone(), self.query.clone(), echo)
     }
 
+    /// The list that this page's entry was in, after Back or from a tab that was left open.
+    fn list_without(&self, what: &str) -> Arc<Console> {
+        let list = self.path.split('/').take(3).collect::<Vec<_>>().join("/");
+        let refusal =
+            Refusal::because(format!("There is no such {what}. It may have been deleted."));
+        let echo = Echo::Refused(Refused { refusal, ..Refused::default() });
+        Console::new(self.seat.clone(), list, Values::default(), echo)
+    }
+
     async fn draw(&self, browser: &Browser, status: StatusCode, echo: Echo) -> Page {
-        let drawing = console::load(self.console(echo)).await?;
+        let (status, drawing) = match console::load(self.console(echo)).await {
+            Err(AdminError::NotFound(what)) => {
+                (StatusCode::NOT_FOUND, console::load(self.list_without(what)).await?)
+            }
+            drawing => (status, drawing?),
+        };
         // A test sign-in leaves for the provider.
         Ok((status, browser.show_in_english(Leads::ToApplication, drawing)).into_response())
     }
@@ -142,11 +156,14 @@ async fn export_audit(browser: &Browser, place: Place) -> Page {
 
 /// Where a browser that goes back to a server function's URL ends up.
 pub async fn back(browser: Browser) -> Page {
-    Ok(browser.redirect("/admin"))
+    Ok(browser.redirect(page_in(&browser.query)))
 }
 
 fn page_in(fields: &Fields) -> &str {
-    fields.get("page").filter(|page| page.starts_with("/admin")).unwrap_or("/admin")
+    fields
+        .get("page")
+        .filter(|page| page.starts_with("/admin") && page.parse::<Uri>().is_ok())
+        .unwrap_or("/admin")
 }
 
 /// Hands a plain form to its server function, and makes a page of the outcome.
@@ -175,7 +192,10 @@ pub async fn act(request: Request) -> Page {
         let message = "Nothing was changed. The secret or the file that you gave earlier is no longer kept, so give it again.";
         (StatusCode::UNPROCESSABLE_ENTITY, Refusal::because(message))
     } else if sent.says_what_was_shown()
-        && actions::is_stale(place.console(Echo::Nothing), action, &sent).await?
+        && match actions::is_stale(place.console(Echo::Nothing), action, &sent).await {
+            Err(AdminError::NotFound(_)) => true,
+            is_stale => is_stale?,
+        }
     {
         (StatusCode::CONFLICT, Refusal::because(actions::STALE))
     } else {

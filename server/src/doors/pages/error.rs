@@ -77,6 +77,7 @@ impl From<AuthorizationError> for PageError {
     fn from(error: AuthorizationError) -> Self {
         match error {
             AuthorizationError::Expired => Problem::RequestExpired.into(),
+            AuthorizationError::Answered => Problem::RequestFinished.into(),
             AuthorizationError::Lapsed(home) => Self::Detour(home.to_string()),
             AuthorizationError::Denied(denial) => Problem::BadApplication(denial).into(),
             AuthorizationError::Fault(fault) => fault.into(),
@@ -117,6 +118,7 @@ pub(super) fn status(problem: &Problem) -> StatusCode {
         | Problem::LastOwner
         | Problem::TooMany
         | Problem::RequestExpired
+        | Problem::RequestFinished
         | Problem::BadApplication(_) => StatusCode::BAD_REQUEST,
         Problem::TooManyRequests => StatusCode::TOO_MANY_REQUESTS,
         Problem::OtherAccount | Problem::AlreadySent => StatusCode::CONFLICT,

@@ -13,7 +13,6 @@ use postern_core::management::accounts::signup;
 use postern_core::platform::tenant::Method;
 use postern_core::protocols::federation::routing::{self, Routed};
 use postern_core::protocols::oauth::authorize::PendingAuthorization;
-use url::form_urlencoded::Serializer;
 
 use super::authorization::Wording;
 use super::destination::Destination;
@@ -60,10 +59,7 @@ pub async fn show(browser: Browser) -> Page {
 /// After a trip to a provider that took too long.
 pub async fn resume(mut browser: Browser, headers: HeaderMap) -> Page {
     browser.destination = destination_cookie::read(&browser.cx, &headers).await;
-    let query = Serializer::new(String::new())
-        .extend_pairs(browser.destination.field(&browser.cx))
-        .finish();
-    Ok(browser.redirect(format!("/login?{query}").trim_end_matches('?')))
+    Ok(browser.to_sign_in())
 }
 
 pub async fn submit(Submitted(browser, fields): Submitted) -> Page {

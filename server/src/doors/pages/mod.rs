@@ -58,6 +58,7 @@ pub fn routes() -> Router<App> {
         .route("/recover", get(recover::show).post(recover::submit))
         .route("/recover/password", get(recover::show_link).post(recover::submit_link))
         .route("/signup/finish", get(signup::show_link).post(signup::submit_link))
+        .route("/result", get(once::show_result))
         .route("/logout", post(settings::sign_out))
         .route("/signup", get(signup::show).post(signup::submit))
         .route("/setup", get(setup::show).post(setup::submit))

@@ -2,6 +2,8 @@
 //!
 //! A sending is known by the browser's cookie, the page that held the form, and all its fields.
 //! The answer is given again only while the session that it left behind is alive in that browser.
+//!
+//! A browser cannot go back to a page that it got by a post, so it is sent to `/result` for that page.
 
 use std::time::Duration;
 
@@ -11,14 +13,15 @@ use axum::extract::Request;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use postern_app::pages::error::Problem;
 use postern_core::platform::form_results::{Earlier, FormKey};
 use postern_core::{Context, Fault, Secret};
 use serde::{Deserialize, Serialize};
 use tracing::Instrument;
+use url::form_urlencoded::Serializer;
 
-use super::{Page, forgery, session_cookie};
+use super::{Browser, Page, PageError, forgery, session_cookie};
 use crate::http::input::{Fields, MAX_BODY_BYTES, read_body};
 use crate::http::{InTenant, cookies};
 
@@ -46,21 +49,22 @@ pub async fn guard(Extension(cx): InTenant, request: Request, next: Next) -> Pag
     };
     let bytes = read_body(body).await?;
     let fields = Fields::from_form_with_files(&head.headers, bytes.clone().into()).await.ok();
-    let key = fields.and_then(|fields| key_of(&cx, &head, &browser, fields));
+    let sending = fields.and_then(|fields| Sending::of(&cx, &head, &browser, fields));
     let cookie = session_cookie::read(&cx, &head.headers).await?;
     let request = Request::from_parts(head, bytes.into());
-    let Some(key) = key else { return Ok(next.run(request).await) };
+    let Some(sending) = sending else { return Ok(next.run(request).await) };
+    let key = sending.key.clone();
 
     // Before anything is written. The handler's own count then finds the request counted.
     super::spend_request(&cx)?;
     for _ in 0..MOST_LOOKS {
         match key.earlier::<Answer>(&cx).await? {
-            Earlier::Gave(answer) => return answer.repeat(&cx, &cookie).await,
+            Earlier::Gave(answer) => return Ok(sending.lead_to(answer.repeat(&cx, &cookie).await?)),
             Earlier::Forgotten => break,
             Earlier::UnderWay => tokio::time::sleep(LOOK_AGAIN_AFTER).await,
             Earlier::Nothing if key.claim(&cx).await? => {
                 // In a task of its own, since the browser hangs up on the first of two clicks.
-                let acting = act(cx, key, cookie, request, next).in_current_span();
+                let acting = act(cx, sending, cookie, request, next).in_current_span();
                 return tokio::spawn(acting).await.map_err(Fault::while_trying("answer a form"))?;
             }
             Earlier::Nothing => {}
@@ -79,14 +83,74 @@ fn browser_of(cx: &Context, head: &Parts) -> Option<Secret> {
     cookies::read(&head.headers, forgery::COOKIE).filter(|_| is_form)
 }
 
-/// By the fields and not the bytes, since a browser draws a new boundary for each upload.
-fn key_of(cx: &Context, head: &Parts, browser: &Secret, fields: Fields) -> Option<FormKey> {
-    fields.get("page_id")?;
-    let fields = serde_json::json!([head.uri.path(), fields.into_iter().collect::<Vec<_>>()]);
-    Some(FormKey::new(cx, &[browser, &fields.to_string().into()]))
+struct Sending {
+    key: FormKey,
+    /// Where its answer can be fetched. Only a browser is sent there, and a program gets the page.
+    result_url: Option<String>,
 }
 
-async fn act(cx: Context, key: FormKey, before: String, request: Request, next: Next) -> Page {
+impl Sending {
+    /// By the fields and not the bytes, since a browser draws a new boundary for each upload.
+    fn of(cx: &Context, head: &Parts, browser: &Secret, fields: Fields) -> Option<Self> {
+        fields.get("page_id")?;
+        let fields: Vec<_> = fields.into_iter().collect();
+        let id = cx.derive_token(
+            "sending",
+            &serde_json::json!([browser.expose(), head.uri.path(), fields]).to_string().into(),
+        );
+        let destination =
+            fields.iter().filter(|(name, _)| ["request_id", "next"].contains(&name.as_str()));
+        let query = Serializer::new(String::new())
+            .append_pair("id", id.expose())
+            .extend_pairs(destination)
+            .finish();
+        let is_browser = head.headers.get("sec-fetch-mode").is_some_and(|mode| mode == "navigate");
+        Some(Self {
+            key: FormKey::new(cx, &[browser, &id]),
+            result_url: is_browser.then(|| cx.tenant.url.join(&format!("/result?{query}"))),
+        })
+    }
+
+    /// For an answer that has been kept.
+    fn lead_to(&self, answer: Response) -> Response {
+        let headers = answer.headers();
+        let is_page = answer.status() == StatusCode::OK
+            && headers.contains_key(header::CONTENT_SECURITY_POLICY)
+            && !headers.contains_key(RELAYS);
+        let Some(url) = self.result_url.as_ref().filter(|_| is_page) else { return answer };
+        let mut redirect = Redirect::to(url).into_response();
+        for cookie in headers.get_all(header::SET_COOKIE) {
+            redirect.headers_mut().append(header::SET_COOKIE, cookie.clone());
+        }
+        redirect
+    }
+}
+
+/// Marks a page that posts itself on, and must not do so again when someone goes back.
+pub const RELAYS: &str = "x-relay";
+
+/// Once the answer is gone or another's, the person goes on from the sign-in page.
+pub async fn show_result(browser: Browser, headers: HeaderMap) -> Page {
+    let cx = &browser.cx;
+    let key = FormKey::new(
+        cx,
+        &[&browser.form_cookie.clone().unwrap_or_default(), &browser.query.secret("id")],
+    );
+    if let Earlier::Gave(answer) = key.earlier::<Answer>(cx).await? {
+        match answer.repeat(cx, &session_cookie::read(cx, &headers).await?).await {
+            Ok(mut page) => {
+                page.headers_mut().remove(header::SET_COOKIE);
+                return Ok(page);
+            }
+            Err(PageError::Problem(_)) => {}
+            Err(other) => return Err(other),
+        }
+    }
+    Ok(browser.heading_by_query().await?.to_sign_in())
+}
+
+async fn act(cx: Context, sending: Sending, before: String, request: Request, next: Next) -> Page {
+    let key = &sending.key;
     let response = next.run(request).await;
     if response.status().as_u16() >= 400 || response.extensions().get::<Unchanged>().is_some() {
         key.release(&cx).await.map_err(log).ok();
@@ -111,8 +175,9 @@ async fn act(cx: Context, key: FormKey, before: String, request: Request, next: 
         key.keep(&cx, &answer).await
     };
     // The form has acted, so its answer is given even if it cannot be kept.
-    kept.await.map_err(log).ok();
-    Ok(Response::from_parts(head, body.into()))
+    let is_kept = kept.await.map_err(log).is_ok();
+    let answer = Response::from_parts(head, body.into());
+    Ok(if is_kept { sending.lead_to(answer) } else { answer })
 }
 
 fn log(fault: Fault) {

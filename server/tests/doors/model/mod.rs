@@ -6,7 +6,6 @@ mod by_people;
 mod rules;
 mod world;
 
-use std::collections::HashSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -158,6 +157,15 @@ fn setting(name: &str, usual: u64) -> u64 {
     std::env::var(name).map_or(usual, |text| text.parse().unwrap())
 }
 
+fn never_taken(taken: &[Action]) -> Vec<Action> {
+    Action::iter().filter(|it| !taken.contains(it)).collect()
+}
+
+/// A run goes on for a while for an action that is rarely possible.
+fn is_enough(taken: &[Action], wanted: usize) -> bool {
+    taken.len() >= wanted && (never_taken(taken).is_empty() || taken.len() >= 4 * wanted)
+}
+
 #[test]
 fn server_and_model_agree_on_who_holds_what() {
     let (wanted, next_seed) =
@@ -169,7 +177,7 @@ fn server_and_model_agree_on_who_holds_what() {
             (prop::sample::select(actions), any::<u32>().no_shrink()),
             1..=STEPS_IN_A_SEQUENCE,
         );
-        while taken.lock().unwrap().len() < wanted && failure.get().is_none() {
+        while !is_enough(&taken.lock().unwrap(), wanted) && failure.get().is_none() {
             let seed = next_seed.fetch_add(1, Ordering::Relaxed);
             let config = ProptestConfig {
                 cases: 1,
@@ -201,10 +209,5 @@ fn server_and_model_agree_on_who_holds_what() {
     if let Some(failure) = failure.into_inner() {
         panic!("{failure}");
     }
-    let taken: HashSet<_> = taken.into_iter().collect();
-    assert_eq!(
-        Action::iter().filter(|it| !taken.contains(it)).collect::<Vec<_>>(),
-        [],
-        "never taken"
-    );
+    assert_eq!(never_taken(&taken), []);
 }

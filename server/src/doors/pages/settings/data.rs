@@ -22,6 +22,8 @@ pub async fn download(Submitted(browser, _): Submitted) -> Page {
 }
 
 pub async fn show_deletion(browser: Browser) -> Page {
+    // After Back from a deletion, whoever signs in next must not land here.
+    browser.own_person(DATA).await?;
     let proof = browser.proof_to_begin(DELETE).await?;
     Ok(browser.show(Leads::Here, || views::delete(&proof.account().username, None)))
 }

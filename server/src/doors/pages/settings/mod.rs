@@ -35,7 +35,10 @@ pub fn routes() -> Router<App> {
         .route("/settings/totp/remove", post(security::remove_totp))
         .route("/settings/passkeys/new", get(enrol::show_passkey).post(enrol::submit_from_settings))
         .route("/settings/passkeys/remove", post(security::remove_passkey))
-        .route("/settings/recovery-codes", post(security::replace_recovery_codes))
+        .route(
+            "/settings/recovery-codes",
+            get(security::show).post(security::replace_recovery_codes),
+        )
         .route("/settings/devices/forget", post(security::forget_devices))
         .route("/settings/keys", get(security::show_keys))
         .route("/settings/keys/new", get(security::show_new_key).post(security::add_key))

@@ -25,10 +25,15 @@ fn read(id: &Secret) -> Option<(Timestamp, String, String)> {
     Some((Timestamp::from_millis(expires_at.parse().ok()?), client_id.into(), origin.into()))
 }
 
-/// The home page of the application, if the request's time is over. Anyone can make up an id, so
+/// For a request that is no longer stored: whether it went before its time.
+pub(super) fn was_answered(cx: &Context, id: &Secret) -> bool {
+    read(id).is_some_and(|(expires_at, ..)| cx.now() < expires_at)
+}
+
+/// The home page of the application, for a request whose time is over. Anyone can make up an id, so
 /// the page is taken from what an admin has registered.
 pub(super) async fn home(cx: &Context, id: &Secret) -> Result<Option<ReturnUrl>, Fault> {
-    let Some((_, client_id, origin)) = read(id).filter(|(at, ..)| *at <= cx.now()) else {
+    let Some((_, client_id, origin)) = read(id) else {
         return Ok(None);
     };
     let client = clients::find(cx, &client_id).await?.filter(|it| it.registration.is_none());

@@ -18,8 +18,10 @@ use crate::{Context, Fault, ReturnUrl, Secret};
 
 #[derive(Debug, thiserror::Error)]
 pub enum AuthorizationError {
-    #[error("the authorization request is unknown, answered or expired")]
+    #[error("the authorization request is unknown or expired")]
     Expired,
+    #[error("the authorization request has been answered")]
+    Answered,
     /// With the application's home page, from which it can ask again.
     #[error("the authorization request has expired")]
     Lapsed(ReturnUrl),
@@ -103,6 +105,9 @@ fn place(uri: &url::Url) -> &str {
 impl PendingAuthorization {
     pub async fn load(cx: &Context, id: Secret) -> Result<Self, AuthorizationError> {
         let Some(request) = request::find(cx, &id).await? else {
+            if lapsed::was_answered(cx, &id) {
+                return Err(AuthorizationError::Answered);
+            }
             let home = lapsed::home(cx, &id).await?;
             return Err(home.map_or(AuthorizationError::Expired, AuthorizationError::Lapsed));
         };
