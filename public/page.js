@@ -70,10 +70,13 @@ const sizeOf = (input) => input.files?.[0]?.size ?? 0;
 /** @param {HTMLInputElement} input */
 function checkSize(input) {
   const most = Number(input.dataset.maxBytes);
-  const together = uploads.filter(({ form }) => form === input.form).reduce((sum, other) => sum + sizeOf(other), 0);
+  const together = uploads
+    .filter(({ form }) => form === input.form)
+    .reduce((sum, other) => sum + sizeOf(other), 0);
   let problem = "";
   if (sizeOf(input) > most) problem = `Choose a file of at most ${most >> 10} KiB.`;
-  else if (sizeOf(input) > 0 && together > MOST_IN_A_FORM) problem = "Together the files are over 1,000 KiB. Save some now, and the others afterwards.";
+  else if (sizeOf(input) > 0 && together > MOST_IN_A_FORM)
+    problem = "Together the files are over 1,000 KiB. Save some now, and the others afterwards.";
   input.setCustomValidity(problem);
   return input.reportValidity();
 }

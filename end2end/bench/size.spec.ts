@@ -61,3 +61,17 @@ test("importing 100,000 hashed accounts", async () => {
   });
   printTable(TARGET_HEADER, atMost("Import, s", seconds, 20), atMost("Import, MB", megabytes, 150));
 });
+
+test("importing 20 times as many full rows", async () => {
+  const more = (): object => ({ id: crypto.randomUUID(), groups: ["Staff", "Readers"] });
+  const seconds = async (count: number): Promise<number> => {
+    const settings = { POSTERN_DATA_DIR: test.info().outputPath(`${count}`) };
+    return (await importAccounts(count, settings, more))[0];
+  };
+  const few = await seconds(10_000);
+  const many = await seconds(200_000);
+  printTable(
+    TARGET_HEADER,
+    atMost(`200,000 rows to 10,000 (${many} s to ${few} s)`, many / few, 25),
+  );
+});

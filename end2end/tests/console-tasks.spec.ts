@@ -96,10 +96,16 @@ for (const javaScriptEnabled of [true, false]) {
       await field(page, "Name").fill("Accounting");
       await press(page, "Rename");
       await look(page, "console-group-renamed", "Accounting");
+      const trail = page.getByRole("navigation", { name: "Breadcrumb" });
+      await expect(trail).toContainText(/Groups.*Accounting/);
+      await expect(trail.getByRole("link", { name: "Groups" })).toHaveAttribute("href", /groups$/);
       await press(page, "Delete the group");
       await expect(page.getByRole("dialog")).toContainText("the only group that may open Payroll");
       await press(page, "Yes, delete the group");
       await expect(page.getByText("4 groups")).toBeVisible();
+      await page.goBack();
+      await expect(page.getByText("There is no such group")).toBeVisible();
+      await look(page, "console-group-gone", "Groups");
     });
 
     test("in another tenant, a file outlasts a mistake and a secret outlasts a reload", async ({
@@ -153,6 +159,9 @@ test.describe("in another time zone", () => {
     await expect(page.locator("dt", { hasText: "Signups in 7 days" }).locator("+ dd")).toHaveText(
       "7",
     );
+    const [axis, plot] = await page.locator(".chart").first().locator("svg").all();
+    await expect(axis.locator("text")).toContainText(["0"]);
+    await expect(plot.locator("text")).toContainText([/^\d+$/, /^\d+ \w{3}$|^\w{3} \d+$/]);
     await section(page, "Audit log");
     await expect(page.locator("time").first()).toHaveText("just now");
     await expect(page.locator("time").first()).toHaveAttribute("title", /GMT\+9/);

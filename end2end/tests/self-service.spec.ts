@@ -17,6 +17,11 @@ const NEW_PASSWORD = "meadow anvil quartz 77";
 const SSH_KEY = new URL("../../server/tests/doors/support/ssh/ed25519.pub", import.meta.url);
 const JSQR = fileURLToPath(import.meta.resolve("jsqr"));
 
+async function confirm(page, name) {
+  await page.getByRole("link", { name }).click();
+  await page.getByRole("dialog").getByRole("button", { name }).click();
+}
+
 async function scanQrCode(page) {
   await page.evaluate(readFileSync(JSQR, "utf8"));
   const picture = await page.getByRole("img", { name: "QR code" }).screenshot({ caret: "initial" });
@@ -114,16 +119,22 @@ for (const javaScriptEnabled of [true, false]) {
       const other = await (await browser.newContext()).newPage();
       await other.goto(`${app.url}/sign-in`);
       await signIn(other, EMAIL);
+      await expectHeading(other, /Notes/);
+      const approval = other.url();
       await press(other, "Allow");
+      await expectHeading(other, `Signed in as ${EMAIL}`);
+      const late = await other.context().newPage();
+      await late.goto(approval);
+      await look(late, "request-finished", "This sign-in is already finished");
       await press(page, "Applications");
       await look(page, "settings-applications", "Applications");
-      await press(page, "Revoke");
+      await confirm(page, "Revoke");
       await expect(page.getByText("No application has access")).toBeVisible();
       await press(other, "Refresh");
       await expectHeading(other, "Refused: invalid_grant");
       await press(page, "Sessions");
       await look(page, "settings-sessions", "Sessions");
-      await press(page, "End session");
+      await confirm(page, "End session");
       await expect(page.getByRole("status")).toBeVisible();
       await other.goto(`${postern.url}/settings`);
       await expectHeading(other, "Sign in");
@@ -154,12 +165,17 @@ for (const javaScriptEnabled of [true, false]) {
       if (scanned) expect(scanned.searchParams.get("secret")).toBe(secret);
       await look(page, "recovery-codes", "Save your recovery codes");
       const codes = await saveRecoveryCodes(page);
+      await page.goBack();
+      await page.reload();
+      expect(await saveRecoveryCodes(page)).toEqual(codes);
       await look(page, "settings-security", "Security");
       await press(page, "Unlink");
       await expect(page.getByText("Not linked")).toBeVisible();
 
       await press(page, "Sign out");
       await signIn(page, EMAIL, NEW_PASSWORD);
+      await expectHeading(page, "Enter your code");
+      await page.reload();
       await page.getByText("Lost your device?").click();
       await page.getByLabel("Recovery code").fill(codes[0]);
       await look(page, "second-step-recovery", "Enter your code");

@@ -19,14 +19,18 @@ function name(number: number): string {
 }
 
 /** They all have the owner's password. Gives the import's seconds and peak megabytes. */
-export async function importAccounts(count: number, settings: Settings): Promise<[number, number]> {
+export async function importAccounts(
+  count: number,
+  settings: Settings,
+  more: () => object = () => ({}),
+): Promise<[number, number]> {
   await (await serve(settings)).close();
   const env = { ...SETTINGS, ...settings };
   const { password_hash } = JSON.parse((await run(BINARY, ["export", "accounts"], { env })).stdout);
   function* lines(): Generator<string> {
     for (let number = 1; number <= count; number++) {
       const names = { first_name: name(number), last_name: name(Math.floor(number / 97)) };
-      yield `${JSON.stringify({ email: address(number), email_verified: true, password_hash, ...names })}\n`;
+      yield `${JSON.stringify({ email: address(number), email_verified: true, password_hash, ...names, ...more() })}\n`;
     }
   }
   const file = inProject("target/bench/accounts.jsonl");

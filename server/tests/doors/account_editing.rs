@@ -203,8 +203,8 @@ async fn old_console_session_changes_others_ways_in_and_not_its_own() {
     site.advance(HOUR);
     for (tab, action, typed) in [
         ("security", "/issue_recovery_link", &[][..]),
-        ("security", "/set_temporary_password", &[("password", NEW_PASSWORD)]),
         ("security", "/take_measure", &[("measure", "reset_factors")]),
+        ("security", "/set_temporary_password", &[("password", NEW_PASSWORD)]),
         ("profile", "/amend_account", &[("email", "moved@example.com")]),
     ] {
         let send = async |id: &str| {

@@ -1,4 +1,5 @@
 use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::support::lived_in::*;
@@ -57,19 +58,26 @@ async fn keep_fixture(folder: &str) {
     packed.write_all(&std::fs::read(copy).unwrap()).unwrap();
     std::fs::create_dir_all(folder).unwrap();
     std::fs::write(format!("{folder}/postern.db.gz"), packed.finish().unwrap()).unwrap();
+    site.db.postern(&["backup", &format!("{folder}/backup.gz")]).await.succeeded();
     std::fs::write(format!("{folder}/held.json"), format!("{held:#}\n")).unwrap();
 }
 
 /// Each folder was made by a release, and must never be changed.
+fn releases() -> Vec<PathBuf> {
+    let all = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases")).unwrap();
+    let all: Vec<_> = all.map(|entry| entry.unwrap().path()).collect();
+    assert!(!all.is_empty());
+    all
+}
+
+fn held_in(release: &Path) -> Value {
+    std::fs::read_to_string(release.join("held.json")).unwrap().parse().unwrap()
+}
+
 #[tokio::test]
 async fn database_of_each_release_opens_whole() {
-    let releases =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases")).unwrap();
-    let releases: Vec<_> = releases.map(|entry| entry.unwrap().path()).collect();
-    assert!(!releases.is_empty());
-    for release in releases {
-        let held: Value =
-            std::fs::read_to_string(release.join("held.json")).unwrap().parse().unwrap();
+    for release in releases() {
+        let held = held_in(&release);
         let (old, restored) = (Database::of_release(&release), Database::create().await);
         old.postern(&["backup", "before"]).await.succeeded();
         let before = old.folder.path().join("before");
@@ -81,6 +89,18 @@ async fn database_of_each_release_opens_whole() {
             assert_holds_all(&before, &sso.db.folder.path().join("after"));
             assert_still_works(&sso, &held).await;
         }
+    }
+}
+
+#[tokio::test]
+async fn backup_that_each_release_wrote_restores_whole() {
+    for release in releases() {
+        let (file, db) = (release.join("backup.gz"), Database::create().await);
+        db.postern_with(&[KEY], &["restore", file.to_str().unwrap()]).await.succeeded();
+        let sso = serve_copy(db, &held_in(&release)).await;
+        sso.db.postern(&["backup", "after"]).await.succeeded();
+        assert_holds_all(&file, &sso.db.folder.path().join("after"));
+        assert_still_works(&sso, &held_in(&release)).await;
     }
 }
 

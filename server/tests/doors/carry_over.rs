@@ -1,5 +1,6 @@
 //! Accounts that exist when their domain gets a provider, and what follows that provider afterwards.
 
+use crate::import_files::import;
 use crate::support::sso::*;
 use crate::support::upstream::THEIR_EMAIL;
 use crate::support::*;
@@ -185,4 +186,51 @@ async fn email_address_follows_by_a_setting_if_it_is_verified_and_free() {
     let route = format!("/accounts/{}", api.listed("/accounts?role=member", "id").await[0]);
     api.patch(&route, json!({ "email": "chosen@home.example" })).await.assert_status(200);
     assert_eq!(after("newer@corp.example", true).await, "chosen@home.example");
+}
+
+#[tokio::test]
+async fn link_by_external_id_ends_a_squatter_too() {
+    let sso =
+        Sso::with_provider(json!({ "link_by_external_id": true, "trust_email_verified": false }))
+            .await;
+    let squatter = sso.browser();
+    squatter.sign_up(THEIR_EMAIL, PASSWORD).await;
+    sso.api().await.post_json("/email_verifications", json!({ "domain": "corp.example" })).await;
+    let person = json!({ "userName": THEIR_EMAIL, "externalId": "worker-1" });
+    sso.directory().await.post_json("/Users", person).await.assert_status(201);
+    assert!(sso.attempt().await.signs_in(Way::Guard));
+    assert!(!squatter.is_signed_in().await);
+    sso.browser().guard_login(THEIR_EMAIL).await.assert_status(401);
+}
+
+#[tokio::test]
+async fn owner_keeps_the_password_as_a_way_round_the_provider() {
+    let sso = Sso::with_provider(trusted()).await;
+    sso.browser().sign_up(THEIR_EMAIL, PASSWORD).await;
+    sso.db.rows("UPDATE accounts SET role = 'owner'").await;
+    assert!(sso.attempt().await.signs_in(Way::Guard));
+    sso.browser().guard_login(THEIR_EMAIL).await.assert_status(200);
+}
+
+#[tokio::test]
+async fn warning_names_whoever_has_only_their_user_name_in_the_domain() {
+    let sso = Sso::bare(&[]).await;
+    let api = sso.api().await;
+    import(&sso.db, format!("username,email\n{THEIR_EMAIL},worker@home.example"), &[])
+        .await
+        .succeeded();
+    let required = upstream::merged(trusted(), &json!({ "require_sso": true }));
+    let warning =
+        api.post_json("/providers", sso.upstream.oidc(required)).await.string("/warnings/0");
+    assert!(warning.contains(THEIR_EMAIL) && warning.contains("in another domain"), "{warning}");
+}
+
+#[tokio::test]
+async fn invitation_ends_when_its_person_comes_in_another_way() {
+    let sso = Sso::start().await;
+    let invited = json!({ "email": THEIR_EMAIL, "invite": true });
+    let link = sso.api().await.post_json("/accounts", invited).await.string("/link");
+    sso.browser().get(&link).await.assert_status(200);
+    assert!(sso.attempt().await.signs_in(Way::Guard));
+    assert_ne!(sso.browser().get(&link).await.status, 200);
 }

@@ -165,7 +165,9 @@ async fn made_up_request_id_leads_only_to_what_an_admin_registered() {
     let postern = Postern::start().await;
     let member = postern.member().await;
     let open = async |hint: &str| {
-        member.get(&format!("/login?request_id=a.{}", BASE64_URL_SAFE_NO_PAD.encode(hint))).await
+        member
+            .get(&format!("/login?request_id=a.{}.default", BASE64_URL_SAFE_NO_PAD.encode(hint)))
+            .await
     };
     assert_eq!(open("0 wiki https://wiki.example.com").await.header("location"), HOME);
     open("0 wiki https://other.example").await.assert_status(400);

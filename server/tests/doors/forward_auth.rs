@@ -181,3 +181,17 @@ async fn token_opens_only_the_site_that_it_is_for_under_that_sites_rules() {
     member.sign_out().await;
     ask(SITE, &persons).await.assert_status(403);
 }
+
+#[tokio::test]
+async fn user_name_cannot_pose_as_a_client_or_as_another_account() {
+    let postern = Postern::start().await;
+    postern.apply(SITES).await;
+    for name in ["client:sync", "0b0e5a5c-6d0f-4f5e-9d55-0d6f3a1f7c11"] {
+        let browser = postern.browser();
+        postern.app().create(name, PASSWORD).await.assert_status(201);
+        browser.sign_in(name, PASSWORD).await;
+        let pass = browser.pass_for("https://intranet.example.org").await;
+        let admitted = browser.ask_about(PAGE, &pass).await;
+        assert_eq!(admitted.header("remote-user"), admitted.header("remote-id"));
+    }
+}

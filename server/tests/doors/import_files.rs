@@ -191,7 +191,7 @@ async fn bad_rows_are_named_and_change_nothing_unless_skipped_and_no_one_is_adde
         ("wide,,\"$scrypt$ln=18,r=8,p=1$c2FsdA$aGlkZGVuaGlkZGVuaGlkZGVu\",,", "128 MiB"),
         ("long,,pbkdf2_sha256$2000001$salt$aGlkZGVuaGlkZGVuaGlkZGVu,,", "2,000,000 rounds"),
         ("short,,pbkdf2_sha256$1$salt$aGk=,,", "damaged"),
-        ("spaced,,hidden ,,", "ends with a space"),
+        ("spaced,,hidden words ,,", "ends with a space"),
         ("dated,,,01/02/2024,", "Give the year first"),
         ("more,,,,,cell", "more cells"),
         ("lonely", "1 of the header's 5 cells"),

@@ -295,3 +295,97 @@ async fn what_excel_saves_is_read_without_being_told() {
         accounts(&db, "default").await.iter().map(|it| it["created_at"].clone()).collect();
     assert_eq!(created, ["2024-01-02T00:00:00Z", "2024-02-01T00:00:00Z", "2024-01-31T00:00:00Z"]);
 }
+
+#[tokio::test]
+async fn what_a_tool_prints_for_no_password_or_around_a_digest_is_no_password() {
+    let db = Database::create().await;
+    let marks = [
+        "NaN",
+        "FALSE",
+        "0",
+        "#REF!",
+        "TBD",
+        "REDACTED_PASSWORD",
+        "ab***yz",
+        " **** ",
+        "System.Security.SecureString",
+        "[BLOB - 60 B]",
+    ];
+    let rows: String =
+        marks.iter().enumerate().map(|(at, mark)| format!("marked{at},{mark}\n")).collect();
+    import(&db, format!("username,password\n{rows}"), &[]).await.succeeded();
+    import(&db, r#"{"username": "flagged", "password": true}"#, &[]).await.succeeded();
+    assert_eq!(db.count("accounts WHERE password_hash IS NULL").await, 11);
+
+    let hex = "0123456789abcdef".repeat(2);
+    for hash in [
+        format!("md5{hex}"),
+        format!("salt:{hex}"),
+        format!("{hex}.salt"),
+        "sha256:1000:c2FsdA:aGFzaGhhc2g".into(),
+        "0123456789abcdef".into(),
+    ] {
+        let said = import(&db, format!("username,password\nworker,{hash}"), &[]).await.failed(3);
+        assert!(said.contains("The hash is not"), "{hash}: {said}");
+    }
+}
+
+#[tokio::test]
+async fn quiet_ways_of_closing_an_account_keep_it_closed() {
+    let django = r#"[{"model":"auth.user","pk":1,"fields":{"username":"d","password":"bcrypt$HASH"}},
+        {"model":"mfa.authenticator","pk":1,"fields":{"user":1,"type":"totp"}}]"#;
+    let files: [(&str, &[&str]); _] = [
+        ("username,active\na,x\nb,", &["a", "b locked"]),
+        ("user,username,activated\nA,a,false", &["a locked"]),
+        (
+            "email,encrypted_password,email_confirmed_at,banned_until\na@example.com,,NaT,None",
+            &["a@example.com"],
+        ),
+        (
+            r#"{"username":"k","credentials":[{"type":"password","value":"a long password"},{"type":"webauthn"}]}"#,
+            &["k locked password_hash"],
+        ),
+        (
+            r#"{"username":"a","password_hash":"HASH","mfa_factors":[{"phone":{"value":"+15550100"}}]}"#,
+            &["a locked password_hash"],
+        ),
+        (django, &["d locked password_hash"]),
+        (
+            "dn: uid=a\nuid: a\nuserPassword: HASH\nkrbPasswordExpiration: 20200101000000Z",
+            &["a password_hash password_expired"],
+        ),
+        (
+            "dn: uid=a\nuid: a\nshadowLastChange: 100\nshadowMax: 90\nshadowInactive: 7",
+            &["a locked"],
+        ),
+        ("dn: uid=a\nuid: a\npwdEndTime: 20200101000000Z", &["a locked"]),
+        (
+            "dn: uid=a\nuid: a\n \ndn: uid=b\nuid: b\nuserPassword: HASH\nmemberOf: cn=Admins,dc=x\n  \n",
+            &["a", "b password_hash Admins"],
+        ),
+        (
+            "user_id, email\n'auth0|1, 'a@example.com\nExported on 2027-01-31 by admin",
+            &["a@example.com"],
+        ),
+        (
+            "Email Address [Required],Password [Required],2sv Enrolled [READ ONLY]\na@example.com,****,True",
+            &["a@example.com"],
+        ),
+    ];
+    for (file, expected) in files {
+        let db = Database::create().await;
+        import(&db, file.replace("HASH", BCRYPT), &[]).await.succeeded();
+        assert_eq!(people(&db).await, expected, "{file}");
+    }
+
+    let db = Database::create().await;
+    for (file, status, cause) in [
+        ("dn: uid=a\nuid: a\n\nnsAccountLock: true", 3, "belong to no entry"),
+        ("username;groups\na;cn=admins,ou=wiki\nb;cn=Admins,ou=prod", 3, "would become one"),
+        (r#"{"username":"a","account":{"locked":true}}"#, 1, "may say who cannot sign in"),
+        ("// people\n[{\"username\":\"a\"}]", 1, "a title or a comment"),
+    ] {
+        let said = import(&db, file, &[]).await.failed(status);
+        assert!(said.contains(cause), "{file}: {said}");
+    }
+}

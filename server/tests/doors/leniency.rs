@@ -258,13 +258,26 @@ async fn documented_limits_and_replies_of_the_five_apis() {
 }
 
 #[tokio::test]
-async fn callback_from_another_ip_address_is_noted_and_works() {
-    let sso = Sso::start().await;
-    let callback = sso.callback(Way::Guard, &sso.browser().located("203.0.113.1")).await;
-    assert!(sso.browser().located("203.0.113.2").get(&callback).await.signs_in(Way::Guard));
-    assert!(
-        sso.db.column("SELECT trace FROM sign_in_attempts").await[0].contains("another IP address")
-    );
+async fn callback_from_another_ip_address_or_browser_is_noted_and_works() {
+    for (ip, agent, noted) in [
+        ("203.0.113.2", "First", "another IP address"),
+        ("203.0.113.1", "Second", "another user agent"),
+    ] {
+        let sso = Sso::start().await;
+        let browser = |ip, agent| sso.browser().located(ip).with_header("user-agent", agent);
+        let callback = sso.callback(Way::Guard, &browser("203.0.113.1", "First")).await;
+        assert!(browser(ip, agent).get(&callback).await.signs_in(Way::Guard));
+        let trace = sso.db.column("SELECT trace FROM sign_in_attempts").await.remove(0);
+        assert!(trace.contains(noted) && trace.matches("another ").count() == 1, "{trace}");
+    }
+}
+
+#[tokio::test]
+async fn log_names_daptins_action() {
+    let db = Database::create().await;
+    let server = process::Running::serve(&db, &[]).await;
+    Browser::new(&server.url).post_json("/action/oauth_connect/oauth_login_begin", json!({})).await;
+    assert!(server.stop().await.contains("oauth_connect/oauth_login_begin"));
 }
 
 #[tokio::test]

@@ -285,7 +285,8 @@ async fn activity_and_the_download_hold_ones_own_data_and_no_secret() {
         .await;
 
     let activity = member.get("/settings/activity").await;
-    activity.assert_says(200, "Refused sign-in2027-01-15 08:00 UTC · 192.0.2.9");
+    activity.assert_says(200, "Refused sign-in 2027-01-15 08:00 UTC · 192.0.2.9");
+    activity.assert_says(200, "Application given accesswiki · 2027-01-15");
     activity.assert_says(200, "Changed by an administrator");
     let download = member.fill("/settings/data", &[]).await;
     assert!(download.header("content-disposition").starts_with("attachment"));

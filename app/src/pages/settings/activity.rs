@@ -42,11 +42,8 @@ pub fn view(frame: Frame, Paged { items, page, has_more, .. }: Paged<Entry>) -> 
     let row = |entry: Entry| {
         let title = headline(&entry);
         let device = describe::device(entry.user_agent.as_deref());
-        let is_about_application =
-            matches!(entry.action.parse(), Ok(Action::Authorize | Action::ConsentRevoke));
-        let application = entry.detail.filter(|_| is_about_application);
         let note =
-            describe::joined([application, Some(describe::moment(entry.at)), device, entry.ip]);
+            describe::joined([entry.detail, Some(describe::moment(entry.at)), device, entry.ip]);
         view! { <Item title note at=entry.at /> }
     };
     // The approval has a row of its own, beside the sign-in that it was part of.

@@ -134,7 +134,10 @@ impl World {
         let handed_out = self.finish(sign_in.person, way, browser, reply).await;
         assert_eq!(handed_out.is_some(), is_allowed, "whether it signs in: {said}");
         if let Some((held, lasts)) = handed_out {
-            self.model.account(sign_in.person).has_signed_in = true;
+            let account = self.model.account(sign_in.person);
+            if !std::mem::replace(&mut account.has_signed_in, true) && !account.has_password {
+                self.model.end_recovery(sign_in.person);
+            }
             self.keep(held, Access::Session(sign_in), lasts);
         }
     }

@@ -360,7 +360,9 @@ impl Model {
             let account = self.account(person);
             account.identities = account.identities.map(|it| it.filter(|it| *it == Identity::Own));
             account.address = Address::VerifiedBy(provider);
-            (account.has_password, account.password_expired) = (false, false);
+            if account.role != Role::Owner {
+                (account.has_password, account.password_expired) = (false, false);
+            }
         }
         is_allowed
     }

@@ -22,11 +22,16 @@ pub(crate) async fn follow(
     let permit = &Permit::of_provider(cx, &person.admitted, provider.id);
     let Some(before) = last_said(tx, provider.id, &asserted.subject).await? else {
         let has_it = asserted.email.as_deref().is_some_and(|email| account.has_email(email));
-        if has_it
-            && !account.has_proved_email()
-            && asserted.verifies(&provider.config, asserted.email.as_deref())
+        if account.has_proved_email() {
+            return Ok(());
+        }
+        if has_it && asserted.verifies(&provider.config, asserted.email.as_deref()) {
+            identities::take_over(permit, tx, person, Source::Provider(provider.id)).await?;
+        } else if account.email_verified
+            && provider.config.link_by_external_id
+            && provisioned::account_by_external_id(tx, &asserted.subject).await? == Some(account.id)
         {
-            identities::take_over(permit, tx, person).await?;
+            identities::take_over(permit, tx, person, Source::Scim).await?;
         }
         return Ok(());
     };

@@ -3,7 +3,7 @@
 use super::{ChangeError, Permit};
 use crate::access::gate::{issued, tickets, ways_in};
 use crate::access::sessions::{self, SignedIn};
-use crate::directory::accounts::{EmailTrust, store};
+use crate::directory::accounts::{EmailTrust, Role, store};
 use crate::directory::identities::{self, Asserted, Identity};
 use crate::directory::providers::Provider;
 use crate::directory::{factors, groups, ssh_keys};
@@ -62,18 +62,22 @@ pub(super) async fn take_over(
     permit: &Permit,
     tx: &mut Tx,
     person: &SignedIn,
+    verified_by: Source,
 ) -> Result<(), Fault> {
-    let Permit { cx, account, source, .. } = permit;
+    let Permit { cx, account, .. } = permit;
     sessions::end_others(cx, tx, person).await?;
     tickets::void(tx, account.id, None).await?;
     issued::void(tx, &Actor::Account(account.id)).await?;
-    store::remove_password(tx, account.id, cx.now()).await?;
-    // The provider stood in for the second step, so the factors may not be this person's.
-    if !person.admitted.methods().has_shown_accounts_factor() {
-        factors::delete_all(tx, account.id).await?;
+    // No stranger makes an owner, and an owner needs a way in when the provider fails.
+    if account.role != Role::Owner {
+        store::remove_password(tx, account.id, cx.now()).await?;
+        // The provider stood in for the second step, so the factors may not be this person's.
+        if !person.admitted.methods().has_shown_accounts_factor() {
+            factors::delete_all(tx, account.id).await?;
+        }
     }
     reclaim(permit, tx, false).await?;
-    store::set_email_trust(tx, account.id, EmailTrust::Verified(*source)).await?;
+    store::set_email_trust(tx, account.id, EmailTrust::Verified(verified_by)).await?;
     let event = permit.event(Action::EmailVerify);
     event.detail("by a provider, which ended the earlier ways in").record(cx, tx).await
 }

@@ -128,6 +128,13 @@ pub(crate) async fn rule(
             let account = &admitted.account;
             accounts::store::note_sign_in(cx, &mut tx, account.id).await?;
             tickets::void_mailed(&mut tx, account.id).await?;
+            // Whoever was invited has come in another way.
+            if account.last_login_at.is_none()
+                && !account.has_password()
+                && !pending_changes.recovers
+            {
+                tickets::void(&mut tx, account.id, Some(tickets::Purpose::Recovery)).await?;
+            }
             activity::count(cx, &mut tx, account).await?;
             stats::count(
                 cx,

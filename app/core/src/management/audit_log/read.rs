@@ -67,7 +67,11 @@ pub async fn own_history(
     let rows = query.bind(&account.id).bind(&page.limit()).bind(&page.offset()).all().await?;
     let own = format!("account:{}", account.id);
     page.of(rows, |row| {
-        let entry = Entry { detail: None, changes: None, ..row.try_into()? };
+        let mut entry = Entry { changes: None, ..row.try_into()? };
+        // These name the application.
+        if !matches!(entry.action.parse(), Ok(Action::Authorize | Action::ConsentRevoke)) {
+            entry.detail = None;
+        }
         Ok(match entry.actor == own || entry.actor == "stranger" {
             true => entry,
             false => Entry { ip: None, user_agent: None, ..entry },

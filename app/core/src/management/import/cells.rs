@@ -84,7 +84,10 @@ impl DateOrder {
 fn year_first(date: &str, order: Option<DateOrder>) -> Option<String> {
     let Some(([first, second, year], own)) = year_last(date) else {
         let has_year = date.get(..4)?.bytes().all(|byte| byte.is_ascii_digit());
-        return has_year.then(|| date.replace(['/', '.'], "-"));
+        return match NaiveDate::parse_from_str(date, "%Y%m%d") {
+            Ok(compact) if date.len() == 8 => Some(compact.to_string()),
+            _ => has_year.then(|| date.replace(['/', '.'], "-")),
+        };
     };
     // Wherever dots are usual, the day is first.
     let usual = (first == second || date.contains('.')).then_some(DateOrder::DayFirst);
@@ -94,17 +97,24 @@ fn year_first(date: &str, order: Option<DateOrder>) -> Option<String> {
     })
 }
 
+const TIMES: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
+
 fn with_month_name(text: &str) -> Option<NaiveDateTime> {
     let forms = ["%d %B %Y", "%d-%B-%Y", "%B %d, %Y", "%B %d %Y"];
     let has_year = text.split(|c: char| !c.is_ascii_digit()).any(|number| number.len() == 4);
-    let date = forms.iter().find_map(|form| NaiveDate::parse_from_str(text, form).ok());
+    let (date, rest) =
+        forms.iter().find_map(|form| NaiveDate::parse_and_remainder(text, form).ok()).unzip();
+    let time = match rest.unwrap_or_default().trim_start_matches([',', ' ']) {
+        "" => Some(NaiveTime::MIN),
+        rest => TIMES.iter().find_map(|form| NaiveTime::parse_from_str(rest, form).ok()),
+    };
     let mailed = DateTime::parse_from_rfc2822(text).ok().map(|time| time.naive_utc());
-    mailed.or(date.filter(|_| has_year).map(|date| date.and_time(NaiveTime::MIN)))
+    mailed.or(date.filter(|_| has_year).zip(time).map(|(date, time)| date.and_time(time)))
 }
 
 /// A time without a zone counts as UTC.
 pub(super) fn parse_time(text: &str, order: Option<DateOrder>) -> Option<Timestamp> {
-    if let Ok(count) = text.parse::<i64>() {
+    if let Some(count) = text.parse::<i64>().ok().filter(|_| text.len() != 8) {
         // Nine or ten digits are seconds, and twelve or thirteen milliseconds.
         let millis = if text.len() <= 10 { count.checked_mul(1000)? } else { count };
         return (100_000_000_000..10_000_000_000_000)
@@ -116,9 +126,11 @@ pub(super) fn parse_time(text: &str, order: Option<DateOrder>) -> Option<Timesta
         let date = year_first(date.trim_end_matches(','), order)?;
         let whole = format!("{date} {}", time.trim_end_matches(" UTC"));
         let zoned = DateTime::parse_from_str(&whole, "%F %H:%M:%S%.f %#z").ok();
-        let forms = ["%F %H:%M:%S%.f", "%F %H:%M", "%F %I:%M:%S %p", "%F %I:%M %p"];
-        let plain =
-            || forms.iter().find_map(|form| NaiveDateTime::parse_from_str(&whole, form).ok());
+        let plain = || {
+            TIMES
+                .iter()
+                .find_map(|form| NaiveDateTime::parse_from_str(&whole, &format!("%F {form}")).ok())
+        };
         zoned.map(|time| time.naive_utc()).or_else(plain)
     };
     let time = in_digits().or_else(|| with_month_name(text))?;
@@ -140,6 +152,9 @@ mod tests {
             "31.1.2027",
             "31-Jan-2027",
             "January 31, 2027",
+            "20270131",
+            "31 Jan 2027 00:00:00",
+            "Jan 31, 2027 12:00:00 AM",
         ] {
             assert_eq!(day(text, None).as_deref(), Some("2027-01-31T00:00:00Z"), "{text}");
         }

@@ -65,6 +65,8 @@ pub(super) struct Entry {
     pub archived: bool,
     pub listed: bool,
     pub groups: Vec<String>,
+    /// Those of its groups that were given by their distinguished names.
+    pub group_dns: Vec<String>,
     pub links: Vec<Link>,
     pub totp_secret: Option<Vec<u8>>,
     pub created_at: Option<Timestamp>,
@@ -146,6 +148,7 @@ impl Entry {
                     .to_owned(),
             );
         }
+        let listed_groups = list_groups(&record);
         let statuses = record.statuses()?;
         let is_off = is_locked
             || record.flags(Field::Enabled)?.contains(&false)
@@ -168,7 +171,12 @@ impl Entry {
                     names::fold(text).parse().ok()
                 })?
                 .unwrap_or(Role::Member),
-            groups: read_groups(&record)?,
+            groups: read_groups(&record, listed_groups.as_deref())?,
+            group_dns: listed_groups
+                .into_iter()
+                .flatten()
+                .filter(|it| lists::common_name(it).is_some())
+                .collect(),
             links,
             totp_secret: read_totp(&record)?,
             created_at: record.time(Field::CreatedAt)?,
@@ -225,20 +233,23 @@ fn read_profile(record: &Record, username: &str, email: Option<&str>) -> Result<
     })
 }
 
-fn read_groups(record: &Record) -> Result<Vec<String>, String> {
-    let listed = match record.value(Field::Groups) {
-        None => return Ok(Vec::new()),
+fn list_groups(record: &Record) -> Option<Vec<String>> {
+    match record.value(Field::Groups) {
+        None => Some(Vec::new()),
         Some(Value::String(text)) => lists::parse(text),
-        Some(other) => Vec::<String>::deserialize(other).ok(),
-    };
+        Some(other) => Vec::deserialize(other).ok(),
+    }
+}
+
+fn read_groups(record: &Record, listed: Option<&[String]>) -> Result<Vec<String>, String> {
     // Keycloak gives their paths, and a directory their distinguished names.
-    let name = |text: String| {
-        let text = lists::common_name(&text).unwrap_or(text);
+    let name = |text: &String| {
+        let text = lists::common_name(text).unwrap_or(text.clone());
         names::for_display(text.trim().trim_start_matches('/')).ok()
     };
     let groups = listed
         .filter(|all| all.len() <= MAX_GROUPS)
-        .and_then(|all| all.into_iter().map(name).collect::<Option<Vec<_>>>());
+        .and_then(|all| all.iter().map(name).collect::<Option<Vec<_>>>());
     let mut groups = groups.ok_or_else(|| {
         record.complain(Field::Groups, "List up to 1,000 names, with commas between them.")
     })?;

@@ -8,9 +8,11 @@ use std::sync::Arc;
 use super::Options;
 use super::entry::{Entry, Link, Row};
 use super::fields::shown;
+use super::lists;
 use crate::directory::providers::{Attribute, Preset, Protocol, Provider};
 use crate::management::providers;
 use crate::platform::ids::{AccountId, ProviderId};
+use crate::platform::names;
 use crate::{Admin, Fault};
 
 /// A row and its file.
@@ -22,6 +24,8 @@ pub(super) struct Judge<'a> {
     providers: Vec<Provider>,
     /// The row that first claimed each name, number and identity. Hashed, to keep it small.
     claimed: HashMap<[u8; 16], Place>,
+    /// The distinguished name behind each folded name of a group.
+    group_dns: HashMap<String, String>,
 }
 
 /// What the store has of the things that one batch claims.
@@ -73,6 +77,7 @@ impl<'a> Judge<'a> {
             options,
             providers: providers::list(admin).await?,
             claimed: HashMap::new(),
+            group_dns: HashMap::new(),
         })
     }
 
@@ -85,11 +90,29 @@ impl<'a> Judge<'a> {
             let fits = self.admin.may_give(entry.role).map_err(|refusal| refusal.to_string());
             if let Err(problem) = fits
                 .and_then(|()| self.fit_links(entry))
+                .and_then(|()| self.keep_groups_apart(entry))
                 .and_then(|()| self.claim((row.row, row.file.clone()), entry))
             {
                 row.entry = Err(problem);
             }
         }
+    }
+
+    /// Two groups that became one would each open what the other does.
+    fn keep_groups_apart(&mut self, entry: &Entry) -> Result<(), String> {
+        let plain = |dn: &str| names::fold(dn).replace(' ', "");
+        for dn in &entry.group_dns {
+            let name = names::fold(&lists::common_name(dn).unwrap_or_default());
+            let first = self.group_dns.entry(name).or_insert_with(|| dn.clone());
+            if plain(first) != plain(dn) {
+                return Err(format!(
+                    "The groups “{}” and “{}” would become one. Rename one.",
+                    shown(first),
+                    shown(dn)
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn fit_links(&self, entry: &mut Entry) -> Result<(), String> {

@@ -1,7 +1,12 @@
 //! A list in one cell, in the notations of JSON, Python, Java, PostgreSQL, PowerShell and LDAP.
 
 /// What programs print for a list that they could not write out.
-const NOT_WRITTEN_OUT: [&str; 5] = ["System.", "Microsoft.", "[object ", "[Ljava.", "#<"];
+const NOT_WRITTEN_OUT: [&str; 7] =
+    ["System.", "Microsoft.", "[object ", "[Ljava.", "#<", "<", "- "];
+/// What shows a notation that is not read here, such as `ARRAY['a']` or SharePoint's `a;#3`.
+const OF_OTHER_NOTATIONS: [&str; 8] = ["['", "[\"", "('", "(\"", "()", "[]", ";#", "\n- "];
+/// `NA` is none of them, since it names a region.
+const EMPTY: [&str; 6] = ["none", "nan", "null", "n/a", "#n/a", "-"];
 
 fn within_brackets(text: &str) -> Option<&str> {
     let pairs = [('[', ']'), ('{', '}'), ('(', ')')];
@@ -20,6 +25,11 @@ fn split(text: &str, separators: &[char], is_bracketed: bool) -> Option<Vec<Stri
             Some(open) if c == open => quote = None,
             Some(_) => item.push(c),
             None if "\"'".contains(c) && item.trim().is_empty() => quote = Some(c),
+            // Python 2 marks its texts.
+            None if is_bracketed && "\"'".contains(c) && item.trim() == "u" => {
+                item.clear();
+                quote = Some(c);
+            }
             None if separators.contains(&c) => items.push(std::mem::take(&mut item)),
             None if is_bracketed && "[]{}\"".contains(c) => return None,
             None => item.push(c),
@@ -48,7 +58,13 @@ pub(super) fn parse(text: &str) -> Option<Vec<String>> {
     if let Ok(names) = serde_json::from_str(text) {
         return Some(names);
     }
+    if EMPTY.iter().any(|word| text.eq_ignore_ascii_case(word)) {
+        return Some(Vec::new());
+    }
     let inner = within_brackets(text);
+    if inner.is_none() && OF_OTHER_NOTATIONS.iter().any(|mark| text.contains(mark)) {
+        return None;
+    }
     let has_names = inner.unwrap_or(text).to_ascii_lowercase().starts_with("cn=");
     // A comma may be part of a name wherever something else separates them.
     let separators: &[char] = match inner {
@@ -87,6 +103,7 @@ mod tests {
             "Staff|Big Team|",
             r#"["Staff","Big Team"]"#,
             "['Staff', 'Big Team']",
+            "[u'Staff', u'Big Team']",
             "('Staff', 'Big Team')",
             r#"{Staff,"Big Team"}"#,
             "[Staff, Big Team]",
@@ -97,6 +114,12 @@ mod tests {
         assert_eq!(parse("Sales, East;O'Brien's").unwrap(), ["Sales, East", "O'Brien's"]);
         for text in [
             "System.Object[]",
+            "ARRAY['a','b']",
+            "@(\"a\",\"b\")",
+            "<QuerySet [<Group: a>]>",
+            "---\n- a",
+            "a;#3",
+            "set()",
             "{Staff, Big...}",
             "[{\"name\":\"a\"}]",
             "[\"Staff\"",
@@ -105,6 +128,8 @@ mod tests {
         ] {
             assert_eq!(parse(text), None, "{text}");
         }
+        assert_eq!(parse("None"), Some(Vec::new()));
+        assert_eq!(parse("NA, Staff (Berlin)").unwrap(), ["NA", "Staff (Berlin)"]);
         assert_eq!(single("{a@example.com}").as_deref(), Some("a@example.com"));
         assert_eq!(single("['a', 'b']"), None);
     }

@@ -2,13 +2,14 @@
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 
+use super::cells::{is_nothing, parse_flag};
 use super::columns::key;
 use super::fields::{Field, Record};
 use crate::Secret;
 use crate::directory::passwords::{self, Stored, Unusable};
 
 const LOCK_WORDS: [&str; 6] = ["locked", "disabled", "blocked", "inactive", "lk", "nologin"];
-const MASK_WORDS: [&str; 18] = [
+const MASK_WORDS: [&str; 24] = [
     "redacted",
     "hidden",
     "masked",
@@ -27,6 +28,12 @@ const MASK_WORDS: [&str; 18] = [
     "undefined",
     "np",
     "unchanged",
+    "tbd",
+    "sso",
+    "external",
+    "notavailable",
+    "notapplicable",
+    "unavailable",
 ];
 
 #[derive(Default)]
@@ -41,15 +48,22 @@ fn is_lock(text: &str) -> bool {
     LOCK_WORDS.contains(&key(text).as_str()) || ["!", "!!", "!*"].contains(&text.trim())
 }
 
-fn is_mask(text: &str) -> bool {
+pub(super) fn is_mask(text: &str) -> bool {
     let text = text.trim();
     let inner =
         text.trim_start_matches(['[', '<', '{', '(']).trim_end_matches([']', '>', '}', ')']);
     let is_wrapped_word = text.len() >= inner.len() + 2
         && inner.chars().all(|c| c.is_alphabetic() || " _-".contains(c));
     let is_django = text.starts_with('!') && text.len() == 41;
+    // What a spreadsheet, a shell or a database tool prints for a value that it cannot show.
+    let is_unshown = ["#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!"].contains(&text)
+        || ["System.", "[BLOB", "[object "].iter().any(|start| text.starts_with(start));
     text.chars().all(|c| "*•●·∗#xX.…-–—_?! ".contains(c))
-        || text.contains("****")
+        || text.contains("***")
+        || key(text).contains("redacted")
+        || is_nothing(text)
+        || parse_flag(text).is_some()
+        || is_unshown
         || MASK_WORDS.contains(&key(text).as_str())
         || is_wrapped_word
         || is_django
@@ -58,11 +72,14 @@ fn is_mask(text: &str) -> bool {
 /// Whether it is no hash of any kind, not even one that cannot be used.
 pub(super) fn is_plain(text: &str) -> bool {
     let text = text.trim();
-    // MySQL puts a star in front, and Joomla a salt behind.
-    let digest = text.trim_start_matches('*').trim_start_matches("0x").trim_start_matches("\\x");
-    let digest = digest.split(':').next().unwrap_or_default();
-    let is_hex = [32, 40, 56, 64, 96, 128].contains(&digest.len())
-        && digest.bytes().all(|byte| byte.is_ascii_hexdigit());
+    // A scheme's name or a salt may stand on either side. Only the shortest digest has to stand alone.
+    let longest_hex = text.split(|c: char| !c.is_ascii_hexdigit()).map(str::len).max().unwrap_or(0);
+    let has_letter = text.contains(|c: char| c.is_ascii_alphabetic());
+    let is_hex = longest_hex >= 32 || (longest_hex == 16 && text.len() == 16 && has_letter);
+    let is_labelled = text.len() > 25
+        && text.split_once([':', '$']).is_some_and(|(label, _)| {
+            ["md5", "sha", "pbkdf", "scrypt", "argon"].iter().any(|it| key(label).starts_with(it))
+        });
     let decoded = BASE64_STANDARD_NO_PAD
         .decode(text.trim_end_matches('=').replace('-', "+").replace('_', "/"));
     let is_base64 = decoded.is_ok_and(|bytes| {
@@ -81,7 +98,7 @@ pub(super) fn is_plain(text: &str) -> bool {
     let is_des = text.len() == 13
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"./".contains(&byte))
         && text.ends_with(|c| ".26AEIMQUYcgkosw".contains(c));
-    let is_hash = is_hex || is_base64 || has_scheme || is_identity || is_des;
+    let is_hash = is_hex || is_labelled || is_base64 || has_scheme || is_identity || is_des;
     !text.is_empty() && !is_hash && matches!(Stored::parse(text), Err(Unusable::Unknown))
 }
 

@@ -168,8 +168,13 @@ impl Reader<'_> {
             if self.map.of(&key) == Some(None) || name == "_id" {
                 continue;
             }
-            if field.is_none() && !is_empty(&value) && doubts::may_bar(&name, &value) {
+            if field.is_none() && doubts::may_bar(&name, &value) {
                 self.doubt.get_or_insert(shown(&name));
+            }
+            // A spreadsheet marks who is active, and leaves the others blank.
+            if field == Some(Field::Enabled) && is_empty(&value) {
+                record.notes.push(format!("An empty “{}” locks the account", shown(&name)));
+                record.put_as(field, &name, false.into())?;
             }
             record.put_as(field, &name, value)?;
         }

@@ -22,6 +22,8 @@ pub struct Lockout {
 enum Obstacle {
     ProviderNotTrusted,
     NotVerified,
+    /// Only the user name is in the domains.
+    OtherEmail,
     /// They get in if the provider sends `email_verified`, which it has not been seen to do.
     FlagNotSeen,
 }
@@ -46,6 +48,9 @@ impl std::fmt::Display for Lockout {
             }
             Obstacle::NotVerified => {
                 "Their email addresses are not verified. Turn on trust_domains, or verify the addresses."
+            }
+            Obstacle::OtherEmail => {
+                "Their email addresses are missing or in another domain. Give each the one that the provider sends."
             }
             Obstacle::FlagNotSeen => {
                 "They get in only if it sends email_verified, which a test sign-in shows. With trust_domains it need not."
@@ -76,26 +81,30 @@ pub(crate) async fn lockouts_in(
         return Ok(Vec::new());
     } else if !config.trust_email_verified {
         obstacles.push((Obstacle::ProviderNotTrusted, "TRUE"));
-    } else if config.trust_domains {
-        obstacles.push((Obstacle::NotVerified, "email IS NULL"));
-    } else {
+    } else if !config.trust_domains {
         obstacles.push((Obstacle::NotVerified, "NOT email_verified"));
         if !is_known_to_verify(db, id, config).await? {
             obstacles.push((Obstacle::FlagNotSeen, "email_verified"));
         }
     }
+    obstacles.push((Obstacle::OtherEmail, "TRUE"));
     let own: Option<AccountId> = match admin.actor() {
         Actor::Account(id) => Some(id),
         _ => None,
     };
     let patterns = domains::patterns(&config.domains);
-    let in_domain = |index| format!("name_key LIKE ${} ESCAPE '!'", index + 6);
-    let in_domains = (0..patterns.len()).map(in_domain).collect::<Vec<_>>().join(" OR ");
+    let in_domains = |column: &str| {
+        let in_domain = |index| format!("{column} LIKE ${} ESCAPE '!'", index + 6);
+        (0..patterns.len()).map(in_domain).collect::<Vec<_>>().join(" OR ")
+    };
+    let has_email_there = in_domains("LOWER(COALESCE(email, ''))");
+    let in_domains = in_domains("name_key");
     let mut found = Vec::new();
     for (obstacle, condition) in obstacles {
+        let not = if obstacle == Obstacle::OtherEmail { "NOT" } else { "" };
         let query = db.assembled(format!(
             "SELECT id, username, COUNT(*) OVER () AS found FROM accounts
-             WHERE tenant_id = $1 AND role <> 'owner' AND NOT locked AND {condition}
+             WHERE tenant_id = $1 AND role <> 'owner' AND NOT locked AND {condition} AND {not} ({has_email_there})
              AND id IN (SELECT account_id FROM account_names WHERE tenant_id = $1 AND ({in_domains}))
              AND NOT EXISTS (SELECT 1 FROM identities WHERE tenant_id = $1 AND account_id = accounts.id AND provider_id = $2)
              AND NOT ($3 AND EXISTS (SELECT 1 FROM scim_resources WHERE tenant_id = $1 AND account_id = accounts.id))

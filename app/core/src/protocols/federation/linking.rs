@@ -89,7 +89,9 @@ pub(super) fn check_restrictions(config: &Config, person: &Person) -> Result<(),
 
 /// A company's provider often sends no verified flag. For its own domains, an admin can waive it.
 pub(super) fn trust_own_domains(config: &Config, person: &mut Person) {
-    if config.trust_domains && check_restrictions(config, person).is_ok() {
+    // Of several Entra tenants, one could claim the email addresses of another.
+    let is_one_company = config.allowed_tenants.len() <= 1;
+    if config.trust_domains && is_one_company && check_restrictions(config, person).is_ok() {
         person.email_verified.get_or_insert(true);
     }
 }

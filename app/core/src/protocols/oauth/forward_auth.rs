@@ -19,7 +19,7 @@ use crate::access::memberships;
 use crate::access::sessions::grants::{self, Confinement};
 use crate::directory::accounts::{Account, store};
 use crate::directory::clients::Client;
-use crate::platform::ids::GrantId;
+use crate::platform::ids::{AccountId, GrantId};
 use crate::platform::policy::Limit;
 use crate::platform::{form_state, limits};
 use crate::{Context, Fault, Secret, directory};
@@ -156,7 +156,10 @@ async fn admitted(cx: &Context, site: &Client, person: &Admitted) -> Result<Verd
     let account = Box::new(person.account().clone());
     Ok(Verdict::Admitted {
         groups: memberships::of_person(cx, &mut cx.read(), person).await?,
-        user: site.username_of(&account).map_or_else(|| account.id.to_string(), Into::into),
+        user: site
+            .username_of(&account)
+            .filter(|name| !poses_as_other(name))
+            .map_or_else(|| account.id.to_string(), Into::into),
         account,
     })
 }
@@ -252,4 +255,9 @@ async fn arrive(
         back_to: format!("{}{}", origin_of(&url), terms.nonce.as_deref().unwrap_or("/")),
         pass: form_state::write(cx, &pass_purpose(&url), &grant.id, lifetime)?,
     })
+}
+
+/// A site knows a client as `client:` and its id, and some people by their account's id.
+fn poses_as_other(username: &str) -> bool {
+    username.to_lowercase().starts_with("client:") || username.parse::<AccountId>().is_ok()
 }

@@ -143,6 +143,11 @@ impl<'de> Visitor<'de> for &mut Walk<'_, '_> {
                     .filter(|_| count > 0)
                     .map(|what| format!("Not imported: the realm's {what} ({count})."));
                 self.findings.remarks.extend(remark);
+            } else if key == "enabled" && object.contains_key("realm") {
+                if members.next_value::<Value>()? == false {
+                    let remark = "The realm is disabled. Its users arrive as they are, and can sign in here.";
+                    self.findings.remarks.push(remark.to_owned());
+                }
             } else if key != "realm" && (holds_accounts || object.contains_key("realm")) {
                 self.allowance.lift();
                 members.next_value::<IgnoredAny>()?;

@@ -28,24 +28,43 @@ fn entry(lines: &[String]) -> Result<Columns, String> {
     Ok(Columns::new(Format::Ldif, attributes.into_iter().map(|(name, all)| (name, all.into()))))
 }
 
+fn is_named(line: &str, name: &str) -> bool {
+    line.split_once(':').is_some_and(|(own, _)| own.eq_ignore_ascii_case(name))
+}
+
+/// `None` for what a tool writes around the entries.
+fn block(lines: &[String]) -> Option<Result<Columns, String>> {
+    const AROUND: [&str; 7] =
+        ["version", "search", "result", "ref", "control", "pagedresults", "text"];
+    if lines.iter().any(|line| is_named(line, "dn")) {
+        return Some(entry(lines));
+    }
+    let is_around = |line: &String| {
+        !line.contains(':') || line.starts_with('#') || AROUND.iter().any(|it| is_named(line, it))
+    };
+    let problem = "These lines belong to no entry. Remove the empty line above them.";
+    (!lines.iter().all(is_around)).then(|| Err(problem.to_owned()))
+}
+
 pub(super) fn read(Text { whole, allowance, .. }: Text, feed: Feed<'_>) -> Result<(), String> {
     let mut lines = Vec::<String>::new();
     let mut start = 1;
     for (number, line) in (1..).zip(whole.lines().chain([Ok(String::new())])) {
         let line = line.map_err(|error| format!("Line {number}: {error}"))?;
-        match (line.strip_prefix(' '), lines.last_mut()) {
-            (Some(rest), Some(folded)) => folded.push_str(rest),
-            _ if !line.is_empty() => lines.push(line),
-            _ => {
-                let has_name =
-                    lines.iter().any(|line| line.to_ascii_lowercase().starts_with("dn:"));
-                if has_name && !feed(start, entry(&lines)) {
-                    break;
-                }
-                allowance.renew();
-                lines.clear();
-                start = number + 1;
+        // An editor may leave spaces on the line between two entries.
+        let is_next = is_named(&line, "dn") && lines.iter().any(|line| is_named(line, "dn"));
+        if line.is_empty() || is_next {
+            if block(&lines).is_some_and(|columns| !feed(start, columns)) {
+                break;
             }
+            allowance.renew();
+            lines.clear();
+            start = number + u64::from(!is_next);
+        }
+        match (line.strip_prefix(' '), lines.last_mut()) {
+            _ if line.trim().is_empty() => {}
+            (Some(rest), Some(folded)) => folded.push_str(rest),
+            _ => lines.push(line),
         }
     }
     Ok(())

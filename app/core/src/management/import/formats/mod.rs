@@ -48,8 +48,15 @@ pub(super) fn read(
             yaml::read(text, feed)
         }
         _ if htpasswd::is_line(&first) => htpasswd::read(text, feed),
+        _ if text.sample.lines().take(5).any(begins_json) && !has_header(&text.sample, map) => {
+            Err("JSON cannot have a title or a comment. Remove the lines above it.".to_owned())
+        }
         _ => table::read(text, map, findings, feed),
     }
+}
+
+fn begins_json(line: &str) -> bool {
+    ["[", "{"].contains(&line.trim()) || line.starts_with("{\"") || line.starts_with("[{")
 }
 
 pub(super) fn has_header(table: &str, map: &ColumnMap) -> bool {

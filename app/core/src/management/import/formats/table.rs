@@ -72,7 +72,7 @@ fn check_header(header: &StringRecord, map: &ColumnMap) -> Result<(), String> {
     Ok(())
 }
 
-/// Such as `Total: 12`, `Total,12` or `(12 rows)`.
+/// Such as `Total: 12`, `Total,12`, `(12 rows)` or `Exported on 2027-01-31`.
 fn is_footer(cells: &StringRecord) -> bool {
     let filled: Vec<_> = cells.iter().filter(|cell| !cell.trim().is_empty()).collect();
     let line = filled.join(" ").to_lowercase();
@@ -81,14 +81,30 @@ fn is_footer(cells: &StringRecord) -> bool {
     let is_number = |word: &&str| word.chars().all(|c| c.is_ascii_digit() || ",.".contains(c));
     let is_label = |word: &&str| {
         [
-            "total", "totals", "grand", "sum", "summe", "gesamt", "count", "row", "rows", "users",
+            "total",
+            "totals",
+            "grand",
+            "sum",
+            "summe",
+            "gesamt",
+            "count",
+            "row",
+            "rows",
+            "users",
             "records",
+            "selected.",
+            "affected",
         ]
         .contains(word)
     };
-    words.iter().any(is_number)
+    let is_total = words.iter().any(is_number)
         && words.iter().any(is_label)
-        && words.iter().all(|it| is_number(it) || is_label(it))
+        && words.iter().all(|it| is_number(it) || is_label(it));
+    let is_stamp = matches!(
+        words.as_slice(),
+        ["exported" | "generated" | "printed" | "created", "on" | "at" | "by", _, ..]
+    );
+    is_total || (is_stamp && filled.len() == 1)
 }
 
 /// An empty row, or the line that a terminal draws below the header.
@@ -131,7 +147,8 @@ fn record(header: &StringRecord, cells: &StringRecord) -> Result<Columns, String
         Columns::new(Format::Table, header.iter().map(str::to_owned).zip(cells.iter().map(cell)));
     let mut passwords =
         columns.all.iter().filter(|it| Field::keyed(&it.key) == Some(Field::Password));
-    let is_padded = |text: &str| text != text.trim() && password::is_plain(text);
+    let is_padded =
+        |text: &str| text != text.trim() && password::is_plain(text) && !password::is_mask(text);
     if passwords.any(|it| it.value.as_str().is_some_and(is_padded)) {
         return Err(
             "The password begins or ends with a space. Remove it, or use JSON if it belongs there."
@@ -169,9 +186,9 @@ pub(super) fn read(
             _ if is_last => break,
             None => header = Some(check_header(&cells, map).map(|()| cells.clone())?),
             Some(header) if cells == *header || is_blank(&cells) => {}
-            Some(_) if is_footer(&cells) => {
-                findings.remarks.push(format!("Line {line} is a total, and is skipped."))
-            }
+            Some(_) if is_footer(&cells) => findings
+                .remarks
+                .push(format!("Line {line} is a total or a footer, and is skipped.")),
             Some(header) => {
                 if !feed(line, record(header, &cells)) {
                     return Ok(());

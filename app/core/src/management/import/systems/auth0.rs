@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
 use super::super::columns::{Columns, Format, text};
-use super::{Kind, Surroundings, System};
+use super::{Kind, Surroundings, System, lock_for_lost_factor};
 use crate::platform::names;
 
 pub(super) static SYSTEM: System = System {
@@ -16,8 +16,10 @@ pub(super) static SYSTEM: System = System {
 };
 
 fn recognises(user: &Columns) -> bool {
-    let is_guarded =
-        |key| user.format == Format::Table && user.text(key).is_some_and(|it| it.starts_with('\''));
+    let is_guarded = |key| {
+        user.format == Format::Table
+            && user.text(key).is_some_and(|it| it.trim_start().starts_with('\''))
+    };
     let has_links = user.get("identities").is_some_and(|all| all.pointer("/0/user_id").is_some());
     user.has_any(&["identifiers", "custompasswordhash", "mfafactors"])
         || id(user).is_some_and(|id| id.contains('|'))
@@ -66,11 +68,15 @@ fn translate(
             )?,
         );
     }
-    for factor in user.take_list("mfafactors")? {
-        match text(&factor, "/totp/secret") {
+    let factors = user.take_list("mfafactors")?;
+    for factor in &factors {
+        match text(factor, "/totp/secret") {
             Some(secret) => user.add("TOTP secret", secret),
             None => notes.push("A second factor by phone or mail is not imported".to_owned()),
         }
+    }
+    if !factors.is_empty() {
+        lock_for_lost_factor(user, notes);
     }
     if user.take("multifactor").is_some() && !user.has("totpsecret") {
         if user.get("passwordhash").is_some() {
@@ -119,7 +125,9 @@ fn is_hash_row(user: &Columns) -> bool {
 fn tidy(user: &mut Columns) -> Result<(), String> {
     // In CSV it puts an apostrophe before each text, so that no spreadsheet takes one for a formula.
     for column in user.all.iter_mut().filter(|_| user.format == Format::Table) {
-        if let Some(bare) = column.value.as_str().and_then(|cell| cell.strip_prefix('\'')) {
+        if let Some(bare) =
+            column.value.as_str().and_then(|cell| cell.trim_start().strip_prefix('\''))
+        {
             column.value = bare.into();
         }
     }

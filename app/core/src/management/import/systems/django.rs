@@ -4,7 +4,7 @@ use data_encoding::BASE32_NOPAD;
 use serde_json::Value;
 
 use super::super::columns::{Columns, text};
-use super::{Kind, Surroundings, System};
+use super::{Kind, Surroundings, System, lock_for_lost_factor};
 
 pub(super) static SYSTEM: System =
     System { name: "a dump of Django", caveat: None, recognises, survey: Some(survey), translate };
@@ -37,14 +37,18 @@ fn translate(
         notes.push("A group is left out, since the dump lacks auth.group".to_owned());
     }
     user.add("groups", names);
-    let devices = [pk, user.text("username").unwrap_or_default()]
-        .map(|it| around.noted(&format!("totp {it}")));
-    if let Some(device) = devices.into_iter().flatten().next() {
+    let own = [pk, user.text("username").unwrap_or_default()];
+    let first =
+        |kind: &str| own.iter().find_map(|it| around.noted(&format!("{kind} {it}")).first());
+    if let Some(device) = first("totp") {
         user.add(
             "TOTP secret",
             totp_secret(device)
                 .ok_or("Its one-time codes are not TOTP with 6 digits and 30 seconds.")?,
         );
+    }
+    if first("factor").is_some() {
+        lock_for_lost_factor(user, notes);
     }
     user.all
         .retain(|it| it.value != false || !["isstaff", "issuperuser"].contains(&it.key.as_str()));
@@ -66,6 +70,14 @@ fn survey(object: &mut Columns, around: &mut Surroundings) {
             if fields.get("confirmed") == Some(&true.into()) =>
         {
             around.note(format!("totp {user}"), fields);
+        }
+        (Some(model), _, Some(user))
+            if (model == "mfa.authenticator"
+                || model.starts_with("otp_")
+                || model.starts_with("two_factor"))
+                && fields.get("confirmed") != Some(&false.into()) =>
+        {
+            around.note(format!("factor {user}"), true);
         }
         _ => {}
     }

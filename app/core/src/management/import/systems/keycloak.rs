@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::super::columns::{Columns, Format, text};
 use super::super::fields::shown;
-use super::{Kind, Surroundings, System};
+use super::{Kind, Surroundings, System, lock_for_lost_factor};
 use crate::platform::names;
 
 pub(super) static SYSTEM: System =
@@ -40,6 +40,7 @@ fn translate(
         notes.push(format!("The required action “{}” is not imported", shown(action)));
     }
     let mut has_totp = false;
+    let mut has_security_key = false;
     for credential in user.take_list("credentials")? {
         // Newer versions keep the details as JSON inside two texts.
         let mut details = credential.as_object().cloned().unwrap_or_default();
@@ -68,12 +69,16 @@ fn translate(
             }
             "password-history" => {}
             other => {
+                has_security_key |= other == "webauthn";
                 notes.push(format!("A credential of the type “{}” is not imported", shown(other)))
             }
         }
     }
     if user.get("totp") == Some(&Value::Bool(true)) && !has_totp {
         return Err("It has a second factor whose secret is missing. Use `kc.sh export`, not the admin API.".to_owned());
+    }
+    if has_security_key {
+        lock_for_lost_factor(user, notes);
     }
     if is_expired {
         user.add("password expired", true);

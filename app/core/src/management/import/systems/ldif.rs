@@ -1,8 +1,10 @@
 //! The people of OpenLDAP, Active Directory or another directory.
 
+use chrono::NaiveDateTime;
 use serde_json::Value;
 
 use super::super::columns::{Columns, Format, text};
+use super::super::lists;
 use super::{Kind, Surroundings, System};
 use crate::platform::clock::Timestamp;
 
@@ -36,9 +38,17 @@ fn translate(
     if expires.is_some_and(|at| at > around.now) {
         notes.push("The day on which the account expires is not kept".to_owned());
     }
-    let is_locked = is_locked(user) || expires.is_some_and(|at| at <= around.now);
+    let is_past = |at: Option<Timestamp>| at.is_some_and(|at| at <= around.now);
+    let is_locked = is_locked(user)
+        || is_past(expires)
+        || is_past(shadow_day(user, &["shadowmax", "shadowinactive"]))
+        || time(user, "pwdstarttime").is_some_and(|at| at > around.now);
     let must_change =
-        ["shadowlastchange", "pwdlastset"].iter().any(|key| number(user, key) == Some(0));
+        ["shadowlastchange", "pwdlastset"].iter().any(|key| number(user, key) == Some(0))
+            || ["krbpasswordexpiration", "passwordexpirationtime"]
+                .iter()
+                .any(|key| is_past(time(user, key)))
+            || is_past(shadow_day(user, &["shadowmax"]));
     user.discard(&NOISE);
     // A directory may have several of each, where an account has one.
     for column in user.all.iter_mut().filter(|it| it.key != "userpassword") {
@@ -68,7 +78,7 @@ fn translate(
 }
 
 /// Also what `translate` has made something of by then.
-const NOISE: [&str; 26] = [
+const NOISE: [&str; 29] = [
     "version",
     "objectclass",
     "uid",
@@ -82,6 +92,9 @@ const NOISE: [&str; 26] = [
     "accountexpires",
     "shadowexpire",
     "shadowinactive",
+    "shadowmax",
+    "pwdstarttime",
+    "pwdendtime",
     "shadowlastchange",
     "pwdlastset",
     "krbpasswordexpiration",
@@ -112,6 +125,9 @@ fn is_locked(user: &Columns) -> bool {
     number(user, "useraccountcontrol").is_some_and(|flags| flags & DISABLED != 0)
         || number(user, "lockouttime").is_some_and(|time| time != 0)
         || user.has("pwdaccountlockedtime")
+        || user
+            .get("nsroledn")
+            .is_some_and(|roles| roles.to_string().to_lowercase().contains("disabledrole"))
         || user.text("sambaacctflags").is_some_and(|flags| flags.contains(['D', 'L']))
 }
 
@@ -122,7 +138,21 @@ fn expiry(user: &Columns) -> Option<Timestamp> {
     let days = number(user, "shadowexpire").filter(|days| (0..99_999).contains(days));
     let millis =
         ticks.map(|ticks| ticks / 10_000 - MILLIS_FROM_1601).or(days.map(|days| days * 86_400_000));
-    millis.map(Timestamp::from_millis)
+    millis.map(Timestamp::from_millis).into_iter().chain(time(user, "pwdendtime")).min()
+}
+
+/// As in `20270131080000Z`.
+fn time(user: &Columns, key: &str) -> Option<Timestamp> {
+    let time = NaiveDateTime::parse_from_str(user.text(key)?.get(..14)?, "%Y%m%d%H%M%S").ok()?;
+    Some(Timestamp::from_millis(time.and_utc().timestamp_millis()))
+}
+
+/// The day on which the password was set, plus these periods.
+fn shadow_day(user: &Columns, periods: &[&str]) -> Option<Timestamp> {
+    let days = |key: &str| number(user, key).filter(|days| (0..99_999).contains(days));
+    let set_on = days("shadowlastchange").filter(|day| *day > 0)?;
+    let later: Option<i64> = periods.iter().map(|key| days(key)).sum();
+    Some(Timestamp::from_millis((set_on + later?) * 86_400_000))
 }
 
 fn member_key(name: &str) -> String {
@@ -130,7 +160,8 @@ fn member_key(name: &str) -> String {
 }
 
 fn survey(entry: &mut Columns, around: &mut Surroundings) {
-    let Some(group) = entry.text("cn") else { return };
+    let dn = entry.text("dn").filter(|dn| lists::common_name(dn).is_some());
+    let Some(group) = dn.or(entry.text("cn")) else { return };
     for key in ["member", "uniquemember", "memberuid"] {
         for member in entry.take_list(key).iter().flatten().filter_map(Value::as_str) {
             around.note(member_key(member), group.as_str());

@@ -82,3 +82,13 @@ static ALL: [&System; 12] = [
 pub(super) fn of(columns: &Columns) -> Option<&'static System> {
     ALL.into_iter().find(|system| (system.recognises)(columns))
 }
+
+/// For someone who has a second factor that cannot be carried over, and no other.
+fn lock_for_lost_factor(user: &mut Columns, notes: &mut Vec<String>) {
+    if !user.has("totpsecret")
+        && ["password", "passwordhash"].iter().any(|key| user.get(key).is_some())
+    {
+        user.add("locked", true);
+        notes.push("It arrives locked, since its password alone would now open it".to_owned());
+    }
+}

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::super::cells::parse_flag;
 use super::super::columns::Columns;
 use super::{Kind, Surroundings, System};
 
@@ -24,6 +25,10 @@ fn translate(user: &mut Columns, _: &mut Vec<String>, _: &Surroundings) -> Resul
         profile.into_iter().for_each(|(name, value)| user.add(&name, value));
     }
     user.read_as("user", "fullname");
+    // Okta gives a time here, so a flag is another system's.
+    if user.text("activated").and_then(|it| parse_flag(&it)).is_some() {
+        user.read_as("activated", "enabled");
+    }
     for field in ["status", "firstname", "lastname", "fullname"] {
         user.read_as(&format!("user{field}"), field);
     }

@@ -1,6 +1,6 @@
 //! The table `auth.users` of Supabase, as CSV or JSON.
 
-use super::super::cells::{parse_flag, parse_time};
+use super::super::cells::{DateOrder, is_nothing, parse_flag, parse_time};
 use super::super::columns::{Columns, text};
 use super::{Kind, Surroundings, System};
 
@@ -27,9 +27,14 @@ fn translate(
     if user.take_text("isanonymous").and_then(|it| parse_flag(&it)) == Some(true) {
         return Ok(Kind::Other);
     }
-    let is_confirmed = user.take("emailconfirmedat").is_some();
+    let is_confirmed = user.take_text("emailconfirmedat").is_some_and(|at| {
+        !is_nothing(&at)
+            && parse_time(at.trim(), Some(DateOrder::DayFirst))
+                .or(parse_time(at.trim(), None))
+                .is_some()
+    });
     user.add("email verified", is_confirmed);
-    if let Some(until) = user.take_text("banneduntil") {
+    if let Some(until) = user.take_text("banneduntil").filter(|it| !is_nothing(it)) {
         user.add("banned", parse_time(&until, None).is_none_or(|until| until > around.now));
     }
     let about = user.take_json("rawusermetadata").unwrap_or_default();

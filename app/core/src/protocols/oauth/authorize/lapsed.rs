@@ -13,12 +13,17 @@ pub(super) fn new_id(cx: &Context, request: &Request, expires_at: Timestamp) -> 
     let Some(to) = request.wanted.return_to() else { return token };
     let origin = to.redirect_uri.origin().ascii_serialization();
     let hint = format!("{} {} {origin}", expires_at.millis(), request.client_id);
-    format!("{}.{}", token.expose(), BASE64_URL_SAFE_NO_PAD.encode(hint)).into()
+    format!("{}.{}{}", token.expose(), BASE64_URL_SAFE_NO_PAD.encode(hint), tenant_mark(cx)).into()
 }
 
-/// The time, the client's id and the origin.
-fn read(id: &Secret) -> Option<(Timestamp, String, String)> {
-    let hint = BASE64_URL_SAFE_NO_PAD.decode(id.expose().split_once('.')?.1).ok()?;
+fn tenant_mark(cx: &Context) -> String {
+    format!(".{}", cx.tenant.slug)
+}
+
+/// The time, the client's id and the origin, if the id is of this tenant.
+fn read(cx: &Context, id: &Secret) -> Option<(Timestamp, String, String)> {
+    let (_, hint) = id.expose().strip_suffix(&tenant_mark(cx))?.split_once('.')?;
+    let hint = BASE64_URL_SAFE_NO_PAD.decode(hint).ok()?;
     let hint = String::from_utf8(hint).ok()?;
     let (expires_at, rest) = hint.split_once(' ')?;
     let (client_id, origin) = rest.split_once(' ')?;
@@ -27,13 +32,13 @@ fn read(id: &Secret) -> Option<(Timestamp, String, String)> {
 
 /// For a request that is no longer stored: whether it went before its time.
 pub(super) fn was_answered(cx: &Context, id: &Secret) -> bool {
-    read(id).is_some_and(|(expires_at, ..)| cx.now() < expires_at)
+    read(cx, id).is_some_and(|(expires_at, ..)| cx.now() < expires_at)
 }
 
 /// The home page of the application, for a request whose time is over. Anyone can make up an id, so
 /// the page is taken from what an admin has registered.
 pub(super) async fn home(cx: &Context, id: &Secret) -> Result<Option<ReturnUrl>, Fault> {
-    let Some((_, client_id, origin)) = read(id) else {
+    let Some((_, client_id, origin)) = read(cx, id) else {
         return Ok(None);
     };
     let client = clients::find(cx, &client_id).await?.filter(|it| it.registration.is_none());
