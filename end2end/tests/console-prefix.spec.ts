@@ -35,7 +35,7 @@ for (const javaScriptEnabled of [true, false]) {
       await expect(page.getByRole("main")).toContainText("new@example.com");
 
       await section(page, "Policy");
-      await page.locator("[name=require_second_factor]").check();
+      await page.locator("[type=checkbox][name=require_second_factor]").check();
       await press(page, "Save");
       await expect(field(page, "End those sessions")).toHaveAttribute("aria-invalid", "true");
       if (javaScriptEnabled) await inspect(page, "console-policy-warning", "Policy");

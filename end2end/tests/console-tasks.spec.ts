@@ -177,7 +177,10 @@ test("each company provider has numbered steps with values to copy", async ({ pa
   const vendors = "Microsoft Entra,Okta,Google Workspace,ADFS,Keycloak,OneLogin,JumpCloud";
   for (const vendor of vendors.split(",")) {
     await section(page, "Providers");
-    await page.getByRole("link", { name: new RegExp(`^${vendor} (SAML|OpenID)`) }).click();
+    await page
+      .getByRole("link", { name: new RegExp(`^${vendor} (SAML|OpenID)`) })
+      .first()
+      .click();
     await expectHeading(page, `Connect ${vendor}`);
     await expect(page.locator("main ol code", { hasText: demo.url }).first()).toBeVisible();
     if (vendor === "Okta") await inspect(page, "console-provider-guide", "Connect Okta");

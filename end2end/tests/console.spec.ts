@@ -207,8 +207,8 @@ test("previews a file, and imports its valid rows", async ({ page, postern, brow
     mimeType: "text/csv",
     buffer: Buffer.from(text, "latin1"),
   });
-  await page.getByLabel("Encoding").selectOption("windows-1252");
   await press(page, "Preview");
+  await expect(page.getByRole("main")).toContainText(/encoding is assumed.*“Café”/);
   await expect(
     page.getByText("1 new, 0 already here, 1 invalid. Nothing has been changed yet."),
   ).toBeVisible();
