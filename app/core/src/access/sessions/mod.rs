@@ -155,8 +155,8 @@ pub async fn resume_by_secret(
     );
     let query = query.bind(&secret.digest()).bind(&carrier).bind(&cx.now());
     let Some(session) = query.find::<Session>().await? else { return Ok(None) };
-    let (expires_at, is_at_limit) =
-        (session.expires_at, session.ends_at == Some(session.expires_at));
+    let expires_at = session.expires_at;
+    let is_at_limit = session.ends_at == Some(expires_at);
     let Some(person) = readmit(cx, &mut db, session).await? else { return Ok(None) };
 
     // Extending by a little is not worth a write on every request.

@@ -113,31 +113,31 @@ async fn client_for(cx: &Context, url: &Url) -> Result<Arc<Client>, OAuthError> 
         .ok_or_else(|| refuse("is not among the sites of any application in this tenant"))
 }
 
-pub async fn check(cx: &Context, visit: SiteRequest) -> Result<Verdict, OAuthError> {
-    let client = client_for(cx, &visit.url).await?;
-    let url = &visit.url;
+pub async fn check(cx: &Context, request: SiteRequest) -> Result<Verdict, OAuthError> {
+    let client = client_for(cx, &request.url).await?;
+    let url = &request.url;
     match url.path() {
-        CALLBACK => return arrive(cx, &client, visit).await,
+        CALLBACK => return arrive(cx, &client, request).await,
         SIGN_OUT => return Ok(Verdict::SignOut { at: cx.tenant.url.join("/oidc/logout") }),
         _ => {}
     }
     let pass =
-        visit.pass.and_then(|pass| form_state::read::<GrantId>(cx, &pass_purpose(url), &pass));
+        request.pass.and_then(|pass| form_state::read::<GrantId>(cx, &pass_purpose(url), &pass));
     if let Some(pass) = pass
         && let Some(person) = holder(cx, &client, pass.state).await?
     {
         return Ok(admitted(cx, &client, &person).await?);
     }
-    if visit.is_preflight && client.definition.allow_preflights {
+    if request.is_preflight && client.definition.allow_preflights {
         return Ok(Verdict::Preflight);
     }
-    if let Some(token) = &visit.bearer {
+    if let Some(token) = &request.bearer {
         return by_token(cx, &client, url, token).await;
     }
     // One value serves all of a browser's tabs.
     let fresh = cx.random().token();
     let binding =
-        visit.binding.filter(|kept| kept.expose().len() == fresh.expose().len()).unwrap_or(fresh);
+        request.binding.filter(|kept| kept.expose().len() == fresh.expose().len()).unwrap_or(fresh);
     let path = Some(&url[url::Position::BeforePath..url::Position::AfterQuery])
         .filter(|path| path.len() <= MAX_PATH_BYTES);
     let departure = Departure {
