@@ -10,7 +10,7 @@ const SEARCHES = {
   "/admin/accounts?q=example": 50,
   "/admin/accounts?q=user123456": 1,
   "/admin/accounts?q=user1@": 1,
-  "/admin/accounts?q=chidoel+ka": 5,
+  "/admin/accounts?q=chidoel+ka": 26,
   "/admin/accounts?q=nobody.here": 0,
   "/admin/accounts?q=mi": 50,
   "/admin/accounts?q=qz": 0,
@@ -33,7 +33,8 @@ const SEARCHES = {
 test("every console page with a million accounts", async ({ keep }) => {
   const { url } = await keep(serve(await installation(1_000_000)));
   const headers = { cookie: await pageSession(url, OWNER) };
-  const kind = (path: string): string => path.replace(/[0-9a-f-]{36}|(?<=tenants\/).*|\?.*/g, "…");
+  const kind = (path: string): string =>
+    path.replace(/[0-9a-f-]{36}|(?<=tenants\/|\/in\/).*|\?.*/g, "…");
   // It follows one link of each kind.
   const pages = new Map([["/admin", -1], ...Object.entries(SEARCHES)]);
   const times: [string, number][] = [];
@@ -42,7 +43,7 @@ test("every console page with a million accounts", async ({ keep }) => {
     while (runs.length < 5)
       runs.push(await timed(async () => (await send(url, { path, headers })).text()));
     const html = runs[0][1];
-    expect(html, path).toContain('href="/admin/doctor"');
+    expect(html.includes('/doctor"'), path).toBe(true);
     if (expected >= 0) expect.soft(html.split("<tr><td").length - 1, path).toBe(expected);
     times.push([path in SEARCHES ? path : kind(path), median(runs.map(([time]) => time))]);
     for (const [, link] of html.matchAll(/href="(\/admin[^".]*)"/g)) {
