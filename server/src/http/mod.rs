@@ -16,7 +16,6 @@ pub mod metrics;
 mod middleware;
 pub mod openapi;
 mod retry;
-mod short_reads;
 pub mod tenant;
 pub mod tls;
 mod unread;

@@ -21,7 +21,6 @@ use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 
 use super::connection_limits::ConnectionLimits;
-use super::short_reads::ShortReads;
 use super::unread;
 
 /// Also ends idle connections, so it is longer than the minute for which proxies keep theirs.
@@ -99,7 +98,7 @@ async fn converse<F: Future<Output = Response> + Send + 'static>(
     answer: impl Fn(Request) -> F + Send + 'static,
     mut stopping: watch::Receiver<()>,
 ) {
-    let mut stream = TimeoutWriter::new(ShortReads(stream));
+    let mut stream = TimeoutWriter::new(stream);
     stream.set_timeout(Some(TIME_FOR_READING));
     let mut stream = pin!(stream);
     let service = service_fn(move |request| {
