@@ -37,7 +37,7 @@ for (const javaScriptEnabled of [true, false]) {
       await section(page, "Policy");
       await page.locator("[type=checkbox][name=require_second_factor]").check();
       await press(page, "Save");
-      await expect(field(page, "End those sessions")).toHaveAttribute("aria-invalid", "true");
+      await expect(page.getByText(/without a second factor ends at once/).last()).toBeVisible();
       if (javaScriptEnabled) await inspect(page, "console-policy-warning", "Policy");
       await field(page, "End those sessions").check();
       await press(page, "Save");
