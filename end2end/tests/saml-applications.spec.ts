@@ -2,8 +2,9 @@
 // than Postern, and is registered from the metadata that it writes itself.
 
 import { addProvider, asOwner, OWNER, WITH_PROVIDERS } from "../support/admin.ts";
-import { field } from "../support/console.ts";
+import { field, section, tab } from "../support/console.ts";
 import { EMAIL, expect, expectHeading, PASSWORD, press, test } from "../support/fixtures.ts";
+import { inspect } from "../support/inspect.ts";
 import { freePort } from "../support/loopback.ts";
 import { startMellon } from "../support/mellon.ts";
 import { startNodeSaml } from "../support/node-saml.ts";
@@ -36,11 +37,18 @@ test("mod_auth_mellon is registered in the console, signs in, and signs out in b
   await test.step("registering", async () => {
     await page.goto(`${postern.url}/admin/applications/saml`);
     await signIn(page, OWNER);
+    await inspect(page, "console-saml-application-new", /SAML/);
     await field(page, "Name").fill("Intranet");
     const file = { name: "mellon.xml", mimeType: "text/xml", buffer: Buffer.from(metadata) };
     await field(page, "Or its metadata file").setInputFiles(file);
     await press(page, "Register");
-    await expectHeading(page, "Intranet");
+    await inspect(page, "console-saml-application", "Intranet");
+    await tab(page, "Rules and claims");
+    await field(page, "Account").fill(OWNER);
+    await press(page, "Preview");
+    await inspect(page, "console-saml-application-preview", "Intranet");
+    await section(page, "Signing keys");
+    await inspect(page, "console-saml-certificates", "Signing keys");
     const posting = page.waitForRequest(`${mellon.url}/mellon/postResponse`);
     await page.goto(guarded, { waitUntil: "commit" });
     await expectInside();

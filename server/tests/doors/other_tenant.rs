@@ -2,8 +2,10 @@
 
 use reqwest::Method;
 
+use crate::support::service_provider::{Travel, client, query};
 use crate::support::sso::*;
 use crate::support::upstream::*;
+use crate::support::xml_security::between;
 use crate::support::*;
 
 const SSH_KEY: &str = include_str!("support/ssh/ed25519.pub");
@@ -164,6 +166,52 @@ async fn nothing_from_one_realm_opens_anything_in_another() {
     twin.renew(&tokens).await.assert_status(400);
     twin.as_orders("logout", &[("refresh_token", &tokens.refresh)]).await.assert_status(400);
     shop.renew(&tokens).await.assert_status(200);
+}
+
+#[tokio::test]
+async fn other_tenant_has_its_own_saml_applications_sessions_and_key() {
+    let travel = Travel::start(json!({})).await;
+    let (member, request) = (travel.member().await, travel.authn_request("", ""));
+    let asserted = member.ask_for_assertion(&request).await.asserted();
+    let stolen = travel
+        .browser()
+        .with_header(
+            "cookie",
+            &format!("postern_session={}", member.cookie("postern_session").unwrap()),
+        )
+        .at("/t/acme");
+    stolen.ask_for_assertion(&request).await.assert_says(400, "No SAML application");
+
+    let theirs = travel
+        .bearer_with_role("/t/acme", "boss@acme.example", "owner")
+        .await
+        .at("/t/acme/api/v1/admin");
+    theirs.create_entry("/clients", client(json!({}))).await;
+    stolen.ask_for_assertion(&request).await.assert_redirect("/t/acme/login");
+    let waiting = travel.browser().ask_for_assertion(&request).await;
+    let acme = travel.browser().at("/t/acme");
+    acme.sign_in("boss@acme.example", PASSWORD).await;
+    assert!(
+        !acme
+            .get(&waiting.header("location").replace("/login", "/t/acme/approve"))
+            .await
+            .has_assertion()
+    );
+    let certificate = |xml: &str| between(xml, "<ds:X509Certificate>", "<").to_owned();
+    assert_ne!(
+        certificate(&acme.ask_for_assertion(&request).await.asserted()),
+        certificate(&asserted)
+    );
+    let ours = travel.api().await.listed("/saml_certificates", "fingerprint").await.remove(0);
+    theirs
+        .post_json("/clients/travel/switch_certificate", json!({ "fingerprint": ours }))
+        .await
+        .assert_status(422);
+
+    acme.get(&format!("/saml/slo?{}", query("SAMLRequest", travel.logout_request(&asserted))))
+        .await
+        .assert_status(303);
+    assert!(member.is_signed_in().await);
 }
 
 #[tokio::test]

@@ -10,16 +10,6 @@ use crate::support::service_provider::{
 use crate::support::xml_security::{SIGNERS, between, inflate, is_signed_url};
 use crate::support::{Browser, EMAIL, MINUTE, PASSWORD, Postern, Reply, json};
 
-/// For the session in which `response` was given.
-pub fn request(postern: &Postern, response: &str) -> String {
-    let index = between(response, "SessionIndex=\"", "\"");
-    let body = format!(
-        "<saml:NameID>{}</saml:NameID><samlp:SessionIndex>{index}</samlp:SessionIndex>",
-        name_id(response)
-    );
-    postern.saml_message("LogoutRequest", "", &body)
-}
-
 async fn send(browser: &Browser, request: &str) -> Reply {
     browser.get(&format!("/saml/slo?{}&RelayState=back", query("SAMLRequest", request))).await
 }
@@ -61,7 +51,7 @@ async fn applications_logout_ends_the_session_and_tells_the_others_of_both_proto
             member.get(LAUNCH).await.asserted(),
             member.get("/saml/sso?client=other").await.asserted(),
         );
-        let to_other = send(&member, &request(&travel, &own)).await;
+        let to_other = send(&member, &travel.logout_request(&own)).await;
         assert!(!member.is_signed_in().await && !member.is_active(&tokens.access).await);
         let told = inflate(&to_other.returned()["SAMLRequest"]);
         assert!(
@@ -93,7 +83,7 @@ async fn posted_request_finds_the_browsers_session_and_another_browser_learns_no
     let member = travel.member().await;
     let enter = async || {
         member.get("/saml/sso?client=other").await.asserted();
-        request(&travel, &member.get(LAUNCH).await.asserted())
+        travel.logout_request(&member.get(LAUNCH).await.asserted())
     };
     let posted = travel
         .browser()
@@ -119,11 +109,11 @@ async fn address_alone_signs_nobody_out_and_a_signed_request_works_once() {
         .create_entry("/clients", named("other", json!({ "name_id": "email" })))
         .await;
     let member = travel.verified_member().await;
-    let own = request(&travel, &member.get(LAUNCH).await.asserted());
+    let own = travel.logout_request(&member.get(LAUNCH).await.asserted());
     let by_name =
         travel.saml_message("LogoutRequest", "", &format!("<saml:NameID>{EMAIL}</saml:NameID>"));
     send(&member, &by_name).await.assert_says(400, "needs a SessionIndex");
-    send(&member, &request(&travel, &member.get("/saml/sso?client=other").await.asserted()))
+    send(&member, &travel.logout_request(&member.get("/saml/sso?client=other").await.asserted()))
         .await
         .assert_status(303);
     assert!(member.is_signed_in().await);
@@ -164,7 +154,7 @@ async fn provider_and_applications_hear_of_each_others_logout() {
     let saml = Saml::start(json!({})).await;
     saml.api().await.create_entry("/clients", client(json!({}))).await;
     let browser = saml.signed_in(|it| it.signed()).await;
-    let sent = send(&browser, &request(&saml, &browser.get(LAUNCH).await.asserted())).await;
+    let sent = send(&browser, &saml.logout_request(&browser.get(LAUNCH).await.asserted())).await;
     assert!(sent.header("location").starts_with("https://idp.example/slo?SAMLRequest"));
 
     let browser = saml.signed_in(|it| it.signed()).await;
@@ -195,6 +185,6 @@ async fn earlier_name_of_the_same_session_still_signs_out() {
     let first = member.get(LAUNCH).await.asserted();
     travel.change(json!({ "saml": { "name_id": "email" } })).await;
     member.get(LAUNCH).await.asserted();
-    assert_eq!(status_in(&send(&member, &request(&travel, &first)).await), "Success");
+    assert_eq!(status_in(&send(&member, &travel.logout_request(&first)).await), "Success");
     assert!(!member.is_signed_in().await);
 }

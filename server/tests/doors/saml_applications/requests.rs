@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use crate::support::service_provider::{ACS, ENTITY_ID, LAUNCH, Travel, client, query};
+use crate::support::service_provider::{ACS, ENTITY_ID, LAUNCH, Travel, query};
 use crate::support::xml_security::{RSA_SHA256, SIGNERS, between};
 use crate::support::{Browser, EMAIL, PASSWORD, Reply, SECOND, json};
 
@@ -219,53 +219,4 @@ async fn launcher_begins_a_sign_in_unless_that_is_off() {
     for route in [LAUNCH, "/saml/sso?client=wiki"] {
         assert_shown(&member.get(route).await, "begins here");
     }
-}
-
-#[tokio::test]
-async fn other_tenant_has_its_own_applications_sessions_and_key() {
-    let travel = Travel::start(json!({})).await;
-    let (member, request) = (travel.member().await, travel.authn_request("", ""));
-    let asserted = member.ask_for_assertion(&request).await.asserted();
-    let stolen = travel
-        .browser()
-        .with_header(
-            "cookie",
-            &format!("postern_session={}", member.cookie("postern_session").unwrap()),
-        )
-        .at("/t/acme");
-    assert_shown(&stolen.ask_for_assertion(&request).await, "No SAML application");
-
-    let theirs = travel
-        .bearer_with_role("/t/acme", "boss@acme.example", "owner")
-        .await
-        .at("/t/acme/api/v1/admin");
-    theirs.create_entry("/clients", client(json!({}))).await;
-    stolen.ask_for_assertion(&request).await.assert_redirect("/t/acme/login");
-    let waiting = travel.browser().ask_for_assertion(&request).await;
-    let acme = travel.browser().at("/t/acme");
-    acme.sign_in("boss@acme.example", PASSWORD).await;
-    assert!(
-        !acme
-            .get(&waiting.header("location").replace("/login", "/t/acme/approve"))
-            .await
-            .has_assertion()
-    );
-    let certificate = |xml: &str| between(xml, "<ds:X509Certificate>", "<").to_owned();
-    assert_ne!(
-        certificate(&acme.ask_for_assertion(&request).await.asserted()),
-        certificate(&asserted)
-    );
-    let ours = travel.api().await.listed("/saml_certificates", "fingerprint").await.remove(0);
-    theirs
-        .post_json("/clients/travel/switch_certificate", json!({ "fingerprint": ours }))
-        .await
-        .assert_status(422);
-
-    acme.get(&format!(
-        "/saml/slo?{}",
-        query("SAMLRequest", super::logout::request(&travel, &asserted))
-    ))
-    .await
-    .assert_status(303);
-    assert!(member.is_signed_in().await);
 }

@@ -72,6 +72,16 @@ impl Postern {
         self.saml_message("AuthnRequest", attributes, body)
     }
 
+    /// For the session in which `response` was given.
+    pub fn logout_request(&self, response: &str) -> String {
+        let index = between(response, "SessionIndex=\"", "\"");
+        let body = format!(
+            "<saml:NameID>{}</saml:NameID><samlp:SessionIndex>{index}</samlp:SessionIndex>",
+            name_id(response)
+        );
+        self.saml_message("LogoutRequest", "", &body)
+    }
+
     /// Those in the metadata.
     pub async fn saml_certificates(&self, query: &str) -> Vec<X509> {
         let metadata = self.browser().get(&format!("/saml/metadata{query}")).await.body;
