@@ -262,7 +262,15 @@ test("the other pages are accessible", async ({ page, keep }) => {
   await press(page, "Create tenant");
   await inspect(page, "console-tenant", "Acme");
 
-  for (const name of ["Groups", "Policy", "Branding", "Signing keys", "Tenants", "Webhooks"]) {
+  for (const name of [
+    "Groups",
+    "Policy",
+    "Branding",
+    "Mail",
+    "Signing keys",
+    "Tenants",
+    "Webhooks",
+  ]) {
     await section(page, name);
     await inspect(page, `console-${name.toLowerCase().replace(" ", "-")}`, name);
   }

@@ -20,7 +20,7 @@ test("an admin allows trusted devices, and a member trusts one and is told of an
   await admin.getByLabel("Let people trust a device").check();
   await field(admin, "Session in seconds").fill("7200");
   await press(admin, "Save");
-  await section(admin, "Branding");
+  await section(admin, "Mail");
   await press(admin, "Send a test mail");
   await mail.take(OWNER, "Mail is working");
   await (await asOwner(url))("POST", "/accounts", { email: EMAIL, password: PASSWORD });

@@ -218,6 +218,6 @@ test("an owner imports a realm in the console", async ({ page, postern }) => {
   await page.getByRole("link", { name: "Show the tenant" }).click();
   await inspect(page, "console-tenant-realm", "The Shop");
   await page.goto(`${postern.url}/admin/in/shop/applications/edit?id=kiosk`);
-  await page.getByText("Mappers", { exact: true }).first().click();
+  await page.getByRole("link", { name: "At the realm" }).click();
   await inspect(page, "console-application-realm", "kiosk");
 });

@@ -1,11 +1,14 @@
 // What Postern sends out over TLS, to servers whose certificates come from a private authority.
 
 import { json } from "node:stream/consumers";
-import { asOwner, WITH_PROVIDERS } from "../support/admin.ts";
+import { asOwner, OWNER, WITH_PROVIDERS } from "../support/admin.ts";
 import { createAuthority } from "../support/authority.ts";
-import { EMAIL, expect, test } from "../support/fixtures.ts";
+import { field } from "../support/console.ts";
+import { EMAIL, expect, press, test } from "../support/fixtures.ts";
+import { inspect } from "../support/inspect.ts";
 import { listen } from "../support/loopback.ts";
 import { startMailServer } from "../support/mail.ts";
+import { signIn } from "../support/person.ts";
 import { startPostern } from "../support/postern.ts";
 
 const [HERE, ELSEWHERE] = ["127.0.0.1", "127.0.0.2"];
@@ -76,4 +79,27 @@ test("a webhook reaches an https receiver, unless its certificate cannot be trus
     await expect.poll(delivery).toMatchObject({ last_error: expect.stringMatching(/certificate/) });
     expect(events).toEqual([]);
   }
+});
+
+test("an owner gives the tenant a mail server in the console, and tests it", async ({
+  page,
+  keep,
+}) => {
+  const mail = await keep(startMailServer());
+  const { POSTERN_SMTP_URL, ...trust } = mail.settings;
+  const { url } = await keep(startPostern({ settings: { ...WITH_PROVIDERS, ...trust } }));
+  const server = new URL(POSTERN_SMTP_URL);
+  await page.goto(`${url}/admin/mail`);
+  await signIn(page, OWNER);
+  await field(page, "URL").fill(`smtp://${server.host}${server.search}`);
+  await field(page, "User name").fill(server.username);
+  await field(page, "Password").fill(decodeURIComponent(server.password));
+  await press(page, "Save");
+  await inspect(page, "console-mail-refused", "Mail");
+  // The password that was typed is kept.
+  await field(page, "Sender").fill("Shop <id@shop.example>");
+  await press(page, "Save");
+  await press(page, "Send a test mail");
+  await mail.take(OWNER, "Mail is working");
+  await inspect(page, "console-mail-own", "Mail");
 });

@@ -19,7 +19,8 @@ use crate::platform::clock_jumps::LastCheck;
 use crate::platform::ids::TenantId;
 use crate::platform::ldap;
 use crate::platform::limits::Limiters;
-use crate::platform::mail::Mailer;
+use crate::platform::mail::of_tenant::TenantMailer;
+use crate::platform::mail::{Compose, Mailer};
 use crate::platform::metrics::Metrics;
 use crate::platform::outbound::Outbound;
 use crate::platform::outbox::Outbox;
@@ -41,6 +42,7 @@ pub struct Options {
     pub application: Application,
     pub policy: Policy,
     pub mailer: Option<Mailer>,
+    pub compose: Compose,
     pub clock: Arc<dyn Clock>,
     pub random: Arc<dyn Random>,
 }
@@ -93,6 +95,8 @@ pub struct Shared {
     pub(crate) outbound: Outbound,
     pub(crate) ldap: ldap::Pools,
     pub(crate) mailer: Option<Mailer>,
+    pub(crate) tenant_mailers: Cache<TenantId, TenantMailer>,
+    pub(crate) compose: Compose,
     pub(crate) limiters: Limiters,
     pub(crate) default_application: Application,
     pub(crate) vault: Vault,
@@ -139,7 +143,8 @@ impl Core {
     }
 
     fn assemble(store: Store, options: Options, vault: Vault) -> Result<Operator, StartError> {
-        let Options { public_url, application, policy, mailer, clock, random, .. } = options;
+        let Options { public_url, application, policy, mailer, compose, clock, random, .. } =
+            options;
         signer::install();
         let hasher = Hasher::new(policy.hash_cost, random.clone())?;
         let signals = store.signals.clone();
@@ -152,6 +157,8 @@ impl Core {
             untrusted_proxy: OnceLock::new(),
             last_clock_check: LastCheck::new(&*clock),
             mailer,
+            tenant_mailers: Cache::fresh_for(HOUR),
+            compose,
             outbound: Outbound::new(&policy.outbound_allow, policy.outbound_proxy.clone()),
             public_url,
             policy,

@@ -43,6 +43,7 @@ fn sections() -> [(&'static str, Vec<Section>); 6] {
                 ("Sign-in doctor", "/admin/doctor", lu::LuStethoscope),
                 ("Policy", "/admin/policy", lu::LuSlidersHorizontal),
                 ("Branding", "/admin/branding", lu::LuPalette),
+                ("Mail", "/admin/mail", lu::LuMail),
             ],
         ),
         (

@@ -140,8 +140,8 @@ fn FirstSteps(checklist: Checklist) -> impl IntoView {
         (checklist.has_branding, "Add your logo and colour", "/admin/branding"),
         (
             checklist.has_mail,
-            "Set POSTERN_SMTP_URL, so that people can verify email addresses and recover accounts",
-            "/admin/branding",
+            "Connect a mail server, so that people can verify email addresses and recover accounts",
+            "/admin/mail",
         ),
     ];
     let finished = steps.iter().filter(|(is_done, ..)| *is_done).count();

@@ -56,6 +56,7 @@ pages! {
     "/admin/doctor/{id}", ReadAttempts => doctor::attempt::load,
     "/admin/policy", ReadTenant => tenant::policy::load,
     "/admin/branding", ReadTenant => tenant::branding::load,
+    "/admin/mail", ReadTenant => tenant::mail::load,
     "/admin/signing-keys", ReadTenant => tenant::signing_keys::load,
     "/admin/api-keys", ReadApiKeys => api_keys::load,
     "/admin/webhooks", ReadWebhooks => webhooks::load_list,

@@ -3,6 +3,7 @@
 mod branding;
 mod client;
 mod integrations;
+mod mail_server;
 mod open_clients;
 mod organizations;
 mod provider;
@@ -28,6 +29,7 @@ use toml::Spanned;
 
 use self::branding::BrandingEntry;
 use self::integrations::{ApiKeyEntry, WebhookEntry};
+use self::mail_server::MailServerEntry;
 use self::open_clients::OpenClientsEntry;
 use self::organizations::OrganizationEntry;
 use self::reader::{Entry, Reader, Scalar, Text, display_name, text_in};
@@ -144,6 +146,8 @@ struct TenantEntry {
     /// The rules for clients that describe themselves.
     #[serde(default)]
     open_clients: OpenClientsEntry,
+    /// Its own mail server. Without this table it stays as it is.
+    mail_server: Option<MailServerEntry>,
     /// How its pages look.
     #[serde(default)]
     branding: BrandingEntry,
@@ -265,6 +269,7 @@ impl TenantEntry {
             name: None,
             host: None,
             realm: None,
+            mail_server: None,
             password_recovery: None,
             default_roles: None,
             default_groups: None,
@@ -387,6 +392,7 @@ impl TenantEntry {
             description: self.description(reader)?,
             host: self.host.as_ref().map(host).transpose()?,
             realm: self.realm.as_ref().map(realm).transpose()?,
+            mail_server: self.mail_server.as_ref().map(|it| it.read(reader)).transpose()?,
             roles: roles::read_roles(&self.roles, reader)?,
             attributes: roles::read_attributes(&self.attributes, reader)?,
             organizations: organizations::read(&self.organizations, reader)?,

@@ -179,7 +179,7 @@ catalogue! {
             "The mail server",
             "a URL such as smtp://user:password@mail.example.com:587 or smtps://mail.example.com",
         ).secret()
-            .note("Without one, the pages offer nothing that needs mail.");
+            .note("It serves every tenant that has none of its own. Without either, the pages offer nothing that needs mail.");
         MAIL_FROM = Setting::new(
             "mail_from",
             "The sender of mail",
@@ -215,9 +215,9 @@ catalogue! {
 
     "Calls to other servers" {
         OUTBOUND_ALLOW = Setting::new("outbound_allow", "The private networks that Postern may call", NETWORKS)
-            .note("The URLs of providers, event webhooks and clients may lead to a private, loopback or \
-                   link-local address only if it is listed here. The webhooks in these settings may lead \
-                   anywhere.");
+            .note("The URLs of providers, event webhooks, clients and tenants' mail servers may lead to a \
+                   private, loopback or link-local address only if it is listed here. The URLs in these \
+                   settings may lead anywhere.");
         OUTBOUND_PROXY = Setting::new(
             "outbound_proxy",
             "An HTTP proxy for calls to providers, webhooks and clients",

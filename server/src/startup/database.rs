@@ -146,10 +146,10 @@ async fn start<F: Future<Output = Result<Operator, StartError>>>(
     let started = async {
         let random: Arc<dyn Random> = Arc::new(SystemRandom);
         let secret_key = key(settings, &store, &*random).await?;
-        let mailer =
-            |relay| Mailer::new(relay, settings.mail_from.as_ref(), &public_url, letters::compose);
+        let mailer = |relay| Mailer::new(relay, settings.mail_from.as_ref(), &public_url);
         let options = Options {
             mailer: settings.smtp.as_ref().map(mailer).transpose().context("POSTERN_SMTP_URL")?,
+            compose: letters::compose,
             public_url,
             secret_key,
             application: settings.application.clone(),

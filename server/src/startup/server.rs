@@ -77,8 +77,8 @@ impl Server {
         }
         if settings.smtp.is_none() {
             tracing::warn!(
-                "POSTERN_SMTP_URL is not set, so the pages offer no mail: no address verification, recovery or \
-                 sign-in link. An admin can hand out one-time links instead"
+                "POSTERN_SMTP_URL is not set, so a tenant without a mail server of its own offers no address \
+                 verification, recovery or sign-in link. An admin can hand out one-time links instead"
             );
         }
         startup::set_up_providers(&core, &settings).await?;

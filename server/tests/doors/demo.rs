@@ -26,6 +26,9 @@ async fn demo_signs_in_through_its_own_provider_and_leaves_real_data_alone() {
     settings.assert_says(200, "visitor@example.org");
     assert!(settings.text("title").contains("Sample (demo)"));
 
+    let clerk = Browser::new(&server.url).at("/realms/shop");
+    clerk.sign_in("clerk", password).await.assert_redirect("/settings");
+
     let owner = Browser::new(&server.url);
     owner.sign_in("owner@example.com", password).await.assert_status(303);
     let route = owner.get("/admin/providers").await.attributes("tbody a", "href");

@@ -136,6 +136,7 @@ async fn every_form_of_the_console() {
         ("client_secret", "s"),
     ];
     let rules = "/applications/edit?id=wiki&tab=rules";
+    let in_realm = "/applications/edit?id=new&tab=realm";
     let metadata = format!("{}/sp.xml", site.upstream.url);
     site.upstream.answers("/sp.xml", 200, service_provider::metadata());
     let by_hand = [("name", "By hand"), ("entity_id", "by-hand"), ("acs_urls", &*hook)];
@@ -202,7 +203,9 @@ async fn every_form_of_the_console() {
         ("/providers/{provider}", "switch_provider", &[]),
         ("/providers/{provider}", "delete_provider", &[]),
         ("/provisioning", "create_scim_key", &[("name", "Directory")]),
-        ("/branding", "send_test_mail", &[]),
+        ("/mail", "set_mail_server", &[("url", &inbox.url), ("from", "typed@example.com")]),
+        ("/mail", "send_test_mail", &[]),
+        ("/mail", "remove_mail_server", &[]),
         ("/branding", "set_branding", &[("name", "Typed")]),
         ("/policy", "set_policy", &[("signup", "invitation")]),
         ("/signing-keys", "rotate_keys", &[]),
@@ -219,6 +222,10 @@ async fn every_form_of_the_console() {
         ("/tenants/beta", "issue_setup_link", &[]),
         ("/tenants/beta", "set_host", &[("host", "beta.example")]),
         ("/tenants/beta", "set_realm", &[("realm", "Beta")]),
+        ("/tenants/default", "set_realm", &[("realm", "main")]),
+        (in_realm, "set_realm_settings", &[("idle_seconds", "600")]),
+        (in_realm, "add_mapper", &[("from", "attribute"), ("claim", "unit"), ("value", "team")]),
+        (in_realm, "remove_mapper", &[]),
         ("/tenants/beta", "delete_tenant", &[("repeated", "beta")]),
         ("/webhooks", "create_webhook", &[("url", &hook), ("events", "none")]),
         ("/webhooks/{webhook}", "resend_delivery", &[]),

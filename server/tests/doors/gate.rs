@@ -28,6 +28,8 @@ enum State {
     SsoRequired,
     /// The tenant requires a second factor, and the account has none unless the door needs one.
     FactorRequired,
+    /// The same, of this account alone.
+    OwnFactorRequired,
     /// The caller's address has used up its wrong guesses.
     Throttled,
 }
@@ -133,7 +135,7 @@ impl Door {
             | Self::GuardCode
             | Self::PagePasskey
             | Self::PageRecoveryCode
-            | Self::PageSecondPasskey => &[Active, SecondFactor, FactorRequired],
+            | Self::PageSecondPasskey => &[Active, SecondFactor, FactorRequired, OwnFactorRequired],
             // These carry on a sign-in that is complete, and have nothing to guess at.
             Self::PageSession
             | Self::OidcImplicit
@@ -497,6 +499,7 @@ impl State {
             Self::Active => return,
             Self::Locked => "locked = TRUE",
             Self::Archived => "archived_at = 1",
+            Self::OwnFactorRequired => "require_second_factor = TRUE",
             Self::PasswordExpired => "password_expired = TRUE",
             Self::SecondFactor if door.admits().contains(&Self::FactorRequired) => return,
             Self::FactorRequired => {

@@ -125,6 +125,7 @@ mod stalls;
 mod step_up;
 mod support;
 mod temporary_passwords;
+mod tenant_mail;
 mod tenants;
 mod throttling;
 mod totp;

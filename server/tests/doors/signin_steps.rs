@@ -146,6 +146,41 @@ async fn tenant_that_requires_a_second_factor_enrols_people_as_they_sign_in() {
 }
 
 #[tokio::test]
+async fn admin_requires_a_second_factor_of_one_account() {
+    let sso = sso::Sso::without_limits().await;
+    let (member, api) = (sso.member().await, sso.api().await);
+    let account = api.at(&format!(
+        "/accounts/{}",
+        api.get(&format!("/accounts?q={EMAIL}")).await.string("/items/0/id")
+    ));
+    let take =
+        async |measure: &str| account.post_json(measure, json!({})).await.assert_status(200).json();
+    assert_eq!(take("/require_factor").await["require_second_factor"], true);
+    let exported = sso.db.postern(&["export", "accounts"]).await.succeeded();
+    assert_eq!(exported.matches(r#""postern_require_second_factor":true"#).count(), 1);
+    take("/waive_factor").await;
+    assert!(!member.is_signed_in().await);
+
+    take("/require_factor").await;
+    member.accept_totp(&sso, &member.sign_in(EMAIL, PASSWORD).await).await;
+    let remove =
+        async || member.press(&member.get("/settings/security").await, "/totp/remove", &[]).await;
+    remove().await.assert_says(400, "is required here");
+    take("/waive_factor").await;
+    remove().await;
+    assert_eq!(sso.db.count("totp_factors").await, 0);
+    assert_eq!(sso.audit("factors.require").await.len(), 2);
+
+    let elsewhere = Postern::start().await;
+    std::fs::write(elsewhere.db.folder.path().join("accounts.jsonl"), exported).unwrap();
+    elsewhere.db.postern(&["import", "accounts.jsonl"]).await.succeeded();
+    assert_eq!(
+        elsewhere.db.column("SELECT username FROM accounts WHERE require_second_factor").await,
+        [EMAIL]
+    );
+}
+
+#[tokio::test]
 async fn newcomer_from_a_provider_can_leave_the_enrolment_and_come_back() {
     let sso = Sso::with_provider(json!({ "trust_email_verified": false })).await;
     sso.rule("require_second_factor = true").await;

@@ -6,6 +6,7 @@ use crate::management::accounts::rescue;
 use crate::management::{backup, certificates};
 use crate::management::{overview, providers};
 use crate::platform::clock::Timestamp;
+use crate::platform::mail::of_tenant::TenantMailer;
 use crate::platform::store::{Row, Unscoped};
 use crate::platform::tenant::Slug;
 use crate::{Admin, Caller, Core, Fault, Operator, directory};
@@ -39,7 +40,7 @@ pub async fn mail(core: &Core) -> Finding {
     let Some(mailer) = &core.mailer else {
         return Level::Warning.about(
             "mail",
-            "POSTERN_SMTP_URL is not set, so nobody can verify an address or recover an account",
+            "POSTERN_SMTP_URL is not set, so nobody can verify an address or recover an account, unless their tenant has a mail server",
         );
     };
     match mailer.probe(&core.outbound, core.clock.now()).await {
@@ -140,7 +141,7 @@ async fn slugs(operator: &Operator, sql: &'static str) -> Result<Vec<Slug>, Faul
     rows.iter().map(slug).collect()
 }
 
-/// Each tenant's owners, providers and warnings.
+/// Each tenant's owners, mail server, providers and warnings.
 pub async fn tenants(operator: &Operator) -> Result<Vec<Finding>, Fault> {
     let mut findings = Vec::new();
     for slug in tenant_slugs(operator).await? {
@@ -159,6 +160,19 @@ async fn tenant(admin: &Admin) -> Result<Vec<Finding>, Fault> {
             "tenant",
             format!("{slug} has no owner who can sign in. See `postern admin --help`"),
         ));
+    }
+    if let Some(server) = &admin.cx.tenant.mail_server {
+        let cx = &admin.cx;
+        let probe = async {
+            TenantMailer::get(cx, server)?.mailer.probe(&cx.core.outbound, cx.now()).await
+        };
+        findings.push(match probe.await {
+            Ok(()) => Level::Ok
+                .about("mail", format!("the mail server of tenant {slug} accepts a connection")),
+            Err(error) => {
+                Level::Failed.about("mail", format!("the mail server of tenant {slug}: {error}"))
+            }
+        });
     }
     for provider in providers::list(admin).await?.into_iter().filter(|it| it.config.enabled) {
         let name = format!("{} in tenant {slug}", provider.config.slug);

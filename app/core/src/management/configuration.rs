@@ -12,7 +12,7 @@ use crate::management::groups::nesting;
 use crate::management::organizations::OrganizationSettings;
 use crate::management::roles::Detail;
 use crate::platform::store::{Db, Json, Unscoped};
-use crate::platform::tenant::{AppDomain, Attribute, Slug, Webhook, branding};
+use crate::platform::tenant::{AppDomain, Attribute, MailServer, Slug, Webhook, branding};
 use crate::protocols::oauth::clients::{ClientSettings, catalogue};
 use crate::{Fault, Operator, platform};
 
@@ -36,6 +36,12 @@ fn fields(value: Value) -> Fields {
     let Value::Object(mut fields) = value else { return Fields::new() };
     fields.retain(|_, value| !value.is_null());
     fields
+}
+
+pub(crate) fn mail_server(server: &MailServer) -> Fields {
+    let mut all = fields(json!(server));
+    all.extend(server.sealed_password.as_ref().map(|_| ("password".to_owned(), MASK.into())));
+    all
 }
 
 /// As it is stored, without what the server's settings add or override.
@@ -73,6 +79,7 @@ pub(crate) async fn tenant(db: &mut Db) -> Result<Fields, Fault> {
         "access_token_seconds": rules.lifetimes.access_token_seconds,
         "refresh_token_seconds": rules.lifetimes.refresh_token_seconds,
         "branding": branding,
+        "mail_server": MailServer::read(&row)?.as_ref().map(mail_server),
         "open_clients": {
             "registration": rules.open_clients.registration,
             "metadata_documents": rules.open_clients.metadata_documents,

@@ -16,7 +16,9 @@ pub async fn send(admin: &Admin, to: &str) -> Result<(), AdminError> {
     let to = names::email(to)
         .map_err(|_| AdminError::invalid("to", "Give an email address like name@example.com."))?;
     if !mail::is_available(cx) {
-        return Err(AdminError::conflict("No mail server is set. Set POSTERN_SMTP_URL."));
+        return Err(AdminError::conflict(
+            "No mail server is set. Give the tenant one, or set POSTERN_SMTP_URL.",
+        ));
     }
     limits::spend(cx, Limit::LinkRequests)?;
     let sending = Mail::answering(cx, to, Letter::Test).send(cx, JobId::generate(cx.random()));

@@ -95,6 +95,9 @@ pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
         .collect();
     all.extend(about_open_signup(admin).await?);
     all.extend(about_organizations(cx).await?);
+    let unreachable =
+        cx.tenant.mail_server.as_ref().and_then(|it| tenants::mail_server::warning(cx, &it.url));
+    all.extend(unreachable.map(|message| Warning { message, page: "/admin/mail".to_owned() }));
     all.extend(providers::sync::warnings(admin).await?);
     for certificate in clients::saml_certificates::list(admin)
         .await?

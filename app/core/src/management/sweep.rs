@@ -52,6 +52,7 @@ pub async fn sweep(core: &Core) -> Result<u64, Fault> {
     core.client_keys.forget_stale(now);
     core.providers.forget_stale(now);
     core.keyrings.forget_stale(now);
+    core.tenant_mailers.forget_stale(now);
     core.saml_certificates.forget_stale(now);
     core.ldap.forget_stale(now);
     core.directory_roots.forget_stale(now);

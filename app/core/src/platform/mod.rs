@@ -33,6 +33,7 @@ pub(crate) mod secret;
 pub(crate) mod stats;
 pub mod store;
 pub mod tenant;
+pub(crate) mod tls;
 pub mod traces;
 pub(crate) mod user_code;
 pub(crate) mod vault;

@@ -41,7 +41,10 @@ pub async fn set_temporary_password(id: AccountId, password: Password) -> Result
 pub async fn take_measure(id: AccountId, measure: Measure) -> Result<Outcome, Refusal> {
     administer::take(&admin()?, id, measure).await?;
     done(match measure {
-        Measure::ExpirePassword | Measure::ResetFactors => tab(id, "security"),
+        Measure::ExpirePassword
+        | Measure::ResetFactors
+        | Measure::RequireFactor
+        | Measure::WaiveFactor => tab(id, "security"),
         Measure::EndSessions => tab(id, "sessions"),
         Measure::Lock | Measure::Unlock | Measure::Unthrottle | Measure::Archive => route(id),
     })

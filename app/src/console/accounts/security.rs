@@ -14,6 +14,7 @@ use crate::console::prelude::*;
 pub fn Security(detail: Detail, may_act: bool, may_help: bool) -> impl IntoView {
     let Detail { account, factors, passkeys, identities, ssh_keys, trusted_devices, .. } = detail;
     let has_factor = factors.any();
+    let is_required = account.require_second_factor;
     let password = match (account.has_password(), account.password_expired) {
         (false, _) => view! { <Quiet text="None" /> }.into_any(),
         (true, true) => view! { <Badge label="Must be changed" tone=Tone::Bad /> }.into_any(),
@@ -36,6 +37,7 @@ pub fn Security(detail: Detail, may_act: bool, may_help: bool) -> impl IntoView 
                     <Fact label="Password">{password}</Fact>
                     <Fact label="Passkeys">{passkeys}</Fact>
                     <Fact label="Authenticator app">{totp}</Fact>
+                    {is_required.then(|| view! { <Fact label="Second factor">"Required of this account"</Fact> })}
                     <Fact label="Recovery codes left">{codes}</Fact>
                     <Fact label="Trusted devices">{trusted_devices}</Fact>
                     <Fact label="SSH keys">{ssh_keys}</Fact>
@@ -83,6 +85,16 @@ fn Help(account: Account, has_factor: bool, may_act: bool) -> impl IntoView {
         let consequence = "Its passkeys, authenticator app and recovery codes are removed, and its sessions end. Be sure who is asking.";
         measure("Lost second factor", "They sign in without it, and set up a new one.", "Reset second factors", Measure::ResetFactors, consequence)
     });
+    let require = may_act.then(|| match account.require_second_factor {
+        false => {
+            let consequence = "Its sessions without one end. The person sets one up at their next sign-in, and cannot remove their last.";
+            measure("Second factor", "Of this account, whatever the policy says.", "Require one", Measure::RequireFactor, consequence)
+        }
+        true => {
+            let consequence = "The person can then go without one, unless the policy or an application requires it.";
+            measure("Second factor", "This account has to have one.", "Stop requiring it", Measure::WaiveFactor, consequence)
+        }
+    });
     view! {
         <Panel title="Help them in">
             <Items>
@@ -94,7 +106,7 @@ fn Help(account: Account, has_factor: bool, may_act: bool) -> impl IntoView {
                         <Field kind="password" name="password" label="Temporary password" />
                     </Confirm>
                 </ActionRow> })}
-                {expire} {reset}
+                {expire} {reset} {require}
             </Items>
         </Panel>
     }

@@ -7,6 +7,7 @@
 mod input;
 mod staleness;
 
+use std::pin::Pin;
 use std::sync::Arc;
 
 use leptos::prelude::*;
@@ -140,17 +141,22 @@ pub struct Sender {
     pub browser: Secret,
 }
 
-async fn call<F>(sender: Sender, form: &Values) -> Result<Outcome, Refusal>
+type Calling<'a> = Pin<Box<dyn Future<Output = Result<Outcome, Refusal>> + Send + 'a>>;
+
+/// It is boxed here, or an unoptimised `run` would keep room on its stack for every one of them.
+fn call<F>(sender: Sender, form: &Values) -> Calling<'_>
 where
-    F: ServerFn<Output = Outcome, Error = Refusal> + DeserializeOwned,
+    F: ServerFn<Output = Outcome, Error = Refusal> + DeserializeOwned + 'static,
 {
-    let arguments: F = form.typed()?;
-    let scope = Owner::new();
-    let running = scope.with(|| {
-        provide_context(sender);
-        ScopedFuture::new(arguments.run_body())
-    });
-    running.await
+    Box::pin(async move {
+        let arguments: F = form.typed()?;
+        let scope = Owner::new();
+        let running = scope.with(|| {
+            provide_context(sender);
+            ScopedFuture::new(arguments.run_body())
+        });
+        running.await
+    })
 }
 
 macro_rules! actions {
@@ -172,7 +178,7 @@ macro_rules! actions {
                 _ => {}
             }
             $(if path == <$function>::PATH {
-                return Some(Box::pin(call::<$function>(sender, form)).await);
+                return Some(call::<$function>(sender, form).await);
             })*
             None
         }
@@ -204,6 +210,9 @@ actions! {
     applications::actions::RotateSecret, WriteClients => "",
     applications::actions::UpdateApplication, WriteClients => "The application was saved.",
     applications::catalogue::AddFromCatalogue, WriteClients => "The application was registered.",
+    applications::realm::AddMapper, WriteClients => "The mapper was added.",
+    applications::realm::RemoveMapper, WriteClients => "The mapper was removed.",
+    applications::realm::SetRealmSettings, WriteClients => "The application was saved.",
     applications::rules::AllowRoles, WriteClients => "The rule was saved.",
     applications::rules::RemoveClaim, WriteClients => "The claim was removed.",
     applications::rules::SetAllowIf, WriteClients => "The rule was saved.",
@@ -264,8 +273,10 @@ actions! {
     roles::actions::DeleteRole, WriteRoles => "The role was deleted.",
     roles::actions::RemoveHolder, WriteRoles => "The role was taken away.",
     roles::actions::UpdateRole, WriteRoles => "The role was saved.",
-    tenant::branding::SendTestMail, WriteTenant => "The mail server accepted the test.",
     tenant::branding::SetBranding, WriteTenant => "The branding was saved.",
+    tenant::mail::RemoveMailServer, WriteMailServer => "The mail server was removed.",
+    tenant::mail::SendTestMail, WriteTenant => "The mail server accepted the test.",
+    tenant::mail::SetMailServer, WriteMailServer => "The mail server was saved. Send a test mail to try it.",
     tenant::policy::SetPolicy, WriteTenant => "The policy was saved.",
     tenant::signing_keys::RotateKeys, WriteTenant => "New keys were made.",
     tenants::CreateTenant, ManageTenants => "",

@@ -6,11 +6,16 @@ use postern_core::protocols::oauth::forward_auth;
 use super::actions::{CreateApplication, DeleteApplication, RotateSecret, UpdateApplication};
 use super::catalogue::ToPasteThere;
 use super::fields::{Settings, proposed};
+use super::realm::AtTheRealm;
 use super::rules::{self, Preview, Rules};
 use super::saml::SamlApplication;
 use super::snippets::Snippets;
 use crate::console::forward_auth::{ProxySettings, SiteSettings};
 use crate::console::prelude::*;
+
+const SETTINGS: (&str, &str) = ("", "Settings");
+const RULES: (&str, &str) = ("rules", "Rules and claims");
+const REALM: (&str, &str) = ("realm", "At the realm");
 
 pub async fn load_new(_: &Console) -> Loaded {
     page(NewApplicationPage)
@@ -58,15 +63,17 @@ fn ApplicationPage(
 ) -> impl IntoView {
     let it = client.definition.clone();
     let id = client.id.clone();
-    let tabs = client
-        .registration
-        .is_none()
-        .then(|| view! { <Tabs tabs=&[("", "Settings"), ("rules", "Rules and claims")] /> });
-    let in_realm = (preview.is_none() && it.kind.sites().is_empty())
-        .then(|| view! { <super::realm::AtTheRealm client=client.clone() /> });
-    let drastic = preview.is_none().then(|| view! { <Drastic client=client.clone() /> });
-    let main = match (preview, it.kind.clone()) {
-        (Some(preview), _) => view! { <Rules client=client.clone() preview /> }.into_any(),
+    let console = Console::current();
+    let issuer = console.admin().context().tenant.realm_url();
+    let issuer = issuer.filter(|_| client.registration.is_none() && it.kind.sites().is_empty());
+    let tabs: &[_] = if issuer.is_some() { &[SETTINGS, RULES, REALM] } else { &[SETTINGS, RULES] };
+    let tabs = client.registration.is_none().then(|| view! { <Tabs tabs /> });
+    let issuer = issuer.filter(|_| console.query.text("tab") == "realm").map(|it| it.to_string());
+    let drastic = (preview.is_none() && issuer.is_none())
+        .then(|| view! { <Drastic client=client.clone() /> });
+    let main = match (preview, issuer, it.kind.clone()) {
+        (Some(preview), ..) => view! { <Rules client=client.clone() preview /> }.into_any(),
+        (_, Some(issuer), _) => view! { <AtTheRealm client=client.clone() issuer /> }.into_any(),
         _ if client.registration.is_some() => view! {
             <Panel title="Unverified" lead="It described itself, and can only be deleted.">
                 <Facts>
@@ -76,15 +83,15 @@ fn ApplicationPage(
             </Panel>
         }
         .into_any(),
-        (_, Kind::ForwardAuth { .. }) => view! {
+        (.., Kind::ForwardAuth { .. }) => view! {
             <ProxySettings sites=it.kind.sites().to_vec() headers=forward_auth::headers(&it) />
             <Panel title="Settings">
                 <ServerForm action=UpdateApplication::PATH edits=true><Value name="id" value=id /> <SiteSettings it /></ServerForm>
             </Panel>
         }
         .into_any(),
-        (_, Kind::Saml(_)) => view! { <SamlApplication client=client.clone() certificates /> }.into_any(),
-        (_, Kind::OAuth) => view! {
+        (.., Kind::Saml(_)) => view! { <SamlApplication client=client.clone() certificates /> }.into_any(),
+        (.., Kind::OAuth) => view! {
             <ToPasteThere client=client.clone() />
             <ToPaste client=client.clone() />
             <Panel title="Settings">
@@ -100,14 +107,13 @@ fn ApplicationPage(
         );
         view! { <Alert tone=Tone::Neutral message /> }
     });
-    let warnings = clients::warnings(Console::current().admin(), &client);
+    let warnings = clients::warnings(console.admin(), &client);
     let attempts = with_query("/admin/doctor", [("q", &*client.id)]);
     let actions =
         view! { <Go label="Failed requests" route=attempts icon=lu::LuStethoscope /> }.into_any();
     view! {
         <ConsolePage title=client.definition.name.clone() lead="How it signs people in, and who may use it." picture=super::picture(&client, true) actions>
             {missing} <Warnings warnings /> {tabs} {main}
-            {in_realm}
             {drastic}
         </ConsolePage>
     }

@@ -5,7 +5,7 @@ pub mod catalogue;
 pub mod detail;
 pub mod fields;
 pub mod list;
-mod realm;
+pub mod realm;
 pub mod rules;
 pub mod saml;
 mod snippets;

@@ -1,6 +1,5 @@
-use postern_core::management::mail_test;
 use postern_core::management::tenants::{self, TenantSettings};
-use postern_core::platform::mail;
+
 use postern_core::platform::tenant::Tenant;
 use postern_core::platform::tenant::branding::Image;
 
@@ -52,15 +51,12 @@ fn Picture(image: Image, is_set: bool) -> impl IntoView {
 
 #[component]
 fn BrandingPage(tenant: Tenant) -> impl IntoView {
-    let console = Console::current();
     let usual_logo = format!("{}/icon.svg", Site::current().assets);
     let preview = view! {
         <Preview name=tenant.name.clone() logo=url_of(&tenant, Image::Logo).unwrap_or(usual_logo)
             dark_logo=url_of(&tenant, Image::DarkLogo) background=url_of(&tenant, Image::Background) />
     };
     let pictures = Image::ALL.map(|image| (image, tenant.branding.version_of(image).is_some()));
-    let has_mail = mail::is_available(console.admin().context());
-    let own_email = console.seat.account.email.clone();
     let Tenant { name, branding, .. } = tenant;
     view! {
         <ConsolePage title="Branding" lead="How your pages and mail look.">
@@ -75,19 +71,7 @@ fn BrandingPage(tenant: Tenant) -> impl IntoView {
                         <Field name="privacy_url" label="Link to your privacy policy" value=branding.privacy_url />
                     </ServerForm>
                 </Panel>
-                <div class="flex min-w-0 flex-col gap-5">
-                    {preview}
-                    <Panel title="Mail" lead="See how it looks, and whether the mail server takes it.">
-                        {match has_mail {
-                            true => view! {
-                                <ServerForm action=SendTestMail::PATH submit="Send a test mail" emphasis=Emphasis::Secondary>
-                                    <Field kind="email" name="to" label="Send it to" value=own_email />
-                                </ServerForm>
-                            }.into_any(),
-                            false => view! { <Alert tone=Tone::Neutral message="There is no mail server. Set POSTERN_SMTP_URL and restart." /> }.into_any(),
-                        }}
-                    </Panel>
-                </div>
+                {preview}
             </div>
         </ConsolePage>
     }
@@ -151,11 +135,5 @@ pub async fn set_branding(
         ..settings
     };
     tenants::configure(&admin()?, settings).await?;
-    done(ROUTE)
-}
-
-#[server(prefix = "/_fn/admin", endpoint = "send_test_mail")]
-pub async fn send_test_mail(to: String) -> Result<Outcome, Refusal> {
-    mail_test::send(&admin()?, &to).await?;
     done(ROUTE)
 }

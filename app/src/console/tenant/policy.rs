@@ -32,7 +32,7 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
     let cx = console.admin().context();
     let by_mail = match mail::is_available(cx) {
         true => "For verified email addresses.",
-        false => "It needs POSTERN_SMTP_URL, which is not set.",
+        false => "It needs a mail server, and there is none.",
     };
     let methods = [
         ("password", "Password", "An owner's always works, at /login?password=1."),

@@ -80,6 +80,10 @@ pub fn routes(api: Api) -> Api {
             Measure::ResetFactors => {
                 "Remove an account's passkeys, authenticator app and recovery codes"
             }
+            Measure::RequireFactor => {
+                "Require a second factor of this account, and end its sessions without one"
+            }
+            Measure::WaiveFactor => "Stop requiring a second factor of this account in particular",
             Measure::EndSessions => "End an account's sessions and tokens",
             Measure::Archive => "Erase an account for good",
         };
@@ -106,6 +110,8 @@ pub struct Account {
     profile: Profile,
     has_password: bool,
     password_expired: bool,
+    /// Of this account in particular. The tenant may require one of everyone.
+    require_second_factor: bool,
     locked: bool,
     /// `admin`, `scim` or `unknown`. Each holds a lock of its own.
     locked_by: Vec<String>,
@@ -128,6 +134,7 @@ impl From<accounts::Account> for Account {
             role: it.role,
             profile: it.profile,
             password_expired: it.password_expired,
+            require_second_factor: it.require_second_factor,
             locked: it.locked,
             archived: it.archived,
             created_at: it.created_at.into(),

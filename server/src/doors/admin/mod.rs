@@ -10,6 +10,7 @@ mod groups;
 mod imports;
 mod integrations;
 mod invitations;
+mod mail;
 mod organizations;
 mod providers;
 mod reports;
@@ -41,6 +42,7 @@ pub fn door() -> Routes {
         saml_certificates::routes,
         providers::routes,
         tenants::routes,
+        mail::routes,
         integrations::routes,
         reports::routes,
         diagnosis::routes,

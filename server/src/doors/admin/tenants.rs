@@ -4,8 +4,8 @@ use postern_core::AdminError;
 use postern_core::Permission::{ManageTenants, ReadTenant, WriteTenant};
 use postern_core::directory::clients::Algorithm;
 use postern_core::management::certificates::{self, Certificate};
+use postern_core::management::signing_keys;
 use postern_core::management::tenants::{self, Listed, OpenClientsChange, TenantSettings};
-use postern_core::management::{mail_test, signing_keys};
 use postern_core::platform::clock::Time;
 use postern_core::platform::ids::TenantId;
 use postern_core::platform::paging::Cursor;
@@ -22,12 +22,6 @@ pub fn routes(api: Api) -> Api {
     let write = WriteTenant;
     api.route("GET /tenant", read, "This tenant's policy and branding", own)
         .route("PATCH /tenant", write, "Change the policy or the branding", configure)
-        .route(
-            "POST /tenant/test_mail",
-            write,
-            "Send a mail, and wait for the mail server's answer",
-            test_mail,
-        )
         .list("/signing_keys", read, "The published signing keys", signing_keys)
         .route("POST /signing_keys/rotate", write, "Replace the signing keys", rotate)
         .list("/tenants", ManageTenants, "All tenants", list)
@@ -154,16 +148,6 @@ async fn own(call: Call, _: Nothing) -> Outcome<OwnTenant> {
 async fn configure(call: Call, settings: TenantSettings) -> Outcome<OwnTenant> {
     tenants::configure(&call.admin, settings).await?;
     own(call, Nothing {}).await
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct TestMail {
-    to: String,
-}
-
-async fn test_mail(call: Call, TestMail { to }: TestMail) -> Outcome<Nothing> {
-    mail_test::send(&call.admin, &to).await.map(Into::into)
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -2,6 +2,7 @@
 
 mod company;
 mod customers;
+mod realm;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -67,16 +68,19 @@ pub async fn start(listen: SocketAddr) -> Result<Demo> {
     let server = Server::start(settings, clock.clone()).await?;
     let password = Secret::from(format!("sample-{}", hex::encode(server.core.random.bytes::<5>())));
     let setup_link = seed(&server.core, &clock, &password).await?;
+    let realm = realm::import(&operator(&server.core, "default").await?, &password).await?;
     let welcome = format!(
         "This is a demo on sample data, which is deleted when it stops.\n\
          The console's owner is {OWNER}, and {VISITOR} has an account at the sample provider.\n\
          Their password is {}\n\
          Open {} and test both providers: one works, and the doctor says why the other does not.\n\
          Ask the doctor about {} too.\n\
+         The tenant shop was imported from a Keycloak realm. Sign in there as {} at {realm}/account\n\
          To set up single sign-on as a customer would, open {}",
         password.expose(),
         server.core.public_url.join("/admin/providers"),
         company::in_trouble().join(", "),
+        realm::CLERK,
         setup_link.expose(),
     );
     Ok(Demo { server, welcome, folder })

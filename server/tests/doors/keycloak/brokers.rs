@@ -89,6 +89,47 @@ async fn provider_that_may_have_let_in_fewer_arrives_disabled() {
     assert_finding(&sso.import(&bound).await, "Corp_SSO", "differs", "arrives disabled");
 }
 
+async fn is_let_in(sso: &Sso, email: &str) -> bool {
+    sso.upstream.says(json!({ "sub": email, "email": email }));
+    let browser = sso.shop();
+    let sent = browser.ask_realm(&[ORDERS[0], ORDERS[1], ("kc_idp_hint", "Corp_SSO")]).await;
+    browser.get(&sso.upstream.approve(&sent.authorization_url())).await;
+    browser.is_signed_in().await
+}
+
+#[tokio::test]
+async fn organizations_provider_keeps_to_its_domains() {
+    let sso = Sso::without_limits().await;
+    for domain in ["acme.example", "ANY"] {
+        let mut provider = corp(&sso, json!({ "organizationId": "the-id" }));
+        provider["config"]["kc.org.domain"] = domain.into();
+        let mut changed = linked("Corp_SSO", "worker-7", provider);
+        changed["organizations"] =
+            json!([{ "id": "the-id", "name": "acme", "domains": [{ "name": "acme.example" }] }]);
+        sso.import_with(&changed, json!({ "replace": true })).await.assert_status(200);
+        assert!(
+            !is_let_in(&sso, "buyer@other.example").await
+                && is_let_in(&sso, "buyer@acme.example").await
+        );
+    }
+}
+
+#[tokio::test]
+async fn nobody_new_gets_in_while_a_default_action_would_be_skipped() {
+    let sso = Sso::without_limits().await;
+    for (action, is_open) in
+        [("await-approval", false), ("CONFIGURE_TOTP", false), ("UPDATE_PROFILE", true)]
+    {
+        let mut changed = linked("Corp_SSO", "worker-7", corp(&sso, json!({})));
+        changed["requiredActions"] =
+            json!([{ "alias": action, "enabled": true, "defaultAction": true }]);
+        changed["registrationAllowed"] = true.into();
+        sso.import(&changed).await;
+        assert_eq!(is_let_in(&sso, "new@example.com").await, is_open, "{action}");
+        assert_eq!(sso.shop().get("/signup").await.status == 200, is_open, "{action}");
+    }
+}
+
 #[tokio::test]
 async fn saml_provider_posts_to_the_broker_for_the_realms_entity_id() {
     let sso = Sso::without_limits().await;

@@ -3,5 +3,6 @@
 mod brokers;
 mod browsers;
 mod import;
+mod mail;
 mod tokens;
 mod users;

@@ -186,6 +186,60 @@ async fn refusals_have_keycloaks_words_and_a_session_has_its_end() {
 }
 
 #[tokio::test]
+async fn client_keeps_its_shorter_idle_time() {
+    let (sso, mut changed) = (Sso::without_limits().await, export());
+    changed["clients"][4]["attributes"]["client.session.idle.timeout"] = "300".into();
+    sso.import(&changed).await;
+    let tokens = sso.shop().direct_grant("manager", &[]).await.tokens();
+    sso.advance(4 * MINUTE);
+    let tokens = sso.shop().renew(&tokens).await.tokens();
+    sso.advance(6 * MINUTE);
+    sso.shop().renew(&tokens).await.assert_status(400);
+}
+
+#[tokio::test]
+async fn console_changes_mappers_roles_and_lifetimes() {
+    let sso = Sso::with_shop().await;
+    let console = sso.console().await;
+    let page = async || console.get("/admin/in/shop/applications/edit?id=orders&tab=realm").await;
+    let access =
+        async || jwt_claims(&sso.shop().direct_grant("manager", &[]).await.tokens().access);
+    for (form, typed, words) in [
+        (
+            "add_mapper",
+            &[("from", "constant"), ("claim", "iss"), ("value", "x")][..],
+            "belongs to the protocol",
+        ),
+        ("set_realm_settings", &[("role_scope", "manager")], "Tick this"),
+        (
+            "set_realm_settings",
+            &[("limit_roles", "true"), ("role_scope", "absent")],
+            "no such role",
+        ),
+        ("set_realm_settings", &[("idle_seconds", "5")], "a minute to ten years"),
+    ] {
+        let refused = console.save(&page().await, form, typed).await;
+        console.follow(refused).await.assert_says(422, words);
+    }
+    let mapper = [("from", "constant"), ("claim", "shop.region"), ("value", "north")];
+    console.save(&page().await, "add_mapper", &mapper).await.assert_status(303);
+    let limits =
+        [("limit_roles", "true"), ("role_scope", "offline_access"), ("access_token_seconds", "90")];
+    console.save(&page().await, "set_realm_settings", &limits).await.assert_status(303);
+    let claims = access().await;
+    assert_eq!(claims["shop"]["region"], "north");
+    assert_eq!(claims["realm_access"]["roles"], json!(["offline_access"]));
+    assert_eq!(claims["exp"].as_i64().unwrap() - claims["iat"].as_i64().unwrap(), 90);
+
+    console
+        .submit_form(&page().await, "form:has([name=mapper][value*='shop.region'])", &[])
+        .await
+        .assert_status(303);
+    let claims = access().await;
+    assert!(claims.get("shop").is_none() && claims["preferred_username"] == "manager");
+}
+
+#[tokio::test]
 async fn other_addresses_and_tenants_are_as_before() {
     let sso = Sso::with_shop().await;
     let older = sso.browser().at("/t/shop");

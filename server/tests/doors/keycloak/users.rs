@@ -61,6 +61,7 @@ async fn whoever_could_not_sign_in_still_cannot() {
         ("unsaid", json!({ "enabled": null })),
         ("waiting", json!({ "requiredActions": ["await-approval"] })),
         ("twin", json!({ "email": "manager@shop.example", "requiredActions": ["VERIFY_EMAIL"] })),
+        ("enrolling", json!({ "requiredActions": ["CONFIGURE_TOTP"] })),
         ("temporary", json!({ "requiredActions": ["UPDATE_PASSWORD"] })),
         ("unverified", json!({ "email": "new@example.com", "requiredActions": ["VERIFY_EMAIL"] })),
     ];
@@ -83,6 +84,24 @@ async fn whoever_could_not_sign_in_still_cannot() {
     sso.import(&changed).await;
     let link = browser.recovery_link("unverified", &mut inbox).await;
     browser.fill(&link, &[("password", authn::NEW_PASSWORD)]).await.assert_redirect("/settings");
+}
+
+#[tokio::test]
+async fn whoever_was_to_set_up_a_second_factor_does_so_first() {
+    let (sso, mut changed) = (Sso::without_limits().await, export());
+    push(
+        &mut changed,
+        "users",
+        user("enrolling", json!({ "requiredActions": ["webauthn-register"] })),
+    );
+    assert_finding(&sso.import(&changed).await, "enrolling", "differs", "second factor");
+    let browser = sso.shop();
+    let refused = browser.direct_grant("enrolling", &[]).await;
+    assert_eq!(refused.string("/error_description"), "Account is not fully set up");
+    let asked = browser.sign_in("enrolling", PASSWORD).await;
+    assert!(!browser.is_signed_in().await);
+    browser.accept_totp(&sso, &asked).await;
+    assert!(browser.is_signed_in().await);
 }
 
 #[tokio::test]

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use mail_parser::MessageParser;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
@@ -21,6 +22,8 @@ pub struct Inbox {
 pub struct Letter {
     /// From the envelope.
     pub to: String,
+    /// As `name:password`.
+    pub login: Option<String>,
     pub subject: String,
     pub text: String,
     pub html: String,
@@ -49,11 +52,18 @@ async fn converse(
 ) -> std::io::Result<()> {
     let (reading, mut writing) = stream.into_split();
     let mut lines = BufReader::new(reading).lines();
-    let mut to = String::new();
+    let (mut to, mut login) = (String::new(), None);
     writing.write_all(b"220 inbox\r\n").await?;
     while let Some(line) = lines.next_line().await? {
         if let Some(address) = line.strip_prefix("RCPT TO:") {
             to += address.trim_matches(['<', '>']);
+        }
+        if line.starts_with("EHLO") {
+            writing.write_all(b"250-inbox\r\n250 AUTH PLAIN\r\n").await?;
+            continue;
+        } else if let Some(given) = line.strip_prefix("AUTH PLAIN ") {
+            let given = String::from_utf8(BASE64_STANDARD.decode(given).unwrap()).unwrap();
+            login = Some(given.trim_start_matches('\0').replace('\0', ":"));
         }
         if line == "DATA" {
             writing.write_all(b"354 go on\r\n").await?;
@@ -65,7 +75,9 @@ async fn converse(
             let text = parsed.body_text(0).unwrap().into();
             let html = parsed.body_html(0).unwrap().into();
             let subject = parsed.subject().unwrap().to_owned();
-            letters.send(Letter { to: to.clone(), subject, text, html, raw }).ok();
+            letters
+                .send(Letter { to: to.clone(), login: login.clone(), subject, text, html, raw })
+                .ok();
         }
         writing.write_all(b"250 ok\r\n").await?;
     }

@@ -35,6 +35,8 @@ pub enum Permission {
     ReadTenant,
     WriteTenant,
     WriteAppDomains,
+    /// A mail server sees the links that open accounts, an owner's too.
+    WriteMailServer,
     ReadWebhooks,
     WriteWebhooks,
     ReadAudit,
@@ -119,7 +121,7 @@ impl Permission {
                 &[Owner, Admin, Auditor, Key(Scope::TenantRead), Key(Scope::TenantWrite)]
             }
             Self::WriteTenant => &[Owner, Admin, Key(Scope::TenantWrite)],
-            Self::WriteAppDomains => &[Owner],
+            Self::WriteAppDomains | Self::WriteMailServer => &[Owner],
             Self::ReadWebhooks => {
                 &[Owner, Admin, Auditor, Key(Scope::WebhooksRead), Key(Scope::WebhooksWrite)]
             }
@@ -181,6 +183,7 @@ impl Permission {
                 "Only an owner can manage an application with the scope account-write or account-admin."
             }
             Self::WriteAppDomains => "Only an owner can change the application domains.",
+            Self::WriteMailServer => "Only an owner can change the mail server.",
             Self::ManageTenants => "Only owners of the default tenant manage tenants.",
             _ => "This needs the role admin or owner.",
         }

@@ -2,8 +2,10 @@
 
 use super::standing::sign_out_everywhere;
 use super::{ChangeError, Permit};
-use crate::access::gate::ways_in;
-use crate::access::sessions;
+use crate::Fault;
+use crate::access::gate::{self, ways_in};
+use crate::access::sessions::{self, review};
+use crate::directory::accounts::store;
 use crate::directory::factors::{
     self, Factor, NewFactor, RecoveryCodes, passkeys, recovery_codes, totp,
 };
@@ -89,7 +91,7 @@ pub(crate) async fn remove_factors(
     {
         return Err(ChangeError::LastMethod);
     }
-    if rules.require_second_factor && !any_is_left {
+    if gate::needs_second_factor(cx, account) && !any_is_left {
         return Err(ChangeError::LastFactor);
     }
 
@@ -124,4 +126,19 @@ pub(crate) async fn replace_recovery_codes(
     permit.record(tx, Action::RecoveryCodeReplace).await?;
     permit.tell(tx, Notice::RecoveryCodesReplaced).await?;
     Ok(codes)
+}
+
+/// The sessions and tokens that came without one end.
+pub(crate) async fn require_factor(
+    permit: &Permit,
+    tx: &mut Tx,
+    is_required: bool,
+) -> Result<(), Fault> {
+    let Permit { cx, account, .. } = permit;
+    if account.require_second_factor == is_required {
+        return Ok(());
+    }
+    store::require_second_factor(tx, account.id, is_required, cx.now()).await?;
+    review::of_account(cx, tx, account.id).await?;
+    permit.record(tx, if is_required { Action::FactorsRequire } else { Action::FactorsWaive }).await
 }

@@ -13,7 +13,9 @@ mod password;
 mod permit;
 mod standing;
 
-pub(crate) use self::factors::{Removal, add_factor, remove_factors, replace_recovery_codes};
+pub(crate) use self::factors::{
+    Removal, add_factor, remove_factors, replace_recovery_codes, require_factor,
+};
 pub(crate) use self::follow::follow;
 pub(crate) use self::identities::{link, reclaim, unlink};
 pub(crate) use self::mirror::Mirroring;

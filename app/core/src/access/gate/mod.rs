@@ -223,7 +223,7 @@ async fn judge(
                 }));
             }
             (true, given) => methods = methods.with(verifier.second(&account, given).await?),
-            (false, _) if cx.tenant.rules.require_second_factor => {
+            (false, _) if needs_second_factor(cx, &account) => {
                 return Ok(Judgement::Halfway(Halfway { account, methods, need: Need::Enrolment }));
             }
             (false, _) => {}
@@ -301,7 +301,7 @@ pub(crate) fn readmit_under(
     let has_skipped_step = methods.has_second_step() && !methods.has_second_factor();
     let is_short = match has_skipped_step {
         true => !devices::may_be_trusted(cx, &account),
-        false => cx.tenant.rules.require_second_factor && !methods.has_second_step(),
+        false => needs_second_factor(cx, &account) && !methods.has_second_step(),
     };
     match is_short {
         true => Err(Refusal::SecondFactorRequired),
@@ -336,6 +336,10 @@ pub(crate) fn needs_other_provider(
 ) -> bool {
     account.role != AdminRole::Owner
         && cx.tenant.required_sso.bars(&account.username, account.email.as_deref(), provider)
+}
+
+pub(crate) fn needs_second_factor(cx: &Context, account: &Account) -> bool {
+    cx.tenant.rules.require_second_factor || account.require_second_factor
 }
 
 /// Nobody is asked to replace a password that they do not have or may not use.

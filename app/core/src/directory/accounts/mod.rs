@@ -42,6 +42,8 @@ pub struct Account {
     pub(crate) reset_only: bool,
     /// The same holds from this time on, when the key that set a temporary password expires.
     issuer_until: Option<Timestamp>,
+    /// It needs one, whatever its tenant demands.
+    pub require_second_factor: bool,
     pub locked: bool,
     /// Each of these holds a lock.
     pub locked_by: Vec<Source>,

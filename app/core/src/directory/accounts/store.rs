@@ -37,6 +37,7 @@ impl TryFrom<Row> for Account {
             password_version: row.get("password_version")?,
             password_changed_at: row.get("password_changed_at")?,
             password_expired: row.get("password_expired")?,
+            require_second_factor: row.get("require_second_factor")?,
             locked: !locked_by.is_empty(),
             locked_by,
             archived: row.get::<Option<Timestamp>>("archived_at")?.is_some(),
@@ -260,6 +261,16 @@ pub async fn expire_password(
          WHERE tenant_id = $1 AND id = $2",
     );
     query.bind(&id).bind(&reset_only).bind(&now).execute().await.map(drop)
+}
+
+pub async fn require_second_factor(
+    tx: &mut Tx,
+    id: AccountId,
+    is_required: bool,
+    now: Timestamp,
+) -> Result<(), Fault> {
+    let query = tx.query("UPDATE accounts SET require_second_factor = $3, updated_at = $4 WHERE tenant_id = $1 AND id = $2");
+    query.bind(&id).bind(&is_required).bind(&now).execute().await.map(drop)
 }
 
 pub async fn set_role(

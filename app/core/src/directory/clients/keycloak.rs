@@ -30,6 +30,8 @@ pub struct KeycloakSettings {
     pub access_token_seconds: Option<u32>,
     /// How long its refresh tokens for `offline_access` may go unused.
     pub offline_seconds: Option<u32>,
+    /// The same for its other refresh tokens, if that is less than the tenant allows.
+    pub idle_seconds: Option<u32>,
     /// SAML: the name under `/protocol/saml/clients/` at which a sign-in begins.
     pub launch_name: Option<String>,
     /// SAML: the format of NameID for a request that names none.
@@ -103,7 +105,7 @@ pub enum ClaimPlace {
 }
 
 impl Mapper {
-    pub(crate) fn new(from: MapperSource, claim: &str) -> Self {
+    pub fn new(from: MapperSource, claim: &str) -> Self {
         Self {
             from,
             claim: Some(claim.to_owned()).filter(|it| !it.is_empty()),

@@ -12,10 +12,10 @@ use crate::platform::limits;
 use crate::platform::policy::Limit;
 use crate::platform::random::Random;
 use crate::platform::store::{Db, Json, Tx, Unscoped};
-use crate::platform::tenant::HostName;
-use crate::platform::tenant::Realm;
+
 use crate::platform::tenant::{
-    self, AppDomain, Application, Attribute, DEFAULT_SLUG, Method, RequiredSso, Rules, Slug, Tenant,
+    self, AppDomain, Application, Attribute, DEFAULT_SLUG, HostName, MailServer, Method, Realm,
+    RequiredSso, Rules, Slug, Tenant,
 };
 use crate::{Caller, Context, Core, Fault, PublicUrl, Secret};
 
@@ -157,6 +157,7 @@ pub(crate) async fn find(core: &Core, db: &mut Db, slug: &Slug) -> Result<Option
         shared_url: url,
         host: row.get("host")?,
         realm: row.get("realm")?,
+        mail_server: MailServer::read(&row)?,
         application,
         public_directory: row.get("public_directory")?,
         attributes: Attribute::load_all(db, row.get("id")?).await?,

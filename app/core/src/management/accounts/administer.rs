@@ -343,6 +343,10 @@ pub enum Measure {
     /// The person chooses a new one at their next sign-in. Their second factors stay.
     ExpirePassword,
     ResetFactors,
+    /// The person sets one up at their next sign-in, and cannot remove their last.
+    RequireFactor,
+    /// Takes that back.
+    WaiveFactor,
     EndSessions,
     Archive,
 }
@@ -384,6 +388,11 @@ pub async fn take(
         Measure::ResetFactors => {
             changes::check_own_proof(admin, permit.account().id)?;
             changes::remove_factors(&permit, &mut tx, Removal::All).await?
+        }
+        Measure::RequireFactor => changes::require_factor(&permit, &mut tx, true).await?,
+        Measure::WaiveFactor => {
+            changes::check_own_proof(admin, permit.account().id)?;
+            changes::require_factor(&permit, &mut tx, false).await?
         }
         Measure::EndSessions => changes::end_sessions(&permit, &mut tx).await?,
     }

@@ -28,6 +28,7 @@ use crate::directory::{self, tenants};
 use crate::management::clients::SecretWarning;
 use crate::management::configuration::{self, Outcome};
 use crate::management::tenants::Description;
+use crate::management::tenants::mail_server::{self, MailServerSettings};
 use crate::management::{self, clients};
 use crate::platform::audit::differences;
 use crate::platform::audit::{Action, Actor, Event};
@@ -52,6 +53,8 @@ pub struct TenantDraft {
     pub host: Option<(Option<HostName>, Origin)>,
     /// The same for the realm.
     pub realm: Option<(Option<Realm>, Origin)>,
+    /// The same for the mail server.
+    pub mail_server: Option<(MailServerSettings, Origin)>,
     pub groups: Vec<(GroupDraft, Origin)>,
     pub attributes: Vec<(AttributeDraft, Origin)>,
     pub roles: Vec<(RoleDraft, Origin)>,
@@ -314,11 +317,21 @@ impl Report {
             let put = management::tenants::put_realm(&cx, tx, realm.as_ref()).await;
             is_changed |= put.map_err(|error| origin.locate(error))?;
         }
+        let mut changes = match is_changed {
+            true => differences(&old, &configuration::tenant(tx).await?),
+            false => Vec::new(),
+        };
+        if let Some((settings, origin)) = &draft.mail_server {
+            let put = mail_server::put(&cx, tx, settings).await.map_err(|it| origin.locate(it))?;
+            is_changed |= !put.is_empty();
+            changes.extend(put);
+            let warning =
+                settings.url.as_ref().and_then(|url| mail_server::warning(&cx, url.trim()));
+            self.warnings.extend(warning.map(|it| format!("{}: {it}", origin.entry)));
+        }
         let put = match (created, is_changed) {
             (true, _) => (Outcome::Created, Vec::new()),
-            (false, true) => {
-                (Outcome::Updated, differences(&old, &configuration::tenant(tx).await?))
-            }
+            (false, true) => (Outcome::Updated, changes),
             (false, false) => (Outcome::Unchanged, Vec::new()),
         };
         self.note(&cx, tx, Kind::Tenant, slug.as_str(), put).await?;

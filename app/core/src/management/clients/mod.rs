@@ -1,6 +1,7 @@
 //! What an admin does with clients.
 
 mod claims;
+pub mod realm;
 pub mod saml_certificates;
 mod search;
 mod secrets;

@@ -5,6 +5,7 @@ use crate::directory::factors::totp;
 use crate::directory::providers;
 use crate::management::{certificates, webhooks};
 use crate::platform::store::{Kind, Query, Row, Unscoped};
+use crate::platform::tenant::MailServer;
 use crate::platform::vault::{Resealed, SealedColumn};
 use crate::platform::{form_results, outbox};
 use crate::protocols::{acme, federation, oauth, pending};
@@ -12,13 +13,14 @@ use crate::{Core, Fault};
 
 const ROWS_AT_ONCE: usize = 200;
 
-const COLUMNS: [SealedColumn; 11] = [
+const COLUMNS: [SealedColumn; 12] = [
     rotation::SEALED,
     oauth::idp::certificates::SEALED,
     certificates::SEALED,
     acme::SEALED,
     providers::SEALED,
     webhooks::SEALED,
+    MailServer::SEALED,
     totp::SEALED,
     federation::tokens::SEALED,
     outbox::SEALED,

@@ -40,7 +40,7 @@ pub(super) struct Claim {
 
 fn room_in(lane: &str, in_lane: usize, in_all: usize) -> usize {
     let share = match (Channel::of_lane(lane), in_all) {
-        // Someone is waiting for these, and only the operator can add such a lane.
+        // Someone is waiting for these, and a tenant has only a few such lanes.
         (Channel::Request | Channel::Mail | Channel::Application, _) | (_, ..BUSY) => IN_ONE_LANE,
         (_, BUSY..MOST_UNDER_WAY) => 1,
         _ => 0,

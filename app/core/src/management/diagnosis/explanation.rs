@@ -33,7 +33,7 @@ const ALL: &[(&str, &str, &str)] = &[
     ),
     (
         "second_factor_required",
-        "The account has no second factor, and the policy requires one.",
+        "The account has no second factor, and the policy or an admin requires one.",
         "Have them sign in on the hosted pages, which set one up.",
     ),
     (

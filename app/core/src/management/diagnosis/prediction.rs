@@ -153,7 +153,7 @@ async fn likely_methods(
         return Ok(methods.with(Factor::Passkey(PasskeyId::generate(cx.random()))));
     }
     let has_factor = factors.any();
-    let needs_factor = cx.tenant.rules.require_second_factor
+    let needs_factor = gate::needs_second_factor(cx, account)
         || client.definition.require_second_factor
         || organization.is_some_and(|it| it.require_second_factor);
     if needs_factor && !has_factor && !methods.has_second_factor() {

@@ -27,6 +27,7 @@ pub(super) enum Field {
     HashCost,
     PasswordExpired,
     ResetOnly,
+    RequireSecondFactor,
     FullName,
     FirstName,
     MiddleName,
@@ -87,6 +88,7 @@ impl Field {
             "lastname" | "familyname" | "surname" => Self::LastName,
             "posternprofile" => Self::Profile,
             "posternrole" => Self::Role,
+            "posternrequiresecondfactor" => Self::RequireSecondFactor,
             "locked" | "blocked" | "disabled" | "suspended" | "banned" | "islocked"
             | "isblocked" | "isdisabled" | "accountdisabled" | "accountlocked" | "lockedout"
             | "deactivated" | "inactive" => Self::Locked,

@@ -3,6 +3,7 @@
 mod delete;
 mod describe;
 mod host;
+pub mod mail_server;
 mod realm;
 pub mod setup;
 
@@ -38,7 +39,7 @@ use crate::platform::{mail, names};
 use crate::protocols::oauth::clients::values::parse_name;
 use crate::protocols::oauth::clients::{parse_list, parse_open_scope};
 use crate::protocols::oauth::parse_resource;
-use crate::{Admin, AdminError, Fault, Permission, Secret};
+use crate::{Admin, AdminError, Context, Fault, Permission, Secret};
 
 /// What is left out stays as it is. An empty text removes a part of the branding.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -167,14 +168,14 @@ pub async fn current(admin: &Admin) -> Result<Tenant, AdminError> {
     Ok(std::sync::Arc::unwrap_or_clone(stored.tenant))
 }
 
-async fn check_methods(admin: &Admin, methods: &[Method]) -> Result<(), AdminError> {
-    let has_provider = home_realm::any_signs_in(&admin.cx).await?;
+async fn check_methods(cx: &Context, methods: &[Method], has_mail: bool) -> Result<(), AdminError> {
+    let has_provider = home_realm::any_signs_in(cx).await?;
     let works = |method: &Method| match method {
         Method::Password | Method::Passkey => true,
-        Method::Email => mail::is_available(&admin.cx),
+        Method::Email => has_mail,
         Method::Providers => has_provider,
     };
-    let cure = "Leave on a method that works here. Email needs POSTERN_SMTP_URL, and providers need an enabled one.";
+    let cure = "Leave on a method that works here. Email needs POSTERN_SMTP_URL or a mail server of the tenant's own, and providers need an enabled one.";
     methods
         .iter()
         .any(works)
@@ -208,7 +209,7 @@ pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), Ad
         ));
     }
     if let Some(methods) = &description.methods {
-        check_methods(admin, methods).await?;
+        check_methods(cx, methods, mail::is_available(cx)).await?;
     }
     review::run_if_scheduled(cx).await?;
     let mut tx = cx.write().await?;

@@ -147,9 +147,15 @@ pub enum Action {
     /// An email address was verified.
     #[strum(serialize = "email.verify")]
     EmailVerify,
+    /// An admin required a second factor of one account.
+    #[strum(serialize = "factors.require")]
+    FactorsRequire,
     /// An admin removed an account's second factors.
     #[strum(serialize = "factors.reset")]
     FactorsReset,
+    /// An admin stopped requiring a second factor of one account.
+    #[strum(serialize = "factors.waive")]
+    FactorsWaive,
     /// An application's tokens for a person were ended.
     #[strum(serialize = "grant.revoke")]
     GrantRevoke,

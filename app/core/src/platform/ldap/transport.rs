@@ -1,25 +1,16 @@
 //! A connection to one server, protected as its settings ask.
 
-use std::sync::Arc;
-
 use ldap3::asn1::parse_tag;
 use tokio::io::{self, AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
 use tokio::net::{TcpStream, UnixStream};
-use tokio::sync::OnceCell;
-use tokio_rustls::TlsConnector;
-use tokio_rustls::rustls::crypto::aws_lc_rs;
-use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName};
-use tokio_rustls::rustls::{ClientConfig, RootCertStore};
 use url::Url;
 
 use super::{LdapError, Settings, Step, ber};
 use crate::platform::outbound::Outbound;
+use crate::platform::tls;
 
 /// The extended request of RFC 4511, section 4.14.1.
 const START_TLS: &[u8] = b"\x30\x1d\x02\x01\x01\x77\x18\x80\x161.3.6.1.4.1.1466.20037";
-
-static SYSTEM_AUTHORITIES: OnceCell<Arc<RootCertStore>> = OnceCell::const_new();
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Protection {
@@ -38,31 +29,6 @@ fn protection(server: &Url, settings: &Settings, is_loopback: bool) -> Protectio
         _ if !settings.starttls && (is_loopback || settings.allow_plaintext) => Protection::None,
         _ => Protection::StartTls,
     }
-}
-
-fn store_of(certificates: impl IntoIterator<Item = CertificateDer<'static>>) -> Arc<RootCertStore> {
-    let mut store = RootCertStore::empty();
-    store.add_parsable_certificates(certificates);
-    store.into()
-}
-
-async fn connector(settings: &Settings) -> Result<TlsConnector, LdapError> {
-    let load = async || {
-        tokio::task::spawn_blocking(|| store_of(rustls_native_certs::load_native_certs().certs))
-            .await
-    };
-    let authorities = match &settings.authorities {
-        Some(pem) => store_of(CertificateDer::pem_slice_iter(pem.as_bytes()).flatten()),
-        None => SYSTEM_AUTHORITIES
-            .get_or_try_init(load)
-            .await
-            .map_err(|it| Step::Tls.failed(it))?
-            .clone(),
-    };
-    let builder = ClientConfig::builder_with_provider(aws_lc_rs::default_provider().into());
-    let builder =
-        builder.with_safe_default_protocol_versions().map_err(|it| Step::Tls.failed(it))?;
-    Ok(Arc::new(builder.with_root_certificates(authorities).with_no_client_auth()).into())
 }
 
 async fn start_tls(tcp: &mut TcpStream) -> io::Result<()> {
@@ -94,11 +60,12 @@ pub(super) async fn open(
         return Ok((Box::new(tcp), protection));
     }
     let handshake = async {
-        let name = ServerName::try_from(host.to_owned()).map_err(|it| Step::Tls.failed(it))?;
         if protection == Protection::StartTls {
             start_tls(&mut tcp).await.map_err(|it| Step::Tls.failed(it))?;
         }
-        connector(settings).await?.connect(name, tcp).await.map_err(|it| Step::Tls.failed(it))
+        tls::protect(tcp, host, settings.authorities.as_deref())
+            .await
+            .map_err(|it| Step::Tls.failed(it))
     };
     Ok((Box::new(Step::Tls.within(settings.timeout, handshake).await?), protection))
 }

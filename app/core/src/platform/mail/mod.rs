@@ -1,13 +1,16 @@
 //! Mail to people. The core says what happened; the words come from the [`Compose`] that it is given.
 
+pub(crate) mod of_tenant;
 mod relay;
 mod smtp;
+mod stream;
 mod xoauth2;
 
 use std::time::Duration;
 
 use url::form_urlencoded::Serializer;
 
+use self::of_tenant::TenantMailer;
 pub use self::relay::Relay;
 pub use self::smtp::{Mailer, Sender};
 pub use self::xoauth2::OAuthLogin;
@@ -31,7 +34,7 @@ pub struct Composed {
 pub type Compose = fn(&Tenant, language: Option<&str>, &Letter) -> Composed;
 
 pub fn is_available(cx: &Context) -> bool {
-    cx.core.mailer.is_some()
+    cx.tenant.mail_server.is_some() || cx.core.mailer.is_some()
 }
 
 impl Mail {
@@ -53,6 +56,9 @@ impl Mail {
     }
 
     pub async fn send(self, cx: &Context, job: JobId) -> Result<(), Undelivered> {
+        if let Some(server) = &cx.tenant.mail_server {
+            return TenantMailer::get(cx, server)?.mailer.send(cx, self, job).await;
+        }
         let mailer = cx.core.mailer.as_ref();
         let mailer = mailer.ok_or_else(|| Undelivered::because("POSTERN_SMTP_URL is not set"))?;
         mailer.send(cx, self, job).await

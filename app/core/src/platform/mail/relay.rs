@@ -1,10 +1,11 @@
-//! Where the operator's SMTP server is, and how to sign in to it.
+//! Where an SMTP server is, and how to sign in to it.
 
 use percent_encoding::percent_decode_str;
 use url::{Host, Url};
 
 use super::OAuthLogin;
 use crate::Secret;
+use crate::platform::outbound::{Outbound, OutboundError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Protection {
@@ -22,6 +23,8 @@ pub struct Relay {
     pub(super) username: Option<Secret>,
     pub(super) password: Option<Secret>,
     pub(super) oauth: Option<OAuthLogin>,
+    /// A tenant has named it, so it must not lead to the inside network.
+    pub(super) is_guarded: bool,
 }
 
 impl std::str::FromStr for Relay {
@@ -62,11 +65,30 @@ impl std::str::FromStr for Relay {
             username,
             password,
             oauth: None,
+            is_guarded: false,
         })
     }
 }
 
 impl Relay {
+    /// A tenant's own, without its credentials.
+    pub(crate) fn guarded(url: &str) -> Result<Self, &'static str> {
+        let relay: Self = url.parse().map_err(|_| {
+            "give a URL such as smtp://mail.example.com:587 or smtps://mail.example.com. Only an smtp URL has a query: tls=required or tls=off"
+        })?;
+        match relay.username {
+            Some(_) => Err("give the user name and the password apart from the URL"),
+            None => Ok(Self { is_guarded: true, ..relay }),
+        }
+    }
+
+    /// Why the outbound guard will refuse it, if that can be told without calling anyone.
+    pub(crate) fn foreseen_refusal(&self, outbound: &Outbound) -> Option<OutboundError> {
+        // Only in a URL of the web is an IPv4 address more than a name.
+        let host = if self.host.contains(':') { &format!("[{}]", self.host) } else { &self.host };
+        outbound.foreseen_refusal(&format!("http://{host}").parse().ok()?)
+    }
+
     /// A user name needs one way to prove it.
     pub fn signing_in_with(self, oauth: Option<OAuthLogin>) -> Result<Self, &'static str> {
         match (&self.username, &self.password, &oauth) {

@@ -1,24 +1,27 @@
-//! Hands mail to the operator's SMTP server.
+//! Hands mail to an SMTP server.
 
 use std::time::Duration;
 
 use lettre::Message;
 use lettre::message::header::{HeaderName, HeaderValue};
-use lettre::message::{Mailbox, MultiPart};
+use lettre::message::{Mailbox, MessageBuilder, MultiPart};
 use lettre::transport::smtp;
 use lettre::transport::smtp::authentication::{Credentials, Mechanism};
-use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
+use lettre::transport::smtp::client::{AsyncSmtpConnection, AsyncTokioStream, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
+use tokio::net::TcpStream;
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
+use super::Composed;
 use super::relay::{Protection, Relay};
+use super::stream::Capped;
 use super::xoauth2::TokenCache;
-use super::{Compose, Composed};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::JobId;
 use crate::platform::outbound::{Outbound, Retry, TIMEOUT, Undelivered};
 use crate::platform::outbox::Mail;
+use crate::platform::tls;
 use crate::{Context, Fault, PublicUrl};
 
 /// Exchange Online allows no more.
@@ -37,16 +40,34 @@ impl std::str::FromStr for Sender {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        text.parse().map(Self).map_err(|_| "it is not a mail address")
+        // People leave out the quotes that a comma in a name needs.
+        let unquoted = || {
+            let (name, email) = text.trim().strip_suffix('>')?.rsplit_once('<')?;
+            let is_plain = !name.contains(|c: char| c.is_control() || "<>@".contains(c));
+            Self::named(Some(name.trim().to_owned()), email).filter(|_| is_plain)
+        };
+        text.parse().map(Self).ok().or_else(unquoted).ok_or("it is not a mail address")
+    }
+}
+
+impl Sender {
+    pub(crate) fn named(name: Option<String>, email: &str) -> Option<Self> {
+        Some(Self(Mailbox::new(name, email.parse().ok()?)))
+    }
+}
+
+impl std::fmt::Display for Sender {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
     }
 }
 
 pub struct Mailer {
     relay: Relay,
-    tls: Option<TlsParameters>,
+    starttls: Option<TlsParameters>,
     own_name: ClientId,
     sender: Mailbox,
-    compose: Compose,
+    reply_to: Option<Mailbox>,
     turns: Semaphore,
     token: TokenCache,
 }
@@ -94,10 +115,9 @@ impl Mailer {
         relay: &Relay,
         sender: Option<&Sender>,
         public_url: &PublicUrl,
-        compose: Compose,
     ) -> Result<Self, Fault> {
-        let tls =
-            (relay.protection != Protection::None).then(|| TlsParameters::new(relay.host.clone()));
+        let starttls = (relay.protection == Protection::StartTls)
+            .then(|| TlsParameters::new(relay.host.clone()));
         let own_name = public_url.domain().unwrap_or_else(|| "localhost".to_owned());
         let sender = match sender {
             Some(Sender(mailbox)) => mailbox.clone(),
@@ -107,12 +127,34 @@ impl Mailer {
         };
         Ok(Self {
             relay: relay.clone(),
-            tls: tls.transpose().map_err(Fault::while_trying("set up TLS for mail"))?,
+            starttls: starttls.transpose().map_err(Fault::while_trying("set up TLS for mail"))?,
             own_name: ClientId::Domain(own_name),
             sender,
-            compose,
+            reply_to: None,
             turns: Semaphore::new(CONNECTIONS),
             token: TokenCache::default(),
+        })
+    }
+
+    pub(super) fn replying_to(self, mailbox: Option<Sender>) -> Self {
+        Self { reply_to: mailbox.map(|Sender(it)| it), ..self }
+    }
+
+    async fn open(&self, outbound: &Outbound) -> Result<Box<dyn AsyncTokioStream>, Undelivered> {
+        let Relay { host, port, protection, is_guarded, .. } = &self.relay;
+        let tcp = match is_guarded {
+            true => outbound.connect(host, *port).await.map_err(Undelivered::because)?,
+            false => {
+                TcpStream::connect((host.as_str(), *port)).await.map_err(Undelivered::because)?
+            }
+        };
+        let peer = tcp.peer_addr().map_err(Undelivered::because)?;
+        Ok(match protection {
+            Protection::Implicit => Capped::new(
+                tls::protect(tcp, host, None).await.map_err(Undelivered::because)?,
+                peer,
+            ),
+            Protection::StartTls | Protection::None => Capped::new(tcp, peer),
         })
     }
 
@@ -121,25 +163,18 @@ impl Mailer {
         outbound: &Outbound,
         now: Timestamp,
     ) -> Result<AsyncSmtpConnection, Undelivered> {
-        let Relay { host, port, protection, username, password, oauth } = &self.relay;
+        let Relay { username, password, oauth, .. } = &self.relay;
         let (mechanisms, secret): (&[_], _) = match oauth {
             Some(login) => {
                 (&[Mechanism::Xoauth2], Some(self.token.get(login, outbound, now).await?))
             }
             None => (&[Mechanism::Plain, Mechanism::Login], password.clone()),
         };
-        let tls_if = |wanted| self.tls.clone().filter(|_| *protection == wanted);
+        let stream = timeout(GREETING_TIME, self.open(outbound)).await.map_err(too_slow)??;
         let greeted = async {
-            let server = (host.as_str(), *port);
-            let mut connection = AsyncSmtpConnection::connect_tokio1(
-                server,
-                None,
-                &self.own_name,
-                tls_if(Protection::Implicit),
-                None,
-            )
-            .await?;
-            if let Some(tls) = tls_if(Protection::StartTls) {
+            let mut connection =
+                AsyncSmtpConnection::connect_with_transport(stream, &self.own_name).await?;
+            if let Some(tls) = self.starttls.clone() {
                 connection.starttls(tls, &self.own_name).await?;
             }
             if let (Some(name), Some(secret)) = (username, &secret) {
@@ -175,12 +210,15 @@ impl Mailer {
     /// The Message-ID is the job's, so that a mailbox can tell a second copy.
     fn message(&self, cx: &Context, mail: Mail, job: JobId) -> Result<Message, String> {
         let Composed { subject, text, html } =
-            (self.compose)(&cx.tenant, mail.language.as_deref(), &mail.letter);
+            (cx.core.compose)(&cx.tenant, mail.language.as_deref(), &mail.letter);
         let name = self.sender.name.clone().unwrap_or_else(|| cx.tenant.name.clone());
         let to = with_ascii_domain(&mail.to)
             .parse::<lettre::Address>()
             .map_err(|error| error.to_string())?;
-        Message::builder()
+        self.reply_to
+            .iter()
+            .cloned()
+            .fold(Message::builder(), MessageBuilder::reply_to)
             .from(Mailbox::new(Some(name), self.sender.email.clone()))
             .to(Mailbox::new(None, to))
             .subject(subject)
@@ -220,6 +258,22 @@ impl Mailer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn senders_name_needs_no_quotes() {
+        for name in ["Shop, Inc.", "Müller & Söhne (Berlin)", "Shop: Help"] {
+            let Sender(read) = format!("{name} <id@shop.example>").parse().unwrap();
+            assert_eq!(
+                (read.name.as_deref(), read.email.as_ref()),
+                (Some(name), "id@shop.example")
+            );
+        }
+        for text in
+            ["Shop", "a@shop.example, Shop <b@shop.example>", "Shop\r\nBcc: x <b@shop.example>"]
+        {
+            assert!(text.parse::<Sender>().is_err(), "{text}");
+        }
+    }
 
     #[test]
     fn mail_is_given_up_only_for_its_recipient() {

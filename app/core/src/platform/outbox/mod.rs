@@ -56,8 +56,13 @@ impl Lane {
     fn of(cx: &Context, job: &Job) -> Self {
         match job {
             Job::LinkRequest(_) | Job::MailRequest(_) => Self::new(Channel::Request, ""),
-            Job::Mail(mail) if mail.letter.is_awaited() => Self::new(Channel::Mail, ""),
-            Job::Mail(_) => Self::new(Channel::Mail, "unhurried"),
+            Job::Mail(mail) => {
+                let pace = if mail.letter.is_awaited() { "" } else { "unhurried" };
+                match cx.tenant.mail_server {
+                    Some(_) => Self::new(Channel::Mail, format_args!("{}/{pace}", cx.tenant.id)),
+                    None => Self::new(Channel::Mail, pace),
+                }
+            }
             Job::Webhook(webhook) => {
                 let hook: &str = webhook.hook.into();
                 Self::new(Channel::Application, format_args!("{}/{hook}", cx.tenant.id))

@@ -6,6 +6,7 @@ mod attribute;
 pub mod branding;
 mod host;
 mod lifetimes;
+mod mail_server;
 mod realm;
 mod required_sso;
 mod rules;
@@ -18,6 +19,7 @@ pub use self::attribute::{Attribute, AttributeType, Declaration};
 use self::branding::Branding;
 pub use self::host::HostName;
 pub use self::lifetimes::Lifetimes;
+pub use self::mail_server::MailServer;
 pub use self::realm::Realm;
 pub(crate) use self::required_sso::{RequiredProvider, RequiredSso, is_in};
 pub use self::rules::{Method, SignupMode};
@@ -45,6 +47,7 @@ pub struct Tenant {
     pub shared_url: PublicUrl,
     pub host: Option<HostName>,
     pub realm: Option<Realm>,
+    pub mail_server: Option<MailServer>,
     pub application: Application,
     /// Whether strangers may see the accounts that are listed.
     pub public_directory: bool,

@@ -3,14 +3,17 @@
 //! The tenant is filled while it counts as deleted, in short transactions, so that the server goes
 //! on serving. One last transaction puts it in the place of any earlier import.
 
+mod actions;
 mod attributes;
 mod clients;
 mod credentials;
 mod export;
 mod files;
 mod flows;
+mod grants;
 mod keys;
 mod ldap;
+mod mail;
 mod mappers;
 mod node;
 mod organizations;
@@ -19,6 +22,7 @@ mod providers;
 mod report;
 mod roles;
 mod saml;
+mod scopes;
 mod settings;
 mod stage;
 mod uris;

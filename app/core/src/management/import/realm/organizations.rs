@@ -11,6 +11,27 @@ use crate::{Fault, OrganizationAdmin};
 
 const KIND: &str = "organization";
 
+/// The only domains in which an organization's provider could have people, if Keycloak had a limit.
+pub(super) fn domains_of<'a>(realm: Node<'a>, provider: Node<'a>) -> Option<Vec<&'a str>> {
+    let (config, alias) = (provider.get("config"), provider.name("alias"));
+    let id = provider.text("organizationId").or(config.text("kc.org"));
+    let is_its = |it: &Node<'_>| {
+        (id.is_some() && it.text("id") == id)
+            || it.list("identityProviders").any(|own| own.name("alias") == alias)
+    };
+    match config.text("kc.org.domain")? {
+        "ANY" => Some(
+            realm
+                .list("organizations")
+                .find(is_its)?
+                .list("domains")
+                .map(|it| it.name("name"))
+                .collect(),
+        ),
+        only => Some(vec![only]),
+    }
+}
+
 impl Moving<'_> {
     async fn move_domains(
         &mut self,

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::flows::Flow;
 use super::node::Node;
 use super::report::quoted;
-use super::{Moving, mappers, refusal, roles};
+use super::{Moving, actions, mappers, organizations, refusal, roles};
 use crate::directory::providers::{self, Config, Patch, Preset, RESERVED_SLUGS};
 use crate::management::providers::{Save, store};
 use crate::platform::ids::RoleId;
@@ -217,11 +217,17 @@ impl Moving<'_> {
             provider.text("firstBrokerLoginFlowAlias").or(self.realm.text("firstBrokerLoginFlow")),
             "first broker login",
         );
+        let creates_users = first.has("idp-create-user-if-unique");
+        let hindrance = actions::hindrance_to_newcomers(self.realm).filter(|_| creates_users);
+        arrival.notes.extend(hindrance.as_ref().map(|it| {
+            format!("It creates no accounts until you turn on allow_signup, because {it}.")
+        }));
         arrival.set(json!({
             "keycloak_alias": alias,
             "name": provider.label("displayName").unwrap_or(alias.to_owned()),
             "enabled": provider.flag("enabled") != Some(false),
-            "allow_signup": first.has("idp-create-user-if-unique"),
+            "allow_signup": creates_users && hindrance.is_none(),
+            "domains": organizations::domains_of(self.realm, provider),
         }));
         match provider.name("providerId") {
             "saml" => arrival.take_saml(config, own)?,
@@ -259,7 +265,7 @@ impl Moving<'_> {
             ),
             (
                 provider.text("organizationId").is_some(),
-                "It belongs to the tenant. Set its organization if people should join that through it.",
+                "It belongs to the tenant, so new people join no organization through it. Set its organization if it may also open every account in that organization's proved domains.",
             ),
         ];
         arrival.notes.extend(differences.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()));

@@ -3,7 +3,7 @@
 use super::flows::Flow;
 use super::node::Node;
 use super::report::quoted;
-use super::{Moving, roles};
+use super::{Moving, actions, roles};
 use crate::Fault;
 use crate::management::tenants::{self, Description};
 use crate::platform::mail;
@@ -13,7 +13,7 @@ const KIND: &str = "setting";
 const DAY: u32 = 24 * 60 * 60;
 
 /// Each is reported if the realm has a value for it.
-const LEFT: [(&str, &str); 14] = [
+const LEFT: [(&str, &str); 13] = [
     ("loginTheme", "A theme cannot move. Set a logo and a colour under Branding."),
     ("accountTheme", "A theme cannot move. Set a logo and a colour under Branding."),
     ("emailTheme", "A theme cannot move. Set a logo and a colour under Branding."),
@@ -28,7 +28,6 @@ const LEFT: [(&str, &str); 14] = [
     ("duplicateEmailsAllowed", "An email address belongs to one account."),
     ("userManagedAccessAllowed", "There is no user-managed access."),
     ("adminPermissionsEnabled", "Admins have one of four roles, and no finer permissions."),
-    ("clientSessionIdleTimeout", "Every application has the tenant's lifetime for refresh tokens."),
     ("clientTemplates", "Client templates cannot move. Export from a later version of Keycloak."),
     (
         "userFederationProviders",
@@ -60,11 +59,11 @@ impl Moving<'_> {
         Some(kept)
     }
 
-    fn signup(&mut self) -> SignupMode {
+    fn signup(&mut self, has_mail: bool) -> SignupMode {
         let flow = Flow::read(self.realm, self.realm.text("registrationFlow"), "registration");
-        let lacks_mail = self.realm.is_on("verifyEmail") && !mail::is_available(&self.admin.cx);
+        let lacks_mail = self.realm.is_on("verifyEmail") && !has_mail;
         let hindrance = flow.unknown_steps().map(|it| format!("its flow {it}"));
-        let hindrance = hindrance.or(lacks_mail
+        let hindrance = hindrance.or(actions::hindrance_to_newcomers(self.realm)).or(lacks_mail
             .then(|| "addresses had to be verified, and Postern cannot send mail yet".to_owned()));
         let is_open =
             self.realm.is_on("registrationAllowed") && self.realm.flag("enabled") != Some(false);
@@ -88,20 +87,6 @@ impl Moving<'_> {
         let is_on = is_allowed && note.is_none();
         self.report.moves(KIND, "resetPasswordAllowed", note.into_iter().collect());
         is_on
-    }
-
-    fn report_mail(&mut self) {
-        let smtp = self.realm.get("smtpServer");
-        let Some(host) = smtp.text("host") else { return };
-        let scheme = if smtp.is_on("ssl") { "smtps" } else { "smtp" };
-        let user = if smtp.is_on("auth") { "USER:PASSWORD@" } else { "" };
-        let port = smtp.number("port").map(|it| format!(":{it}")).unwrap_or_default();
-        let (url, from) =
-            (quoted(&format!("{scheme}://{user}{host}{port}")), quoted(smtp.name("from")));
-        let note = format!(
-            "One mail server serves all tenants. Set POSTERN_SMTP_URL to {url}, and POSTERN_MAIL_FROM to {from}."
-        );
-        self.report.differs(KIND, "smtpServer", note);
     }
 
     fn report_the_rest(&mut self) {
@@ -148,15 +133,8 @@ impl Moving<'_> {
             );
             report.differs(KIND, "default identity provider", note);
         }
-        for action in realm
-            .list("requiredActions")
-            .filter(|it| it.is_on("enabled") && it.is_on("defaultAction"))
-        {
-            report.cannot_move(
-                "default action",
-                action.name("alias"),
-                "New people are not asked for it.",
-            );
+        for action in actions::defaults(realm) {
+            report.cannot_move("default action", action, "New people are not asked for it.");
         }
         for policy in realm.get("clientPolicies").list("policies") {
             let note = "A client policy cannot move. Set what it demanded on each application.";
@@ -188,6 +166,7 @@ impl Moving<'_> {
 
     pub(super) async fn move_settings(&mut self) -> Result<(), Fault> {
         let realm = self.realm;
+        let has_mail = self.move_mail_server().await? || mail::is_available(&self.admin.cx);
         let default_roles =
             roles::defaults(realm).into_iter().filter(|it| self.moved.roles.contains_key(it));
         let default_groups = realm
@@ -202,7 +181,7 @@ impl Moving<'_> {
             public_directory: Some(false),
             methods: Some(vec![Method::Password, Method::Passkey, Method::Providers]),
             new_device_mail: Some(false),
-            signup: Some(self.signup()),
+            signup: Some(self.signup(has_mail)),
             password_recovery: Some(self.recovery()),
             lifetimes: Lifetimes {
                 session_seconds: self.lifetime("ssoSessionMaxLifespan", 36_000, (300, 366 * DAY)),
@@ -216,7 +195,7 @@ impl Moving<'_> {
             ..Description::default()
         };
         tenants::describe(&self.admin.cx, self.tx, &description).await?;
-        self.report_mail();
+
         self.report_the_rest();
         Ok(())
     }

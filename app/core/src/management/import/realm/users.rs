@@ -7,7 +7,7 @@ use webauthn_rs::prelude::Passkey;
 use super::export::Export;
 use super::node::Node;
 use super::report::quoted;
-use super::{Moved, credentials, roles};
+use super::{Moved, actions, credentials, roles};
 use crate::directory::accounts::{AdminRole, Profile};
 use crate::directory::source::Source;
 use crate::management::import::entry::{Entry, Link};
@@ -16,17 +16,6 @@ use crate::platform::clock::Timestamp;
 use crate::platform::ids::{AccountId, OrganizationId, RoleId};
 use crate::platform::names;
 use crate::platform::random::Random;
-
-/// Required actions that whoever has the password can get past.
-const CHORES: [&str; 7] = [
-    "CONFIGURE_RECOVERY_AUTHN_CODES",
-    "DELETE_ACCOUNT",
-    "TERMS_AND_CONDITIONS",
-    "UPDATE_EMAIL",
-    "UPDATE_PROFILE",
-    "UPDATE_USER_LOCALE",
-    "VERIFY_PROFILE",
-];
 
 /// What an account has beyond its [`Entry`].
 pub(super) struct Belongings {
@@ -59,6 +48,7 @@ fn bare(id: AccountId, username: &str) -> Entry {
         password_hash: None,
         password_expired: false,
         reset_only: false,
+        require_second_factor: false,
         profile: Profile::default(),
         role: AdminRole::Member,
         locked: false,
@@ -101,40 +91,6 @@ impl Reader<'_> {
                     .to_owned(),
             );
         }
-    }
-
-    fn take_actions(&self, user: Node<'_>, entry: &mut Entry) {
-        let mut must_verify = Node(&self.export.realm).is_on("verifyEmail");
-        for action in user.get("requiredActions").texts() {
-            match action {
-                "UPDATE_PASSWORD" => entry.password_expired = true,
-                "VERIFY_EMAIL" => must_verify = true,
-                "CONFIGURE_TOTP" | "webauthn-register" | "webauthn-register-passwordless" => entry
-                    .notes
-                    .push("They were to set up a second factor. To have them asked, require one of the tenant or of an application.".to_owned()),
-                other if CHORES.contains(&other.to_uppercase().as_str()) => entry.notes.push(format!("They are not asked for {}.", quoted(other))),
-                other => {
-                    entry.locked = true;
-                    entry.notes.push(format!("They arrive locked, because {} may have kept them out.", quoted(other)));
-                }
-            }
-        }
-        let has_password = entry.password.is_some() || entry.password_hash.is_some();
-        if must_verify && has_password && entry.email.is_some() && !entry.email_verified {
-            (entry.password_expired, entry.reset_only) = (true, true);
-            entry.notes.push("They had yet to verify their address, so their password works only after a recovery link.".to_owned());
-        }
-        if must_verify
-            && entry.email.is_none()
-            && user.text("email").is_some()
-            && !user.is_on("emailVerified")
-        {
-            entry.locked = true;
-            entry.notes.push(
-                "They arrive locked, because they had yet to verify that address.".to_owned(),
-            );
-        }
-        entry.password_expired &= has_password;
     }
 
     fn take_attributes(&self, user: Node<'_>, entry: &mut Entry) {
@@ -255,7 +211,7 @@ impl Reader<'_> {
                 "They arrive locked, because another user has one of their passkeys.".to_owned(),
             );
         }
-        self.take_actions(user, &mut entry);
+        actions::take(Node(&self.export.realm), user, &mut entry);
         self.take_attributes(user, &mut entry);
         for path in user.get("groups").texts() {
             match self.moved.groups.get(&format!("/{}", path.strip_prefix('/').unwrap_or(path))) {

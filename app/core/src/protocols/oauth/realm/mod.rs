@@ -45,27 +45,33 @@ pub(crate) fn check_mapper(mapper: &Mapper) -> Result<(), &'static str> {
     }
 }
 
+/// With what it should be.
+pub(crate) fn unfit_lifetime(settings: &KeycloakSettings) -> Option<(&'static str, &'static str)> {
+    let KeycloakSettings { access_token_seconds, idle_seconds, offline_seconds, .. } = *settings;
+    let is_unfit = |access_token_seconds, refresh_token_seconds| {
+        let lifetimes =
+            Lifetimes { session_seconds: None, access_token_seconds, refresh_token_seconds };
+        lifetimes.problem().is_some() || access_token_seconds.or(refresh_token_seconds) == Some(0)
+    };
+    let all = [
+        (is_unfit(access_token_seconds, None), "access_token_seconds", "give 30 seconds to a day"),
+        (is_unfit(None, idle_seconds), "idle_seconds", "give a minute to ten years"),
+        (is_unfit(None, offline_seconds), "offline_seconds", "give a minute to ten years"),
+    ];
+    all.into_iter().find_map(|(is_unfit, field, cure)| is_unfit.then_some((field, cure)))
+}
+
 pub(crate) fn check_settings(settings: KeycloakSettings) -> Result<KeycloakSettings, Unfit> {
     let unfit =
         |text: Option<&String>, problem| Unfit { index: None, text: text.cloned(), problem };
     for mapper in settings.mappers() {
         check_mapper(mapper).map_err(|problem| unfit(mapper.claim.as_ref(), problem))?;
     }
-    let lifetimes = Lifetimes {
-        session_seconds: None,
-        access_token_seconds: settings.access_token_seconds,
-        refresh_token_seconds: settings.offline_seconds,
-    };
     let format = settings.usual_name_id.as_ref();
     if settings.mappers().len() > MAX_MAPPERS {
         Err(unfit(None, "an application can have 200 mappers"))
-    } else if lifetimes.problem().is_some()
-        || [settings.access_token_seconds, settings.offline_seconds].contains(&Some(0))
-    {
-        Err(unfit(
-            None,
-            "access_token_seconds is 30 seconds to a day, and offline_seconds a minute to ten years",
-        ))
+    } else if let Some((field, problem)) = unfit_lifetime(&settings) {
+        Err(unfit(Some(&field.to_owned()), problem))
     } else if format.is_some_and(|it| it.parse::<NameIdFormat>().is_err()) {
         Err(unfit(format, "use persistent, email, transient or unspecified"))
     } else {

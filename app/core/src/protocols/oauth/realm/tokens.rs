@@ -10,6 +10,7 @@ use super::Mapping;
 use crate::access::sessions::grants::Grant;
 use crate::directory::clients::Client;
 use crate::directory::clients::keycloak::ClaimPlace;
+use crate::directory::clients::keycloak::KeycloakSettings;
 use crate::platform::scopes::Scopes;
 use crate::protocols::oauth::entitlements::Entitlements;
 use crate::{Context, Secret};
@@ -103,13 +104,14 @@ pub(crate) fn refresh_lifetime(
     grant: &Grant,
     scopes: &Scopes,
 ) -> Duration {
-    match client.definition.keycloak.offline_seconds {
-        _ if !scopes.contains(Scopes::OFFLINE_ACCESS) => (grant.auth_time + cx.session_lifetime())
-            .since(cx.now())
-            .min(cx.refresh_token_lifetime()),
-        Some(seconds) => Duration::from_secs(seconds.into()),
-        None => cx.refresh_token_lifetime(),
+    let KeycloakSettings { offline_seconds, idle_seconds, .. } = client.definition.keycloak;
+    let [offline, idle] = [offline_seconds, idle_seconds]
+        .map(|own| own.map_or(cx.refresh_token_lifetime(), |it| Duration::from_secs(it.into())));
+    if scopes.contains(Scopes::OFFLINE_ACCESS) {
+        return offline;
     }
+    let session_left = (grant.auth_time + cx.session_lifetime()).since(cx.now());
+    session_left.min(idle).min(cx.refresh_token_lifetime())
 }
 
 /// Adapters decode a refresh token. Ours stands where its signature would, and is all that we read.
