@@ -20,6 +20,9 @@ async fn copy_calls_nobody_and_takes_nothing_of_the_original_but_peoples_own_cre
     site.api.create_entry("/webhooks", json!({ "url": receiver.url })).await;
     let logout = json!({ "backchannel_logout_uri": receiver.url });
     site.api.patch("/clients/wiki", logout).await.assert_status(200);
+    let inbox = crate::support::mail::Inbox::start().await;
+    let mail = json!({ "url": inbox.url, "username": "a", "password": "b", "from": OWNER });
+    site.api.patch("/tenant/mail_server", mail).await.assert_status(200);
     let bearer = site.browser().guard_login(OWNER).await.tokens().access;
     site.db.postern(&["backup", "backup"]).await.succeeded();
     let file = site.db.folder.path().join("backup");
@@ -31,6 +34,7 @@ async fn copy_calls_nobody_and_takes_nothing_of_the_original_but_peoples_own_cre
     for table in [
         "outbox",
         "webhooks WHERE enabled",
+        "tenants WHERE mail_server IS NOT NULL OR sealed_mail_password IS NOT NULL",
         "providers WHERE enabled",
         "sessions",
         "clients WHERE definition LIKE '%127.0.0.1:%'",

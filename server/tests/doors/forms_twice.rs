@@ -224,7 +224,7 @@ async fn every_form_of_the_console() {
         ("/tenants/beta", "set_realm", &[("realm", "Beta")]),
         ("/tenants/default", "set_realm", &[("realm", "main")]),
         (in_realm, "set_realm_settings", &[("idle_seconds", "600")]),
-        (in_realm, "add_mapper", &[("from", "attribute"), ("claim", "unit"), ("value", "team")]),
+        (in_realm, "add_mapper", &[("from", "constant"), ("claim", "unit"), ("value", "team")]),
         (in_realm, "remove_mapper", &[]),
         ("/tenants/beta", "delete_tenant", &[("repeated", "beta")]),
         ("/webhooks", "create_webhook", &[("url", &hook), ("events", "none")]),

@@ -90,7 +90,7 @@ async fn only_an_owner_sets_it_and_the_password_follows_to_no_other_server() {
         (json!({ "username": "", "password": "x" }), "username", "needs a user name"),
         (json!({ "url": "smtp://name:word@localhost" }), "url", "apart from"),
         (json!({ "url": "https://localhost" }), "url", "smtp://"),
-        (json!({ "url": "" }), "url", "DELETE"),
+        (json!({ "url": "" }), "url", "needed"),
         (json!({ "from": "nobody" }), "from", "Give an address"),
         (json!({ "reply_to": "a@b.example\r\nBcc: c@d.example" }), "reply_to", ""),
     ] {
@@ -161,7 +161,7 @@ async fn server_that_hangs_holds_up_no_other_tenants_mail() {
 }
 
 #[tokio::test]
-async fn file_sets_it_and_the_export_the_doctor_and_a_new_data_key_keep_it() {
+async fn file_sets_it_and_an_export_a_backup_and_a_new_data_key_keep_it() {
     let (sso, mut inbox) = (Sso::without_limits().await, Inbox::start().await);
     let allowed = [("POSTERN_OUTBOUND_ALLOW", "127.0.0.1/32")];
     let run = async |arguments: &[&str]| sso.db.postern_with(&allowed, arguments).await;
@@ -197,6 +197,14 @@ async fn file_sets_it_and_the_export_the_doctor_and_a_new_data_key_keep_it() {
     let said = format!("{:?}", run(&["doctor"]).await);
     assert!(said.contains("the mail server of tenant default accepts a connection"), "{said}");
 
+    run(&["backup", "backup"]).await.succeeded();
+    let restored = Database::create().await;
+    let (file, with_key) =
+        (sso.db.folder.path().join("backup"), [allowed[0], ("POSTERN_SECRET_KEY", key.trim())]);
+    restored.postern_with(&with_key, &["restore", file.to_str().unwrap()]).await.succeeded();
+    let said = format!("{:?}", restored.postern_with(&with_key, &["doctor"]).await);
+    assert!(said.contains("the mail server of tenant default accepts a connection"), "{said}");
+
     sso.apply("[[tenants]]\nslug = 'default'\nmail_server = { url = '' }\n").await;
     sso.api().await.get(ROUTE).await.assert_status(404);
 }
@@ -216,6 +224,9 @@ async fn console_keeps_the_password_while_the_rest_is_edited() {
         assert!(!page.body.contains(SECRET.trim()));
         console.save(&page, "set_mail_server", typed).await.assert_status(303);
     }
+    let emptied =
+        console.save(&console.get("/admin/mail").await, "set_mail_server", &[("url", "")]).await;
+    console.follow(emptied).await.assert_says(422, "This is needed");
     let api = sso.api().await;
     assert_eq!(api.get(ROUTE).await.string("/reply_to"), "help@shop.example");
     inbox.drain(&sso).await;

@@ -88,7 +88,7 @@ fn Help(account: Account, has_factor: bool, may_act: bool) -> impl IntoView {
     let require = may_act.then(|| match account.require_second_factor {
         false => {
             let consequence = "Its sessions without one end. The person sets one up at their next sign-in, and cannot remove their last.";
-            measure("Second factor", "Of this account, whatever the policy says.", "Require one", Measure::RequireFactor, consequence)
+            measure("Second factor", "For this account alone.", "Require one", Measure::RequireFactor, consequence)
         }
         true => {
             let consequence = "The person can then go without one, unless the policy or an application requires it.";

@@ -40,7 +40,7 @@ pub fn AtTheRealm(client: Client, issuer: String) -> impl IntoView {
     let seconds = |given: Option<u32>| given.map(|it| it.to_string());
     let hint = "Leave it empty for the tenant's.";
     view! {
-        <Panel title="At the realm" lead="There it is told what Keycloak would tell it.">
+        <Panel title="At the realm" lead="At this issuer, the application gets what Keycloak would give it.">
             <Facts><Fact label="Issuer"><Copyable value=issuer /></Fact></Facts>
             <ServerForm action=SetRealmSettings::PATH edits=true>
                 <Value name="id" value=id />

@@ -112,6 +112,27 @@ async fn organizations_provider_keeps_to_its_domains() {
                 && is_let_in(&sso, "buyer@acme.example").await
         );
     }
+    for (organization, words) in [
+        (
+            json!({ "domains": [{ "name": "*.acme.example" }, { "name": "acme.example" }] }),
+            "an address in “acme.example”",
+        ),
+        (json!({ "domains": [{ "name": "*.acme.example" }] }), "arrives disabled"),
+        (json!({ "domains": [{ "name": "acme.example" }], "enabled": false }), "arrives disabled"),
+        (json!({ "id": "another-id" }), "arrives disabled"),
+    ] {
+        let mut provider = corp(&sso, json!({ "organizationId": "the-id" }));
+        provider["config"]["kc.org.domain"] = "ANY".into();
+        let mut changed = linked("Corp_SSO", "worker-7", provider);
+        changed["organizations"] =
+            json!([merged(json!({ "id": "the-id", "name": "acme" }), &organization)]);
+        assert_finding(
+            &sso.import_with(&changed, json!({ "dry_run": true })).await.json(),
+            "Corp_SSO",
+            "differs",
+            words,
+        );
+    }
 }
 
 #[tokio::test]
@@ -194,4 +215,13 @@ async fn directorys_people_keep_their_ids_and_get_their_groups_roles() {
     sso.import(&changed).await;
     let access = jwt_claims(&sign_in().await.tokens().access);
     assert_eq!([&access["sub"], &access["realm_access"]["roles"]], [&json!(id), &json!(["clerk"])]);
+
+    slapd.add("newcomer", "newcomer@corp.example").await;
+    for is_default in [true, false] {
+        changed["requiredActions"] =
+            json!([{ "alias": "CONFIGURE_TOTP", "enabled": true, "defaultAction": is_default }]);
+        sso.import_with(&changed, json!({ "replace": true })).await.assert_status(200);
+        let reply = sso.shop().direct_grant("newcomer", &[("password", THEIRS)]).await;
+        assert_eq!(reply.status == 200, !is_default, "{reply:?}");
+    }
 }

@@ -33,6 +33,16 @@ async fn recovery_link_goes_through_the_realms_server() {
         ["Shop, Inc.", "id@shop.example", "help@shop.example"]
     );
     assert!(letter.link().contains("/realms/Shop/"), "{letter:?}");
+
+    // A test is no change that a new import would lose.
+    sso.import_with(&with_mail(&inbox, json!({})), json!({ "replace": true }))
+        .await
+        .assert_status(200);
+    sso.advance(SECOND);
+    let console = sso.console().await;
+    let page = console.get("/admin/in/shop/mail").await;
+    console.press(&page, "send_test_mail", &[("to", EMAIL)]).await.assert_status(303);
+    sso.import(&with_mail(&inbox, json!({}))).await;
 }
 
 #[tokio::test]
@@ -50,11 +60,22 @@ async fn server_keeps_its_tls_or_is_reported_and_signup_then_stays_closed() {
         (json!({ "password": "**********" }), "lacks its password"),
         (json!({ "password": "${vault.smtp}" }), "lacks its password"),
         (json!({ "authType": "token" }), "OAuth"),
-        (json!({ "from": "nobody" }), "Give an address"),
+        (json!({ "replyTo": "nobody" }), "reply_to: Give an address"),
+        (json!({ "host": "shop:the mail password@127.0.0.1" }), "no host name"),
         (json!({ "port": "${SMTP_PORT}" }), "Give a URL"),
     ] {
         let report = sso.import(&with_mail(&inbox, changes)).await;
         assert_finding(&report, "smtpServer", "cannot_move", words);
         assert_finding(&report, "registrationAllowed", "differs", "arrives closed");
+        assert!(!report.to_string().contains("the mail password"));
     }
+    let action = json!([{ "alias": "VERIFY_EMAIL", "enabled": true, "defaultAction": true }]);
+    let by_action =
+        merged(export(), &json!({ "registrationAllowed": true, "requiredActions": action }));
+    assert_finding(
+        &sso.import(&by_action).await,
+        "registrationAllowed",
+        "differs",
+        "arrives closed",
+    );
 }

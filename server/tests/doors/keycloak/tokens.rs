@@ -193,8 +193,14 @@ async fn client_keeps_its_shorter_idle_time() {
     let tokens = sso.shop().direct_grant("manager", &[]).await.tokens();
     sso.advance(4 * MINUTE);
     let tokens = sso.shop().renew(&tokens).await.tokens();
+    let elsewhere = sso.browser().at("/t/shop");
+    let other = elsewhere
+        .password_grant("manager", &[realm::ORDERS, &[("scope", "openid")]].concat())
+        .await
+        .tokens();
     sso.advance(6 * MINUTE);
     sso.shop().renew(&tokens).await.assert_status(400);
+    elsewhere.refresh(&other.refresh, realm::ORDERS).await.assert_status(400);
 }
 
 #[tokio::test]
@@ -209,6 +215,17 @@ async fn console_changes_mappers_roles_and_lifetimes() {
             "add_mapper",
             &[("from", "constant"), ("claim", "iss"), ("value", "x")][..],
             "belongs to the protocol",
+        ),
+        (
+            "add_mapper",
+            &[("from", "attribute"), ("claim", "a"), ("value", "absent")],
+            "no such attribute",
+        ),
+        ("add_mapper", &[("from", "fixed_role"), ("value", "absent")], "no such role"),
+        (
+            "add_mapper",
+            &[("from", "email"), ("claim", "a"), ("scope", "absent")],
+            "application's scopes",
         ),
         ("set_realm_settings", &[("role_scope", "manager")], "Tick this"),
         (

@@ -152,6 +152,10 @@ impl KeycloakSettings {
         self.mappers.as_deref().unwrap_or(Mapper::usual())
     }
 
+    pub(crate) fn limits_refresh_tokens(&self) -> bool {
+        self.idle_seconds.or(self.offline_seconds).is_some()
+    }
+
     pub(crate) fn access_token_lifetime(&self) -> Option<Duration> {
         self.access_token_seconds.map(|seconds| Duration::from_secs(seconds.into()))
     }

@@ -67,6 +67,10 @@ pub(super) async fn cut_ties(tx: &mut Tx, key: &Secret, now: Timestamp) -> Resul
     // They lead to the original.
     tx.unscoped(Unscoped::Tenants, "UPDATE tenants SET host = NULL").execute().await?;
 
+    // They lead to real people.
+    let sql = "UPDATE tenants SET mail_server = NULL, sealed_mail_password = NULL";
+    tx.unscoped(Unscoped::Tenants, sql).execute().await?;
+
     // With it go the clients' secrets, which are stored as fingerprints.
     let new = Vault::start_afresh(tx, key, RANDOM).await?;
     for row in tx.unscoped(Unscoped::Tenants, "SELECT id FROM tenants").all().await? {

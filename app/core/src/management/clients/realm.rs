@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{get, update};
-use crate::directory::clients::keycloak::{KeycloakSettings, Mapper};
+use crate::directory::clients::Client;
+use crate::directory::clients::keycloak::{KeycloakSettings, Mapper, MapperSource};
 use crate::directory::roles;
 use crate::protocols::oauth::clients::ClientSettings;
 use crate::protocols::oauth::realm::{check_mapper, unfit_lifetime};
@@ -60,9 +61,34 @@ pub async fn change(admin: &Admin, id: &str, asked: RealmChange) -> Result<(), A
     }
 }
 
+/// A file may name what comes later. In a form, an unknown name is a slip.
+async fn check_names(admin: &Admin, client: &Client, mapper: &Mapper) -> Result<(), AdminError> {
+    use MapperSource::{Attribute, Audience, Constant, FixedRole};
+    let value = mapper.value.as_deref().unwrap_or_default();
+    let problem = match mapper.from {
+        Attribute | Audience | Constant | FixedRole if value.is_empty() => Some("This is needed."),
+        Attribute if admin.cx.tenant.attribute(value).is_none_or(|it| it.name != value) => {
+            Some("There is no such attribute.")
+        }
+        FixedRole if roles::by_path(&mut admin.cx.read(), value, None).await?.is_none() => {
+            Some("There is no such role.")
+        }
+        _ => None,
+    };
+    match (problem, &mapper.scope) {
+        (Some(problem), _) => Err(AdminError::invalid("value", problem)),
+        (_, Some(scope)) if !client.definition.scopes.contains(scope) => {
+            Err(AdminError::invalid("scope", "This is not one of the application's scopes."))
+        }
+        _ => Ok(()),
+    }
+}
+
 pub async fn add_mapper(admin: &Admin, id: &str, mapper: Mapper) -> Result<(), AdminError> {
-    check_mapper(&mapper).map_err(|problem| AdminError::invalid("from", problem))?;
-    let it = stored(admin, id).await?;
+    let client = get(admin, id).await?;
+    check_names(admin, &client, &mapper).await?;
+    check_mapper(&mapper).map_err(|problem| AdminError::invalid("claim", problem))?;
+    let it = client.definition.keycloak;
     let mut mappers = it.mappers().to_vec();
     mappers.extend((!mappers.contains(&mapper)).then_some(mapper));
     save(admin, id, KeycloakSettings { mappers: Some(mappers), ..it }).await

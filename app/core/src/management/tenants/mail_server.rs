@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{check_methods, current};
+use super::{current, has_working_method};
 use crate::directory::providers::MASK;
 use crate::management::configuration;
 use crate::platform::audit::{self, Action};
@@ -93,7 +93,12 @@ impl MailServerSettings {
             {
                 refuse("password", "Use at most 1,024 bytes, without a NUL.")
             }
-            Some(given) if of_tenant::password(cx, old)?.is_some_and(|it| it.matches(given)) => {
+            Some(given)
+                if of_tenant::password(cx, old)
+                    .ok()
+                    .flatten()
+                    .is_some_and(|it| it.matches(given)) =>
+            {
                 Ok(old.sealed_password.clone())
             }
             Some(given) if !given.is_empty() => Ok(Some(
@@ -134,20 +139,9 @@ pub(crate) async fn put(
     Ok(changes.into_iter().map(|line| format!("mail_server.{line}")).collect())
 }
 
-pub async fn set(admin: &Admin, settings: MailServerSettings) -> Result<(), AdminError> {
-    admin.require(Permission::WriteMailServer)?;
-    let cx = &admin.cx;
-    if settings.url.as_ref().is_some_and(|it| it.trim().is_empty()) && cx.core.mailer.is_none() {
-        let left = check_methods(cx, &current(admin).await?.rules.methods(), false).await;
-        left.map_err(|error| match error {
-            AdminError::Invalid { .. } => AdminError::conflict(
-                "People sign in only by mail. Turn on another way to sign in first.",
-            ),
-            other => other,
-        })?;
-    }
-    let mut tx = cx.write().await?;
-    let changes = put(cx, &mut tx, &settings).await?;
+async fn save(admin: &Admin, settings: &MailServerSettings) -> Result<(), AdminError> {
+    let (cx, mut tx) = (&admin.cx, admin.cx.write().await?);
+    let changes = put(cx, &mut tx, settings).await?;
     if !changes.is_empty() {
         let event = admin.event(Action::TenantUpdate).detail("mail_server");
         event.changes(&changes).record(cx, &mut tx).await?;
@@ -155,8 +149,26 @@ pub async fn set(admin: &Admin, settings: MailServerSettings) -> Result<(), Admi
     Ok(tx.commit().await?)
 }
 
+pub async fn set(admin: &Admin, settings: MailServerSettings) -> Result<(), AdminError> {
+    admin.require(Permission::WriteMailServer)?;
+    let stored = current(admin).await?.mail_server.map(|it| it.url);
+    match text("url", &settings.url, stored.as_deref())? {
+        Some(_) => save(admin, &settings).await,
+        None => Err(AdminError::invalid("url", "This is needed.")),
+    }
+}
+
 pub async fn remove(admin: &Admin) -> Result<(), AdminError> {
-    set(admin, MailServerSettings { url: Some(String::new()), ..MailServerSettings::default() })
+    admin.require(Permission::WriteMailServer)?;
+    let (cx, tenant) = (&admin.cx, current(admin).await?);
+    if tenant.mail_server.is_some()
+        && !has_working_method(cx, &tenant.rules.methods(), has_shared(cx)).await?
+    {
+        return Err(AdminError::conflict(
+            "People sign in only by mail. Turn on another way to sign in first.",
+        ));
+    }
+    save(admin, &MailServerSettings { url: Some(String::new()), ..MailServerSettings::default() })
         .await
 }
 

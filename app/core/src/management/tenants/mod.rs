@@ -168,19 +168,18 @@ pub async fn current(admin: &Admin) -> Result<Tenant, AdminError> {
     Ok(std::sync::Arc::unwrap_or_clone(stored.tenant))
 }
 
-async fn check_methods(cx: &Context, methods: &[Method], has_mail: bool) -> Result<(), AdminError> {
+async fn has_working_method(
+    cx: &Context,
+    methods: &[Method],
+    has_mail: bool,
+) -> Result<bool, Fault> {
     let has_provider = home_realm::any_signs_in(cx).await?;
     let works = |method: &Method| match method {
         Method::Password | Method::Passkey => true,
         Method::Email => has_mail,
         Method::Providers => has_provider,
     };
-    let cure = "Leave on a method that works here. Email needs POSTERN_SMTP_URL or a mail server of the tenant's own, and providers need an enabled one.";
-    methods
-        .iter()
-        .any(works)
-        .then_some(())
-        .ok_or_else(|| AdminError::invalid("sign_in_methods", cure))
+    Ok(methods.iter().any(works))
 }
 
 pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), AdminError> {
@@ -208,8 +207,11 @@ pub async fn configure(admin: &Admin, settings: TenantSettings) -> Result<(), Ad
             "POSTERN_ENABLE_SIGNUP is off, which keeps signup from being open.",
         ));
     }
-    if let Some(methods) = &description.methods {
-        check_methods(cx, methods, mail::is_available(cx)).await?;
+    if let Some(methods) = &description.methods
+        && !has_working_method(cx, methods, mail::is_available(cx)).await?
+    {
+        let cure = "Leave on a method that works here. Email needs POSTERN_SMTP_URL or a mail server of the tenant's own, and providers need an enabled one.";
+        return Err(AdminError::invalid("sign_in_methods", cure));
     }
     review::run_if_scheduled(cx).await?;
     let mut tx = cx.write().await?;

@@ -42,6 +42,11 @@ pub(super) fn defaults(realm: Node<'_>) -> impl Iterator<Item = &str> {
     all.filter(|it| it.is_on("enabled") && it.is_on("defaultAction")).map(|it| it.name("alias"))
 }
 
+/// Whether new people had to verify their address.
+pub(super) fn verifies_newcomers(realm: Node<'_>) -> bool {
+    realm.is_on("verifyEmail") || defaults(realm).any(|it| kind_of(it) == Kind::Verification)
+}
+
 /// Why a new account would get in more easily here than it did, if it would.
 pub(super) fn hindrance_to_newcomers(realm: Node<'_>) -> Option<String> {
     defaults(realm).find_map(|action| match kind_of(action) {

@@ -10,7 +10,7 @@ use super::node::Node;
 use super::report::quoted;
 use super::roles::{self, Plan};
 use super::uris::Uris;
-use super::{Moving, refusal, saml};
+use super::{Moving, actions, refusal, saml};
 use crate::directory::clients::Definition;
 use crate::directory::clients::keycloak::KeycloakSettings;
 use crate::management::clients;
@@ -147,7 +147,7 @@ impl<'a> Moving<'a> {
         if client.flag("enabled") == Some(false) || self.realm.flag("enabled") == Some(false) {
             arrival.settings.disabled = Some(true);
         }
-        arrival.settings.verified_email_only = Some(self.realm.is_on("verifyEmail"));
+        arrival.settings.verified_email_only = Some(actions::verifies_newcomers(self.realm));
     }
 
     fn read_client(&self, client: Node<'a>, origin: &'a str, plan: &Plan<'_>) -> Arrival<'a> {

@@ -83,6 +83,7 @@ impl Moving<'_> {
             "sync_interval_seconds": config.seconds("fullSyncPeriod").map(|it| it.max(60)),
             "sync_creates_accounts": config.seconds("fullSyncPeriod").is_some(),
         }));
+        arrival.keep_newcomers_out(self.realm);
         arrival.map(
             "attribute_mapping",
             "subject",

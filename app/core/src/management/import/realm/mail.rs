@@ -3,9 +3,9 @@
 use super::node::Node;
 use super::report::quoted;
 use super::{Moving, refusal};
-use crate::Fault;
 use crate::management::tenants::mail_server::{self, MailServerSettings};
 use crate::platform::mail::Sender;
+use crate::{AdminError, Fault};
 
 const KIND: &str = "setting";
 const NAME: &str = "smtpServer";
@@ -46,13 +46,32 @@ fn read(smtp: Node<'_>, url: &str) -> Result<MailServerSettings, &'static str> {
     })
 }
 
+fn naming_field(error: AdminError) -> AdminError {
+    match error {
+        AdminError::Invalid { field, message } => {
+            AdminError::conflict(format!("Its {field}: {message}"))
+        }
+        other => other,
+    }
+}
+
 impl Moving<'_> {
     /// Whether the tenant now has one.
     pub(super) async fn move_mail_server(&mut self) -> Result<bool, Fault> {
         let (cx, smtp) = (&self.admin.cx, self.realm.get(NAME));
         let Some(url) = smtp.text("host").map(|host| url_of(smtp, host)) else { return Ok(false) };
+        if url.contains('@') {
+            self.report.cannot_move(
+                KIND,
+                NAME,
+                "Its host is no host name. Set a mail server under Mail.",
+            );
+            return Ok(false);
+        }
         let stored = match read(smtp, &url) {
-            Ok(settings) => refusal(mail_server::put(cx, self.tx, &settings).await)?,
+            Ok(settings) => {
+                refusal(mail_server::put(cx, self.tx, &settings).await.map_err(naming_field))?
+            }
             Err(problem) => Err(problem.to_owned()),
         };
         if let Err(problem) = stored {

@@ -1,35 +1,53 @@
 //! Organizations, with their domains. Their members join as they move.
 
+use serde_json::json;
+
 use super::node::Node;
+use super::providers::Arrival;
 use super::report::quoted;
 use super::{Moving, refusal};
 use crate::directory::organizations::domains::ProvedBy;
 use crate::directory::providers::slug_for;
 use crate::management::organizations::{self, domains};
+use crate::platform::domains::is_fit;
 use crate::platform::names;
 use crate::{Fault, OrganizationAdmin};
 
 const KIND: &str = "organization";
 
-/// The only domains in which an organization's provider could have people, if Keycloak had a limit.
-pub(super) fn domains_of<'a>(realm: Node<'a>, provider: Node<'a>) -> Option<Vec<&'a str>> {
+/// Keeps an organization's provider to the people whom Keycloak let it bring.
+pub(super) fn confine(realm: Node<'_>, provider: Node<'_>, arrival: &mut Arrival) {
     let (config, alias) = (provider.get("config"), provider.name("alias"));
     let id = provider.text("organizationId").or(config.text("kc.org"));
-    let is_its = |it: &Node<'_>| {
+    let organization = realm.list("organizations").find(|it| {
         (id.is_some() && it.text("id") == id)
             || it.list("identityProviders").any(|own| own.name("alias") == alias)
-    };
-    match config.text("kc.org.domain")? {
-        "ANY" => Some(
-            realm
-                .list("organizations")
-                .find(is_its)?
-                .list("domains")
-                .map(|it| it.name("name"))
-                .collect(),
-        ),
-        only => Some(vec![only]),
+    });
+    if organization.is_some_and(|it| it.flag("enabled") == Some(false)) {
+        arrival.disable("its organization is disabled", "Enable it if its people may sign in.");
     }
+    let given: Vec<_> = match config.text("kc.org.domain") {
+        None => return,
+        Some("ANY") => organization
+            .iter()
+            .flat_map(|it| it.list("domains"))
+            .map(|it| it.name("name"))
+            .collect(),
+        Some(only) => vec![only],
+    };
+    let (kept, lost): (Vec<_>, Vec<_>) = given.into_iter().partition(|it| is_fit(it));
+    arrival.notes.extend(lost.iter().map(|it| format!("The domain {} cannot move.", quoted(it))));
+    if kept.is_empty() {
+        return arrival.disable(
+            "it was kept to domains, and none of them can move",
+            "List its domains, and enable it.",
+        );
+    }
+    arrival.notes.push(format!(
+        "At every sign-in, and not only the first, it has to send an address in {}, and must not call that unverified.",
+        quoted(&kept.join(", "))
+    ));
+    arrival.set(json!({ "domains": kept }));
 }
 
 impl Moving<'_> {

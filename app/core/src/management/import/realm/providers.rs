@@ -44,6 +44,16 @@ impl Arrival {
         self.notes.push(format!("It arrives disabled, because {because}. {cure}"));
     }
 
+    /// If the realm had demanded more of them than Postern would.
+    pub fn keep_newcomers_out(&mut self, realm: Node<'_>) {
+        let Some(because) = actions::hindrance_to_newcomers(realm) else { return };
+        self.set(json!({ "allow_signup": false }));
+        self.patch.remove("sync_creates_accounts");
+        self.notes.push(format!(
+            "It creates no accounts until you turn on allow_signup, because {because}."
+        ));
+    }
+
     fn take_oauth(&mut self, kind: &str, config: Node<'_>) -> Result<(), String> {
         let preset = kind
             .trim_end_matches("-openid-connect")
@@ -217,18 +227,16 @@ impl Moving<'_> {
             provider.text("firstBrokerLoginFlowAlias").or(self.realm.text("firstBrokerLoginFlow")),
             "first broker login",
         );
-        let creates_users = first.has("idp-create-user-if-unique");
-        let hindrance = actions::hindrance_to_newcomers(self.realm).filter(|_| creates_users);
-        arrival.notes.extend(hindrance.as_ref().map(|it| {
-            format!("It creates no accounts until you turn on allow_signup, because {it}.")
-        }));
         arrival.set(json!({
             "keycloak_alias": alias,
             "name": provider.label("displayName").unwrap_or(alias.to_owned()),
             "enabled": provider.flag("enabled") != Some(false),
-            "allow_signup": creates_users && hindrance.is_none(),
-            "domains": organizations::domains_of(self.realm, provider),
+            "allow_signup": first.has("idp-create-user-if-unique"),
         }));
+        if first.has("idp-create-user-if-unique") {
+            arrival.keep_newcomers_out(self.realm);
+        }
+        organizations::confine(self.realm, provider, &mut arrival);
         match provider.name("providerId") {
             "saml" => arrival.take_saml(config, own)?,
             kind => arrival.take_oauth(kind, config)?,
@@ -254,6 +262,10 @@ impl Moving<'_> {
             (
                 provider.is_on("trustEmail"),
                 "Its email addresses count as unverified. Turn on trust_email_verified if they may also open existing accounts.",
+            ),
+            (
+                actions::verifies_newcomers(self.realm),
+                "New people get in without verifying their address, and applications are not told it until they have.",
             ),
             (
                 provider.is_on("hideOnLogin") || config.is_on("hideOnLoginPage"),

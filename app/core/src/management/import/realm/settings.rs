@@ -61,7 +61,7 @@ impl Moving<'_> {
 
     fn signup(&mut self, has_mail: bool) -> SignupMode {
         let flow = Flow::read(self.realm, self.realm.text("registrationFlow"), "registration");
-        let lacks_mail = self.realm.is_on("verifyEmail") && !has_mail;
+        let lacks_mail = actions::verifies_newcomers(self.realm) && !has_mail;
         let hindrance = flow.unknown_steps().map(|it| format!("its flow {it}"));
         let hindrance = hindrance.or(actions::hindrance_to_newcomers(self.realm)).or(lacks_mail
             .then(|| "addresses had to be verified, and Postern cannot send mail yet".to_owned()));

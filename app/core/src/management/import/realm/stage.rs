@@ -20,7 +20,7 @@ const ABANDONED_AFTER: Duration = HOUR;
 const PATIENCE: Duration = Duration::from_secs(5);
 /// Trying a tenant out leaves these. They change nothing that a new import would lose.
 /// One that ends in a dot stands for all that begin with it.
-const HARMLESS: [&str; 17] = [
+const HARMLESS: [&str; 18] = [
     "account.download",
     "account.export",
     "audit.",
@@ -32,6 +32,7 @@ const HARMLESS: [&str; 17] = [
     "challenge",
     "consent.",
     "grant.",
+    "mail.test",
     "signin",
     "signout",
     "signout.",

@@ -143,9 +143,12 @@ impl<'a> Issuing<'a> {
         let mapping = Mapping::if_needed(cx, &mut tx, (client, Some(&admitted)), &scopes).await?;
         let scopes = mapping.as_ref().map_or(scopes, |it| it.scopes.clone());
         let mapping = mapping.filter(|_| cx.tenant.is_in_realm());
-        let lifetime = match mapping {
-            Some(_) => realm::tokens::refresh_lifetime(cx, client, &grant, &scopes),
-            None => cx.refresh_token_lifetime(),
+        // Or a client could outlast its limit by asking at the tenant's other URL.
+        let has_limit =
+            cx.tenant.realm.is_some() && client.definition.keycloak.limits_refresh_tokens();
+        let lifetime = match mapping.is_some() || has_limit {
+            true => realm::tokens::refresh_lifetime(cx, client, &grant, &scopes),
+            false => cx.refresh_token_lifetime(),
         };
         let mut refresh_token = match refresh {
             _ if !client.allows(GrantType::RefreshToken) => None,
