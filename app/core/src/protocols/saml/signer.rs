@@ -13,7 +13,7 @@ use crate::Fault;
 #[derive(Clone)]
 pub(crate) struct Signer {
     key: PKey<Private>,
-    /// The same key, as xmlsec takes it.
+    /// The same key, as xmlsec takes it. samael loads it anew for each signature, and has no way to keep it.
     der: Vec<u8>,
     key_info: String,
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
+use std::time::Duration;
 
 use tokio::sync::mpsc;
 
@@ -20,6 +21,8 @@ use crate::{Admin, AdminError, Fault};
 
 /// Under a second of writing, for which other writers wait on SQLite.
 const BATCH_USERS: usize = 5000;
+/// A server that waits for SQLite's lock asks for it every 100 ms, and would miss a shorter gap.
+const PAUSE: Duration = Duration::from_millis(120);
 const MAX_KINDS_OF_NOTE: usize = 500;
 const MAX_LISTED: u64 = 1000;
 const TABLES: [&str; 4] = [
@@ -163,8 +166,12 @@ pub(super) async fn move_all(
                 "More than {most} passwords are not hashed yet. Use the command `postern import`."
             )));
         }
+        let is_full = batch.0.len() == BATCH_USERS;
         if work.writes {
             store(admin, batch).await?;
+            if is_full && !admin.cx.read().is_postgres() {
+                tokio::time::sleep(PAUSE).await;
+            }
         }
         (work.progress)(report.users + report.users_left_out, total);
     }
