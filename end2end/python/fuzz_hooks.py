@@ -4,7 +4,9 @@ import re
 
 import schemathesis
 
-PLACES = re.compile(r"https?:|google|github|microsoft|facebook|apple|discord", re.IGNORECASE)
+PLACES = re.compile(
+    r"https?:|smtps?:|google|github|microsoft|facebook|apple|discord", re.IGNORECASE
+)
 
 
 @schemathesis.hook
