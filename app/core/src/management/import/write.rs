@@ -107,6 +107,7 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
         return Ok(());
     }
 
+    cx.core.store.keep_log_short().await?;
     let mut tx = cx.write().await?;
     let unnumbered = entries.iter().filter(|it| it.number.is_none()).count();
     let mut numbers = tenants::take_account_numbers(&mut tx, unnumbered as i64).await?..;

@@ -172,6 +172,12 @@ impl Store {
         writer.set("PRAGMA cache_size = -49152; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 50000").await
     }
 
+    /// Call it between the batches of such a process, or its log can fill the disk.
+    pub(crate) async fn keep_log_short(&self) -> Result<(), Fault> {
+        let Pools::Sqlite { writer, .. } = &self.pools else { return Ok(()) };
+        writer.restart_log(200 << 20).await
+    }
+
     pub async fn close(&self) {
         match &self.pools {
             Pools::Sqlite { readers, writer, lookups } => {

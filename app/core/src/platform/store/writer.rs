@@ -1,13 +1,17 @@
 //! SQLite's one writer at a time. Queueing for it here is fairer than its busy handler.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use sqlx::SqlitePool;
+use sqlx::{ConnectOptions, Connection, Executor, SqlitePool};
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::WAIT_FOR_CONNECTION;
 use super::handle::Link;
 use crate::Fault;
+
+/// A backup reads for longer. The log then grows until it is done.
+const WAIT_FOR_READERS: Duration = Duration::from_millis(250);
 
 pub(super) type WriteLock = OwnedMutexGuard<()>;
 
@@ -39,6 +43,20 @@ impl Writer {
         Ok(())
     }
 
+    /// SQLite begins its log anew only after a checkpoint during which nobody wrote, which never
+    /// happens beside a busy server. This one holds the other writers back.
+    pub async fn restart_log(&self, if_longer_than: u64) -> Result<(), Fault> {
+        let options = (*self.pool.connect_options()).clone();
+        let mut log = options.get_filename().as_os_str().to_owned();
+        log.push("-wal");
+        if std::fs::metadata(log).is_ok_and(|it| it.len() > if_longer_than) {
+            let mut own = options.busy_timeout(WAIT_FOR_READERS).connect().await?;
+            own.execute("PRAGMA wal_checkpoint(PASSIVE); PRAGMA wal_checkpoint(TRUNCATE)").await?;
+            own.close().await?;
+        }
+        Ok(())
+    }
+
     pub async fn close(&self) {
         self.pool.close().await;
     }
@@ -47,15 +65,14 @@ impl Writer {
 #[cfg(test)]
 mod tests {
     use std::pin::pin;
-    use std::time::Duration;
 
     use futures_util::FutureExt;
+    use sqlx::SqliteConnection;
     use sqlx::sqlite::SqliteConnectOptions;
-    use sqlx::{ConnectOptions, Connection, Executor, SqliteConnection};
     use tempfile::TempDir;
 
     use super::*;
-    use crate::platform::store::{Location, Query, Store, Tx, Unscoped};
+    use crate::platform::store::{Location, Pools, Query, Store, Tx, Unscoped};
 
     const TABLE: &str = "CREATE TABLE t (id BIGINT PRIMARY KEY, parent BIGINT REFERENCES t)";
 
@@ -159,6 +176,20 @@ mod tests {
         insert(&mut tx, 2).await.unwrap();
         tx.commit().await.unwrap();
         assert_eq!(stored(&mut other).await, "1,2");
+    }
+
+    #[tokio::test]
+    async fn long_log_is_begun_anew_unless_someone_still_reads_it() {
+        let (store, mut other, folder) = store().await;
+        let Pools::Sqlite { writer, .. } = &store.pools else { panic!() };
+        let length = || folder.path().join("test.db-wal").metadata().unwrap().len();
+        other.execute("INSERT INTO t (id) VALUES (1); BEGIN; SELECT * FROM t").await.unwrap();
+        writer.restart_log(0).await.unwrap();
+        other.execute("COMMIT").await.unwrap();
+        writer.restart_log(length()).await.unwrap();
+        assert_ne!(length(), 0);
+        writer.restart_log(0).await.unwrap();
+        assert_eq!((length(), &*stored(&mut other).await), (0, "1"));
     }
 
     #[tokio::test]
