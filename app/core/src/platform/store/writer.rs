@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::{ConnectOptions, Connection, Executor, SqlitePool};
+use sqlx::{ConnectOptions, Connection, SqliteConnection, SqlitePool};
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::WAIT_FOR_CONNECTION;
@@ -12,6 +12,17 @@ use crate::Fault;
 
 /// A backup reads for longer. The log then grows until it is done.
 const WAIT_FOR_READERS: Duration = Duration::from_millis(250);
+
+const CHECKPOINT_TRIES: usize = 200;
+
+/// False if it did not begin, because another is under way.
+async fn checkpoint(
+    connection: &mut SqliteConnection,
+    pragma: &'static str,
+) -> Result<bool, Fault> {
+    let (_, frames, _): (i64, i64, i64) = sqlx::query_as(pragma).fetch_one(connection).await?;
+    Ok(frames >= 0)
+}
 
 pub(super) type WriteLock = OwnedMutexGuard<()>;
 
@@ -51,7 +62,15 @@ impl Writer {
         log.push("-wal");
         if std::fs::metadata(log).is_ok_and(|it| it.len() > if_longer_than) {
             let mut own = options.busy_timeout(WAIT_FOR_READERS).connect().await?;
-            own.execute("PRAGMA wal_checkpoint(PASSIVE); PRAGMA wal_checkpoint(TRUNCATE)").await?;
+            for _ in 0..CHECKPOINT_TRIES {
+                // The server makes its own after each commit, and SQLite does not wait for that.
+                if checkpoint(&mut own, "PRAGMA wal_checkpoint(PASSIVE)").await?
+                    && checkpoint(&mut own, "PRAGMA wal_checkpoint(TRUNCATE)").await?
+                {
+                    break;
+                }
+                tokio::time::sleep(Duration::from_millis(50)).await;
+            }
             own.close().await?;
         }
         Ok(())
@@ -67,7 +86,7 @@ mod tests {
     use std::pin::pin;
 
     use futures_util::FutureExt;
-    use sqlx::SqliteConnection;
+    use sqlx::Executor;
     use sqlx::sqlite::SqliteConnectOptions;
     use tempfile::TempDir;
 
