@@ -57,12 +57,6 @@ async fn get(call: Call, _: Nothing) -> Outcome<MailServer> {
 }
 
 async fn set(call: Call, settings: MailServerSettings) -> Outcome<MailServer> {
-    if settings.url.as_ref().is_some_and(|it| it.trim().is_empty()) {
-        return Err(AdminError::invalid(
-            "url",
-            "This is needed. To remove the server, use DELETE.",
-        ));
-    }
     mail_server::set(&call.admin, settings).await?;
     get(call, Nothing {}).await
 }
