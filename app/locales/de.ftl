@@ -76,6 +76,7 @@ login-use_directory = Melden Sie sich mit dem Namen und dem Passwort an, die Sie
 login-locked = Dieses Konto ist gesperrt. Wenden Sie sich an Ihre Administration.
 login-password_expired = Ihr Passwort ist abgelaufen. Setzen Sie es zurück oder fragen Sie Ihre Administration.
 login-sso_required = Dieses Konto meldet sich über den Anbieter Ihrer Organisation an.
+login-verification_required = Für die Anmeldung brauchen Sie eine bestätigte E-Mail-Adresse. Wenden Sie sich an Ihre Administration.
 login-password_optional = Leer lassen, wenn Ihre Organisation Sie anmeldet.
 login-other_way = Diese Organisation akzeptiert Ihre Art der Anmeldung nicht. Verwenden Sie ein Passwort, einen Passkey oder einen Link per E-Mail.
 login-own_way = Sie haben sich über eine Ihrer Organisationen angemeldet, und diese Änderung betrifft auch die anderen. Verwenden Sie ein Passwort, einen Passkey oder einen Link per E-Mail.
@@ -116,6 +117,21 @@ second_step-trust_device_hint = Dieser Schritt entfällt dann hier. Wählen Sie 
 second_step-needs_script = Ein Passkey braucht JavaScript, das in diesem Browser aus ist. Schalten Sie es ein oder verwenden Sie einen Wiederherstellungscode.
 second_step-password_waits = Ihr neues Passwort wird erst nach diesem Schritt gespeichert.
 second_step-last_code = Dies ist Ihr letzter Wiederherstellungscode. Erstellen Sie nach der Anmeldung unter Sicherheit neue.
+
+## Actions
+
+actions-terms_title = Nutzungsbedingungen annehmen
+actions-terms_lead = Um { $tenant } zu nutzen, müssen Sie die Nutzungsbedingungen annehmen.
+actions-read_terms = Nutzungsbedingungen lesen
+actions-accept = Ich nehme an
+actions-profile_title = Prüfen Sie Ihren Namen
+actions-profile_lead = Anwendungen zeigen ihn Ihnen und anderen Personen.
+actions-name_missing = Geben Sie diesen Teil Ihres Namens ein.
+actions-verify_title = Bestätigen Sie Ihre E-Mail-Adresse
+actions-verify_lead = Wir haben einen Code an { $email } gesendet. Geben Sie ihn hier ein, um fortzufahren.
+actions-send_again = Weiteren Code senden
+actions-sent_again = Ein weiterer Code ist unterwegs.
+actions-enough_codes = Wir haben schon mehrere Codes gesendet. Verwenden Sie einen davon oder warten Sie eine halbe Stunde.
 
 ## Enrol
 
@@ -366,6 +382,7 @@ activity-created = Konto erstellt
 activity-password = Passwort geändert
 activity-email = E-Mail-Adresse geändert oder bestätigt
 activity-profile = Profil geändert
+activity-terms = Nutzungsbedingungen angenommen
 activity-factor_added = Zweiter Schritt hinzugefügt
 activity-factor_removed = Zweiter Schritt entfernt
 activity-code_used = Wiederherstellungscode verwendet
@@ -490,6 +507,8 @@ letters-welcome = Ihr Konto ist bereit
     .advice = Für Sie wurde ein Konto angelegt. Legen Sie mit diesem Link innerhalb einer Woche los.
 letters-confirm_email = Bestätigen Sie Ihre E-Mail-Adresse
     .advice = Machen Sie dies mit diesem Link innerhalb einer Stunde zur Adresse Ihres Kontos.
+letters-email_code = Ihr Bestätigungscode
+    .advice = Geben Sie diesen Code auf der Seite ein, auf der Sie sich gerade anmelden. Er gilt 30 Minuten. Geben Sie ihn nie weiter.
 letters-not_asked = Falls Sie dies nicht erwartet haben, können Sie es ignorieren.
 letters-password_changed = Ihr Passwort wurde geändert
 letters-email_changed = Die E-Mail-Adresse Ihres Kontos wurde geändert

@@ -76,6 +76,7 @@ login-use_directory = Sign in with the name and password that you use at work.
 login-locked = This account is locked. Ask your administrator to unlock it.
 login-password_expired = Your password has expired. Reset it, or ask your administrator.
 login-sso_required = This account signs in through your organization's provider.
+login-verification_required = You need a verified email address to sign in here. Ask your administrator.
 login-password_optional = Leave it empty if your organization signs you in.
 login-other_way = This organization does not accept the way you signed in. Use a password, a passkey or a mailed link.
 login-own_way = You signed in through one of your organizations, and this change concerns the others too. Use a password, a passkey or a mailed link.
@@ -116,6 +117,21 @@ second_step-trust_device_hint = You are then not asked for this step here. Do no
 second_step-needs_script = A passkey needs JavaScript, which is off in this browser. Turn it on, or use a recovery code.
 second_step-password_waits = Your new password is saved only after this step.
 second_step-last_code = This is your last recovery code. After signing in, make new ones under Security.
+
+## Actions
+
+actions-terms_title = Accept the terms
+actions-terms_lead = To use { $tenant }, you have to accept its terms.
+actions-read_terms = Read the terms
+actions-accept = I accept
+actions-profile_title = Check your name
+actions-profile_lead = Applications show it to you and to other people.
+actions-name_missing = Enter this part of your name.
+actions-verify_title = Verify your email address
+actions-verify_lead = We have sent a code to { $email }. Type it here to go on.
+actions-send_again = Send another code
+actions-sent_again = Another code is on its way.
+actions-enough_codes = We have sent several codes already. Use one of those, or wait half an hour.
 
 ## Enrol
 
@@ -366,6 +382,7 @@ activity-created = Account created
 activity-password = Password changed
 activity-email = Email address changed or verified
 activity-profile = Profile changed
+activity-terms = Terms accepted
 activity-factor_added = Second step added
 activity-factor_removed = Second step removed
 activity-code_used = Recovery code used
@@ -490,6 +507,8 @@ letters-welcome = Your account is ready
     .advice = An account has been made for you. Use this link within a week to get started.
 letters-confirm_email = Confirm your email address
     .advice = Use this link within an hour to make this the email address of your account.
+letters-email_code = Your verification code
+    .advice = Type this code on the page where you are signing in. It works for 30 minutes. Never give it to anyone.
 letters-not_asked = If you did not expect this, you can ignore it.
 letters-password_changed = Your password was changed
 letters-email_changed = Your account’s email address was changed

@@ -76,6 +76,7 @@ login-use_directory = Inicia sesión con el nombre y la contraseña que usas en 
 login-locked = Esta cuenta está bloqueada. Pide a tu administrador que la desbloquee.
 login-password_expired = Tu contraseña ha caducado. Restablécela o consulta a tu administrador.
 login-sso_required = Esta cuenta inicia sesión con el proveedor de tu organización.
+login-verification_required = Necesitas una dirección de correo verificada para iniciar sesión aquí. Consulta a tu administrador.
 login-password_optional = Déjala vacía si entras a través de tu organización.
 login-other_way = Esta organización no acepta la forma en que iniciaste sesión. Usa una contraseña, una llave de acceso o un enlace por correo.
 login-own_way = Iniciaste sesión a través de una de tus organizaciones, y este cambio afecta también a las demás. Usa una contraseña, una llave de acceso o un enlace por correo.
@@ -116,6 +117,21 @@ second_step-trust_device_hint = Entonces no se te pedirá este paso aquí. No lo
 second_step-needs_script = Una llave de acceso necesita JavaScript, que está desactivado en este navegador. Actívalo o usa un código de recuperación.
 second_step-password_waits = Tu nueva contraseña solo se guarda después de este paso.
 second_step-last_code = Este es tu último código de recuperación. Tras iniciar sesión, crea otros en Seguridad.
+
+## Actions
+
+actions-terms_title = Acepta las condiciones
+actions-terms_lead = Para usar { $tenant }, tienes que aceptar sus condiciones.
+actions-read_terms = Leer las condiciones
+actions-accept = Acepto
+actions-profile_title = Revisa tu nombre
+actions-profile_lead = Las aplicaciones te lo muestran a ti y a otras personas.
+actions-name_missing = Escribe esta parte de tu nombre.
+actions-verify_title = Verifica tu correo electrónico
+actions-verify_lead = Hemos enviado un código a { $email }. Escríbelo aquí para continuar.
+actions-send_again = Enviar otro código
+actions-sent_again = Otro código está en camino.
+actions-enough_codes = Ya hemos enviado varios códigos. Usa uno de ellos o espera media hora.
 
 ## Enrol
 
@@ -366,6 +382,7 @@ activity-created = Cuenta creada
 activity-password = Contraseña cambiada
 activity-email = Correo electrónico cambiado o verificado
 activity-profile = Perfil cambiado
+activity-terms = Condiciones aceptadas
 activity-factor_added = Segundo paso añadido
 activity-factor_removed = Segundo paso quitado
 activity-code_used = Código de recuperación usado
@@ -490,6 +507,8 @@ letters-welcome = Tu cuenta está lista
     .advice = Se ha creado una cuenta para ti. Usa este enlace antes de una semana para empezar.
 letters-confirm_email = Confirma tu correo electrónico
     .advice = Usa este enlace antes de una hora para que esta sea la dirección de tu cuenta.
+letters-email_code = Tu código de verificación
+    .advice = Escribe este código en la página donde estás iniciando sesión. Vale 30 minutos. No se lo des a nadie.
 letters-not_asked = Si no esperabas este mensaje, puedes ignorarlo.
 letters-password_changed = Tu contraseña ha cambiado
 letters-email_changed = El correo electrónico de tu cuenta ha cambiado

@@ -76,6 +76,7 @@ login-use_directory = Connectez-vous avec le nom et le mot de passe que vous uti
 login-locked = Ce compte est verrouillé. Demandez à votre administrateur de le déverrouiller.
 login-password_expired = Votre mot de passe a expiré. Réinitialisez-le ou contactez votre administrateur.
 login-sso_required = Ce compte se connecte par le fournisseur de votre organisation.
+login-verification_required = Il vous faut une adresse e-mail vérifiée pour vous connecter ici. Contactez votre administrateur.
 login-password_optional = Laissez vide si votre organisation vous connecte.
 login-other_way = Cette organisation n’accepte pas votre mode de connexion. Utilisez un mot de passe, une clé d’accès ou un lien par e-mail.
 login-own_way = Vous vous êtes connecté via l’une de vos organisations, et ce changement concerne aussi les autres. Utilisez un mot de passe, une clé d’accès ou un lien par e-mail.
@@ -116,6 +117,21 @@ second_step-trust_device_hint = Cette étape ne vous sera plus demandée ici. À
 second_step-needs_script = Une clé d’accès nécessite JavaScript, désactivé dans ce navigateur. Activez-le ou utilisez un code de récupération.
 second_step-password_waits = Votre nouveau mot de passe ne sera enregistré qu’après cette étape.
 second_step-last_code = C’est votre dernier code de récupération. Une fois connecté, créez-en de nouveaux dans Sécurité.
+
+## Actions
+
+actions-terms_title = Acceptez les conditions
+actions-terms_lead = Pour utiliser { $tenant }, vous devez accepter ses conditions.
+actions-read_terms = Lire les conditions
+actions-accept = J’accepte
+actions-profile_title = Vérifiez votre nom
+actions-profile_lead = Les applications l’affichent, pour vous et pour les autres.
+actions-name_missing = Saisissez cette partie de votre nom.
+actions-verify_title = Vérifiez votre adresse e-mail
+actions-verify_lead = Nous avons envoyé un code à { $email }. Saisissez-le ici pour continuer.
+actions-send_again = Envoyer un autre code
+actions-sent_again = Un autre code est en route.
+actions-enough_codes = Nous avons déjà envoyé plusieurs codes. Utilisez l’un d’eux ou attendez une demi-heure.
 
 ## Enrol
 
@@ -366,6 +382,7 @@ activity-created = Compte créé
 activity-password = Mot de passe modifié
 activity-email = Adresse e-mail modifiée ou vérifiée
 activity-profile = Profil modifié
+activity-terms = Conditions acceptées
 activity-factor_added = Deuxième étape ajoutée
 activity-factor_removed = Deuxième étape supprimée
 activity-code_used = Code de récupération utilisé
@@ -490,6 +507,8 @@ letters-welcome = Votre compte est prêt
     .advice = Un compte a été créé pour vous. Utilisez ce lien dans la semaine pour commencer.
 letters-confirm_email = Confirmez votre adresse e-mail
     .advice = Utilisez ce lien dans l’heure pour en faire l’adresse de votre compte.
+letters-email_code = Votre code de vérification
+    .advice = Saisissez ce code sur la page où vous vous connectez. Il est valable 30 minutes. Ne le donnez à personne.
 letters-not_asked = Si vous n’attendiez pas ce message, vous pouvez l’ignorer.
 letters-password_changed = Votre mot de passe a été modifié
 letters-email_changed = L’adresse e-mail de votre compte a été modifiée

@@ -54,6 +54,11 @@ fn parts(catalogue: &Catalogue, letter: &Letter) -> Parts {
         Letter::Invitation { link } => with_link(&text.invitation, link),
         Letter::Welcome { link } => with_link(&text.welcome, link),
         Letter::ConfirmEmail { link } => with_link(&text.confirm_email, link),
+        Letter::EmailCode { code } => Parts {
+            code: Some(code.clone()),
+            footer: Some(text.not_asked),
+            ..plain(text.email_code.title, text.email_code.advice.to_owned())
+        },
         Letter::Notice(notice) => plain(headline(text, *notice), text.if_not_you.to_owned()),
         Letter::EmailMoved { to } => {
             plain(text.email_changed, format!("{} {}", (text.new_email)(to), text.if_not_you))

@@ -60,7 +60,7 @@ test.describe("schemathesis finds no 500 and no reply outside the schema", () =>
     const others = [
       ...DRASTIC.flatMap((name) => ["--exclude-name", name]),
       "--exclude-path-regex",
-      "/end_sessions|/reset_factors|/require_factor|/expire_password$",
+      "/end_sessions|/reset_factors|/require_factor|/required_actions|/expire_password$",
     ];
     const authorization = await bearer(postern);
     await fuzz(postern, authorization, others);
@@ -73,7 +73,7 @@ test.describe("schemathesis finds no 500 and no reply outside the schema", () =>
     await fuzz(postern, await bearer(postern), [
       ...DRASTIC.flatMap((name) => ["--include-name", name]),
       "--include-path-regex",
-      "/end_sessions|/reset_factors|/require_factor|/expire_password$",
+      "/end_sessions|/reset_factors|/require_factor|/required_actions|/expire_password$",
     ]);
   });
 

@@ -236,6 +236,40 @@ for (const javaScriptEnabled of [true, false]) {
       await expectHeading(page, "Your account");
     });
 
+    test("do the required actions on the way to an application", async ({ page, keep }) => {
+      const mail = await keep(startMailServer());
+      const postern = await keep(
+        startPostern({ settings: { ...WITH_PROVIDERS, ...mail.settings } }),
+      );
+      const [admin, app] = [await asOwner(postern.url), await keep(startNotesApp(postern.url))];
+      await admin("PATCH", "/tenant", {
+        default_actions: ["accept_terms", "update_profile"],
+        require_verified_email: true,
+        terms_url: `${app.url}/terms`,
+      });
+      const { id } = await admin("POST", "/accounts", { email: EMAIL, password: PASSWORD });
+      await admin("PATCH", `/accounts/${id}`, { email_verified: false });
+
+      await page.goto(`${app.url}/sign-in`);
+      await signIn(page, EMAIL);
+      await look(page, "action-terms", "Accept the terms");
+      await press(page, "I accept");
+      await page.goBack();
+      await press(page, "I accept");
+      await look(page, "action-profile", "Check your name");
+      await page.getByLabel("First name").fill("Sample");
+      await page.getByLabel("Last name").fill("Person");
+      await press(page, "Continue");
+      await page.reload();
+      await press(page, "Send another code");
+      await look(page, "action-verify", "Verify your email address");
+      const letter = await mail.take(EMAIL, "Your verification code");
+      await page.getByLabel("Code").fill(/^[A-Z]{4}-[A-Z]{4}$/m.exec(letter.text)[0]);
+      await press(page, "Continue");
+      await press(page, "Allow");
+      await expectHeading(page, `Signed in as ${EMAIL}`);
+    });
+
     test("enrol on the way to an application that requires it", async ({ page, postern, keep }) => {
       const admin = await asOwner(postern.url);
       await admin("PATCH", "/clients/notes", { require_second_factor: true });

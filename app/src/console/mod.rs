@@ -24,6 +24,7 @@ mod providers;
 mod provisioning;
 mod proxy_recipes;
 mod realm_import;
+mod required_actions;
 mod roles;
 mod routes;
 mod screen;

@@ -143,7 +143,9 @@ pub(super) fn explain(refusal: Refusal) -> String {
         | Refusal::SignInTooOld
         | Refusal::OtpMissing
         | Refusal::OtpWrong
+        | Refusal::ActionRequired
         | Refusal::SecondFactorRequired => text.took_too_long,
+        Refusal::VerificationRequired => text.verification_required,
         Refusal::PasskeyWrong => text.passkey_wrong,
         Refusal::MethodOff => text.method_off,
         Refusal::SsoRequired => text.sso_required,

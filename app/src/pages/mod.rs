@@ -1,5 +1,6 @@
 //! One function for each page, from what it shows to its view.
 
+pub mod actions;
 pub mod approve;
 pub mod by_mail;
 pub mod choose_organization;

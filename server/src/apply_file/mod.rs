@@ -22,6 +22,7 @@ use postern_core::management::tenants::Description;
 use postern_core::platform::names;
 use postern_core::platform::tenant::HostName;
 use postern_core::platform::tenant::Realm;
+use postern_core::platform::tenant::RequiredAction;
 use postern_core::platform::tenant::{DEFAULT_SLUG, Lifetimes, Method, SignupMode, Slug};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -115,6 +116,10 @@ struct TenantEntry {
     /// Everyone needs a second factor. Sessions without one end at once. A new tenant has this off.
     #[schemars(with = "Option<bool>")]
     require_second_factor: Option<Scalar>,
+    /// Someone whose email address is not verified gets in only with a code that is mailed there. Their
+    /// sessions end at once. A new tenant has this off.
+    #[schemars(with = "Option<bool>")]
+    require_verified_email: Option<Scalar>,
     /// Lets members skip the second step on a device that they trust. A new tenant has this off.
     #[schemars(with = "Option<bool>")]
     trusted_devices: Option<Scalar>,
@@ -133,6 +138,9 @@ struct TenantEntry {
     /// The groups that each new account joins.
     #[schemars(with = "Option<Vec<String>>")]
     default_groups: Option<Vec<Text>>,
+    /// What each new account has to do at its first sign-in. An import gives none.
+    #[schemars(with = "Option<Vec<RequiredAction>>")]
+    default_actions: Option<Vec<Text>>,
     /// The lifetime of new sessions, from 5 minutes to a year. 0 goes back to the server's setting.
     #[schemars(with = "Option<u32>")]
     session_seconds: Option<Scalar>,
@@ -273,11 +281,13 @@ impl TenantEntry {
             password_recovery: None,
             default_roles: None,
             default_groups: None,
+            default_actions: None,
             app_domains: None,
             public_directory: None,
             signup: None,
             sign_in_methods: None,
             require_second_factor: None,
+            require_verified_email: None,
             trusted_devices: None,
             people_create_organizations: None,
             new_device_mail: None,
@@ -302,6 +312,10 @@ impl TenantEntry {
         let method = |text: &str| {
             text.parse::<Method>()
                 .map_err(|_| "the methods are password, passkey, email and providers")
+        };
+        let action = |text: &str| {
+            text.parse::<RequiredAction>()
+                .map_err(|_| "the actions are accept_terms, update_profile and verify_email")
         };
         let methods = |list: &Spanned<Vec<Text>>| match list.get_ref().as_slice() {
             [] => Err(reader.error(list.span(), "list at least one sign-in method")),
@@ -333,6 +347,12 @@ impl TenantEntry {
             signup: self.signup.as_ref().map(|text| reader.parse(text, signup)).transpose()?,
             methods: self.sign_in_methods.as_ref().map(methods).transpose()?,
             require_second_factor: reader.scalar(&self.require_second_factor)?,
+            require_verified_email: reader.scalar(&self.require_verified_email)?,
+            default_actions: self
+                .default_actions
+                .as_deref()
+                .map(|texts| reader.parse_all(texts, action))
+                .transpose()?,
             open_clients: self.open_clients.read(reader)?,
             ..self.branding.read(reader)?
         })

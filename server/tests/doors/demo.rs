@@ -27,6 +27,7 @@ async fn demo_signs_in_through_its_own_provider_and_leaves_real_data_alone() {
     assert!(settings.text("title").contains("Sample (demo)"));
 
     let clerk = Browser::new(&server.url).at("/realms/shop");
+    clerk.sign_in("trainee", password).await.assert_says(200, "Accept the terms");
     clerk.sign_in("clerk", password).await.assert_redirect("/settings");
 
     let owner = Browser::new(&server.url);

@@ -151,6 +151,11 @@ async fn every_form_of_the_console() {
             &[("password", NEW_PASSWORD)],
         ),
         ("/accounts/{account}?tab=security", "unlink_identity", &[]),
+        (
+            "/accounts/{account}?tab=security",
+            "require_actions",
+            &[("required_actions", "accept_terms")],
+        ),
         ("/accounts/{account}?tab=roles", "take_role", &[]),
         ("/accounts/{account}?tab=roles", "give_roles", &[("roles", "sample")]),
         ("/accounts/{account}?tab=attributes", "set_attributes", &[("attributes.team", "Typed")]),
@@ -279,6 +284,16 @@ async fn every_form_of_the_hosted_pages() {
     it.open("/settings", "/logout", &[]).await;
     it.open("/login", "/login", &[("login", name), ("decision", "mail")]).await;
     it.open(&mailed("sign-in link").await.link(), "/login/link", &[]).await;
+    it.open("/settings", "/logout", &[]).await;
+    let owing =
+        "required_actions = 'accept_terms update_profile verify_email', email_verified = FALSE";
+    site.db.rows(&format!("UPDATE accounts SET {owing} WHERE username = '{name}'")).await;
+    let terms = it.open("/login", "/login", &password).await;
+    let profile = it.send(&terms, "/login/terms", &[]).await;
+    let verify =
+        it.send(&profile, "/login/profile", &[("first_name", "New"), ("last_name", "Comer")]).await;
+    let verify = it.send(&verify, "/verify/again", &[]).await;
+    it.send(&verify, "/login/verify", &[("code", &mailed("verification code").await.code())]).await;
 
     let approval = it.browser.authorize(&[("scope", "openid email")]).await;
     assert!(it.send(&approval, "/approve", &[]).await.returned().contains_key("code"));

@@ -30,6 +30,10 @@ enum State {
     FactorRequired,
     /// The same, of this account alone.
     OwnFactorRequired,
+    /// It has yet to accept the terms.
+    ActionRequired,
+    /// The tenant requires a verified email address, and the account has none.
+    Unverified,
     /// The caller's address has used up its wrong guesses.
     Throttled,
 }
@@ -128,8 +132,8 @@ impl Door {
             | Self::OrganizationProvider
             | Self::SamlUnsolicited => &[Active, Throttled],
             Self::AuthnReset => &[Active, PasswordExpired],
-            // The way in for an owner whose whole office is blocked.
-            Self::PageRecovery => &[Active, PasswordExpired, Throttled],
+            // The way in for an owner whose whole office is blocked. Its link proves the mailbox.
+            Self::PageRecovery => &[Active, PasswordExpired, Unverified, Throttled],
             // The doors at which the caller does give a second factor.
             Self::PageCode
             | Self::GuardCode
@@ -501,6 +505,11 @@ impl State {
             Self::Archived => "archived_at = 1",
             Self::OwnFactorRequired => "require_second_factor = TRUE",
             Self::PasswordExpired => "password_expired = TRUE",
+            Self::ActionRequired => "required_actions = 'accept_terms'",
+            Self::Unverified => {
+                set_rules(postern, r#"{"require_verified_email":true}"#).await;
+                "email_verified = FALSE"
+            }
             Self::SecondFactor if door.admits().contains(&Self::FactorRequired) => return,
             Self::FactorRequired => {
                 return set_rules(postern, r#"{"require_second_factor":true}"#).await;
@@ -562,13 +571,14 @@ async fn every_door_admits_exactly_the_states_that_it_should() {
             Visit { page: here(), app: postern.app().located(&address), stranger: here(), name };
         visit.app.create(&visit.name, PASSWORD).await.assert_status(201);
         visit.page.sign_in(&visit.name, PASSWORD).await.assert_redirect("/settings");
+        mail.1.drain(&postern).await;
         let held = door.prepare(&postern, &visit, &mut mail).await;
         postern.db.until_outbox_is_empty().await;
         state.enter(&postern, door, &visit).await;
         if door.opens(&visit, &held).await != door.admits().contains(&state) {
             wrong.push((door, state));
         }
-        if state == State::FactorRequired {
+        if matches!(state, State::FactorRequired | State::Unverified) {
             set_rules(&postern, "{}").await;
         }
     }

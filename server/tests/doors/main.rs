@@ -100,6 +100,7 @@ mod provider_owners;
 mod provider_pages;
 mod provider_sessions;
 mod references;
+mod required_actions;
 mod required_sso;
 mod roles;
 mod rules;

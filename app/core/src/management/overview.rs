@@ -12,7 +12,7 @@ use crate::platform::clock::Time;
 use crate::platform::clock::{DAY, Timestamp};
 use crate::platform::mail;
 use crate::platform::store::Row;
-use crate::platform::tenant::{DEFAULT_SLUG, SignupMode};
+use crate::platform::tenant::{DEFAULT_SLUG, RequiredAction, SignupMode};
 use crate::protocols::federation::saml;
 use crate::{Admin, Context, Fault};
 
@@ -65,6 +65,26 @@ pub async fn about_open_signup(admin: &Admin) -> Result<Option<Warning>, Fault> 
     }))
 }
 
+fn about_required_actions(cx: &Context) -> impl Iterator<Item = Warning> {
+    let rules = &cx.tenant.rules;
+    let asks_terms = rules.default_actions.contains(&RequiredAction::AcceptTerms);
+    let all = [
+        (
+            rules.verifies_newcomers() && !mail::is_available(cx),
+            "Email addresses have to be verified, and there is no mail server. Nobody can sign up, and people with an unverified address may be shut out.",
+            "/admin/mail",
+        ),
+        (
+            asks_terms && cx.tenant.branding.terms_url.is_none(),
+            "New people have to accept the terms, and there is no link to them.",
+            "/admin/branding",
+        ),
+    ];
+    all.into_iter()
+        .filter(|it| it.0)
+        .map(|(_, message, page)| Warning { message: message.to_owned(), page: page.to_owned() })
+}
+
 /// Of the first few only, since there can be thousands.
 async fn about_organizations(cx: &Context) -> Result<Vec<Warning>, Fault> {
     let mut db = cx.read();
@@ -95,6 +115,7 @@ pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
         .collect();
     all.extend(about_open_signup(admin).await?);
     all.extend(about_organizations(cx).await?);
+    all.extend(about_required_actions(cx));
     let unreachable =
         cx.tenant.mail_server.as_ref().and_then(|it| tenants::mail_server::warning(cx, &it.url));
     all.extend(unreachable.map(|message| Warning { message, page: "/admin/mail".to_owned() }));

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use postern_core::Admin;
-use postern_core::management::accounts::administer::{self, Amendment, Measure};
+use postern_core::management::accounts::administer::{self, Amendment};
+use postern_core::management::accounts::measures::{self, Measure};
 use postern_core::management::{groups, roles};
 use postern_core::platform::ids::{AccountId, GroupId, RoleId};
+use postern_core::platform::tenant::RequiredAction;
 
 use super::route;
 use crate::components::Question;
@@ -39,7 +41,7 @@ pub async fn set_temporary_password(id: AccountId, password: Password) -> Result
 
 #[server(prefix = "/_fn/admin", endpoint = "take_measure")]
 pub async fn take_measure(id: AccountId, measure: Measure) -> Result<Outcome, Refusal> {
-    administer::take(&admin()?, id, measure).await?;
+    measures::take(&admin()?, id, measure).await?;
     done(match measure {
         Measure::ExpirePassword
         | Measure::ResetFactors
@@ -50,9 +52,20 @@ pub async fn take_measure(id: AccountId, measure: Measure) -> Result<Outcome, Re
     })
 }
 
+#[server(prefix = "/_fn/admin", endpoint = "require_actions")]
+pub async fn require_actions(
+    id: AccountId,
+    required_actions: Option<Vec<RequiredAction>>,
+) -> Result<Outcome, Refusal> {
+    if let Some(actions) = required_actions {
+        measures::require_actions(&admin()?, id, &actions).await?;
+    }
+    done(tab(id, "security"))
+}
+
 #[server(prefix = "/_fn/admin", endpoint = "unlock_account")]
 pub async fn unlock_account(id: AccountId) -> Result<Outcome, Refusal> {
-    administer::take(&admin()?, id, Measure::Unlock).await?;
+    measures::take(&admin()?, id, Measure::Unlock).await?;
     done(route(id))
 }
 
@@ -93,7 +106,7 @@ pub async fn leave_group(id: AccountId, group: GroupId) -> Result<Outcome, Refus
 
 #[server(prefix = "/_fn/admin", endpoint = "unthrottle_account")]
 pub async fn unthrottle_account(id: AccountId) -> Result<Outcome, Refusal> {
-    administer::take(&admin()?, id, Measure::Unthrottle).await?;
+    measures::take(&admin()?, id, Measure::Unthrottle).await?;
     done(route(id))
 }
 

@@ -6,7 +6,7 @@ use postern_core::directory::accounts::Account;
 use postern_core::directory::groups::Group;
 use postern_core::directory::organizations::members::Membership;
 use postern_core::directory::providers::Provider;
-use postern_core::management::accounts::administer::Measure;
+use postern_core::management::accounts::measures::Measure;
 use postern_core::management::accounts::search::{self, Detail};
 use postern_core::management::organizations::members;
 use postern_core::management::{audit_log, providers};

@@ -2,7 +2,7 @@
 
 use postern_core::directory::accounts::{Account, AdminRole};
 use postern_core::directory::providers::Provider;
-use postern_core::management::accounts::administer::Measure;
+use postern_core::management::accounts::measures::Measure;
 use postern_core::management::accounts::search::Detail;
 
 use super::actions::{AmendAccount, TakeMeasure, UnlockAccount, UnthrottleAccount};

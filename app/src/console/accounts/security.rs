@@ -1,14 +1,17 @@
 //! An account's ways in.
 
-use postern_core::directory::accounts::Account;
+use postern_core::directory::accounts::{Account, AdminRole};
 use postern_core::directory::identities::Identity;
-use postern_core::management::accounts::administer::Measure;
+use postern_core::management::accounts::measures::Measure;
 use postern_core::management::accounts::search::Detail;
 use postern_core::platform::ids::AccountId;
 
-use super::actions::{IssueRecoveryLink, SetTemporaryPassword, TakeMeasure, UnlinkIdentity};
+use super::actions::{
+    IssueRecoveryLink, RequireActions, SetTemporaryPassword, TakeMeasure, UnlinkIdentity,
+};
 use super::who;
 use crate::console::prelude::*;
+use crate::console::required_actions::ActionBoxes;
 
 #[component]
 pub fn Security(detail: Detail, may_act: bool, may_help: bool) -> impl IntoView {
@@ -30,6 +33,7 @@ pub fn Security(detail: Detail, may_act: bool, may_help: bool) -> impl IntoView 
     let totp = if factors.totp { "On" } else { "Off" };
     let id = account.id;
     let showing = who(&account);
+    let actions = view! { <Actions account=account.clone() may_act /> };
     view! {
         <div class="grid items-start gap-5 lg:grid-cols-2">
             <Panel title="Credentials">
@@ -45,6 +49,7 @@ pub fn Security(detail: Detail, may_act: bool, may_help: bool) -> impl IntoView 
             </Panel>
             {may_help.then(|| view! { <Help account has_factor may_act /> })}
         </div>
+        {actions}
         <Identities id identities may_act showing />
     }
 }
@@ -110,6 +115,29 @@ fn Help(account: Account, has_factor: bool, may_act: bool) -> impl IntoView {
             </Items>
         </Panel>
     }
+}
+
+#[component]
+fn Actions(account: Account, may_act: bool) -> impl IntoView {
+    let (id, showing) = (account.id, who(&account));
+    let offers_verification = !account.email_verified && account.role != AdminRole::Owner;
+    let boxes = move || {
+        view! {
+            <ActionBoxes name="required_actions" legend="At their next sign-in, they have to" chosen=account.required_actions offers_verification />
+        }
+    };
+    let form = match may_act {
+        true => view! {
+            <ServerForm action=RequireActions::PATH edits=true showing>
+                <Value name="id" value=id />
+                {boxes()}
+                <p class="text-sm text-muted">"Asking for something ends their sessions."</p>
+            </ServerForm>
+        }
+        .into_any(),
+        false => view! { <fieldset disabled class="max-w-2xl">{boxes()}</fieldset> }.into_any(),
+    };
+    view! { <Panel title="Required actions">{form}</Panel> }
 }
 
 #[component]

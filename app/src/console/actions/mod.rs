@@ -191,6 +191,7 @@ actions! {
     accounts::actions::IssueRecoveryLink, HelpAccounts => "",
     accounts::actions::JoinGroup, WriteGroups => "The account was added to the group.",
     accounts::actions::LeaveGroup, WriteGroups => "The account was removed from the group.",
+    accounts::actions::RequireActions, WriteAccounts => "The required actions were saved.",
     accounts::actions::SetAttributes, WriteAccounts => "The attributes were saved.",
     accounts::actions::SetTemporaryPassword, WriteAccounts => "The temporary password was set.",
     accounts::actions::TakeMeasure, WriteAccounts => "The account was changed.",

@@ -3,6 +3,7 @@ use postern_core::platform::mail;
 use postern_core::platform::tenant::{AppDomain, Tenant};
 
 use crate::console::prelude::*;
+use crate::console::required_actions::ActionBoxes;
 
 const SIGNUP: [(&str, &str); 3] = [
     ("open", "Anyone can sign up"),
@@ -40,6 +41,14 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
         ("email", "Emailed link or code", by_mail),
         ("providers", "Providers", "Those that are enabled."),
     ];
+    let by_code = match mail::is_available(cx) {
+        true => {
+            "People with an unverified one are signed out, and type a mailed code as they sign in. Owners are exempt."
+        }
+        false => {
+            "It needs a mail server, and there is none. People with an unverified one would be shut out."
+        }
+    };
     let chosen = tenant.rules.methods().iter().map(ToString::to_string).collect();
     let sets_domains = console.admin().may(Permission::WriteAppDomains);
     let policy = &cx.core.policy;
@@ -61,6 +70,7 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
     let Tenant { signup, public_directory, rules, .. } = tenant;
     let lifetimes = rules.lifetimes;
     let requires = rules.require_second_factor;
+    let verifies = rules.require_verified_email;
     let is_warned = console.was_refused_for("accept_sign_out");
     let trusts = rules.trusted_devices;
     let people_create = rules.people_create_organizations;
@@ -78,6 +88,7 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
                             hint="One on each line, such as editor or wiki/editor. With open signup, anyone gets them." />
                         <Field kind="textarea" name="default_groups" label="Groups of each new account" value=Text::lines(default_groups)
                             hint="One on each line." />
+                        <ActionBoxes name="default_actions" legend="What each new account has to do first" chosen=rules.default_actions offers_verification=true />
                         <Checkbox name="public_directory" label="Public directory" checked=public_directory
                             hint="Strangers can find accounts that are listed, through the GIN-Auth API." />
                     </Part>
@@ -87,6 +98,7 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
                             hint="Without it, an admin hands out a link." />
                         <Checkbox name="require_second_factor" label="Require a second factor of everyone" checked=requires
                             hint="Sessions without one end at once, yours too. People set one up as they sign in." />
+                        <Checkbox name="require_verified_email" label="Require email addresses to be verified" checked=verifies hint=by_code />
                         {is_warned.then(|| view! { <Checkbox name="accept_sign_out" label="End those sessions" /> })}
                         <Checkbox name="trusted_devices" label="Let people trust a device for 30 days" checked=trusts
                             hint="They then skip the second step there. Admins and owners are always asked." />
@@ -118,9 +130,19 @@ pub async fn set_policy(
     accept_sign_out: bool,
 ) -> Result<Outcome, Refusal> {
     let admin = admin()?;
-    let was_required = tenants::current(&admin).await?.rules.require_second_factor;
-    if settings.require_second_factor == Some(true) && !was_required && !accept_sign_out {
-        let warning = "Every session and token from a sign-in without a second factor ends at once, maybe yours too. Tick this to go on.";
+    let rules = tenants::current(&admin).await?.rules;
+    let warning = if settings.require_second_factor == Some(true) && !rules.require_second_factor {
+        Some(
+            "Every session and token from a sign-in without a second factor ends at once, maybe yours too. Tick this to go on.",
+        )
+    } else if settings.require_verified_email == Some(true) && !rules.require_verified_email {
+        Some(
+            "Every session and token of someone with an unverified email address ends at once. Tick this to go on.",
+        )
+    } else {
+        None
+    };
+    if let Some(warning) = warning.filter(|_| !accept_sign_out) {
         return Err(AdminError::invalid("accept_sign_out", warning).into());
     }
     tenants::configure(&admin, settings).await?;

@@ -21,6 +21,7 @@ fn headline(entry: &Entry) -> &'static str {
         Ok(Action::PasswordChange) => words.password,
         Ok(Action::EmailChange | Action::EmailVerify) => words.email,
         Ok(Action::ProfileUpdate) => words.profile,
+        Ok(Action::TermsAccept) => words.terms,
         Ok(Action::TotpEnrol | Action::PasskeyAdd) => words.factor_added,
         Ok(Action::TotpRemove | Action::PasskeyRemove | Action::FactorsReset) => {
             words.factor_removed

@@ -4,12 +4,14 @@ use postern_core::Permission::{HelpAccounts, ReadAccounts, WriteAccounts};
 use postern_core::directory::accounts::{self, AdminRole, Profile};
 use postern_core::directory::attributes::{self, Values};
 use postern_core::directory::factors::Factors;
-use postern_core::management::accounts::administer::{self, Amendment, Creation, Measure};
+use postern_core::management::accounts::administer::{self, Amendment, Creation};
 use postern_core::management::accounts::domain;
+use postern_core::management::accounts::measures::{self, Measure};
 use postern_core::management::accounts::search::{self, Filter};
 use postern_core::management::self_service::data::{self, PersonalData};
 use postern_core::platform::clock::Time;
 use postern_core::platform::ids::{AccountId, SessionId};
+use postern_core::platform::tenant::RequiredAction;
 use postern_core::{AdminError, Secret};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -49,7 +51,8 @@ pub fn routes(api: Api) -> Api {
             "Set a password that has to be replaced at the next sign-in",
             set_temporary_password,
         )
-        .route(
+        .route("PUT /accounts/{account}/required_actions", write, "Say what the person has to do at their next sign-in, and end their sessions if there is something", require_actions)
+.route(
             "POST /accounts/{account}/recovery_link",
             HelpAccounts,
             "Make a recovery link, good for a day",
@@ -112,6 +115,8 @@ pub struct Account {
     password_expired: bool,
     /// Of this account in particular. The tenant may require one of everyone.
     require_second_factor: bool,
+    /// What the person has to do at their next sign-in. The tenant may require a verified address besides.
+    required_actions: Vec<RequiredAction>,
     locked: bool,
     /// `admin`, `scim` or `unknown`. Each holds a lock of its own.
     locked_by: Vec<String>,
@@ -135,6 +140,7 @@ impl From<accounts::Account> for Account {
             profile: it.profile,
             password_expired: it.password_expired,
             require_second_factor: it.require_second_factor,
+            required_actions: it.required_actions,
             locked: it.locked,
             archived: it.archived,
             created_at: it.created_at.into(),
@@ -271,7 +277,7 @@ async fn amend(call: Call, changes: Amendment) -> Outcome<AccountDetail> {
 async fn take(call: Call, _: Nothing) -> Outcome<AccountDetail> {
     let last_word = call.visit.head.uri.path().rsplit('/').next().unwrap_or_default();
     let measure = last_word.parse().map_err(|_| AdminError::NotFound("route"))?;
-    administer::take(&call.admin, call.id::<AccountId>("account")?, measure).await?;
+    measures::take(&call.admin, call.id::<AccountId>("account")?, measure).await?;
     get(call, Nothing {}).await
 }
 
@@ -285,6 +291,17 @@ struct TemporaryPassword {
 async fn set_temporary_password(call: Call, asked: TemporaryPassword) -> Outcome<AccountDetail> {
     let password = asked.password.unwrap_or_else(|| "".into());
     administer::set_temporary_password(&call.admin, call.id("account")?, &password).await?;
+    get(call, Nothing {}).await
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct RequiredActions {
+    required_actions: Vec<RequiredAction>,
+}
+
+async fn require_actions(call: Call, asked: RequiredActions) -> Outcome<AccountDetail> {
+    measures::require_actions(&call.admin, call.id("account")?, &asked.required_actions).await?;
     get(call, Nothing {}).await
 }
 

@@ -9,6 +9,7 @@ use postern_core::management::tenants::{self, Listed, OpenClientsChange, TenantS
 use postern_core::platform::clock::Time;
 use postern_core::platform::ids::TenantId;
 use postern_core::platform::paging::Cursor;
+use postern_core::platform::tenant::RequiredAction;
 use postern_core::platform::tenant::branding::Image;
 use postern_core::platform::tenant::{Lifetimes, Method, SignupMode};
 use schemars::JsonSchema;
@@ -76,12 +77,14 @@ struct OwnTenant {
     signup: SignupMode,
     sign_in_methods: Vec<Method>,
     require_second_factor: bool,
+    require_verified_email: bool,
     trusted_devices: bool,
     people_create_organizations: bool,
     new_device_mail: bool,
     password_recovery: bool,
     default_roles: Vec<String>,
     default_groups: Vec<String>,
+    default_actions: Vec<RequiredAction>,
     /// Null stands for the server's setting.
     session_seconds: Option<u32>,
     /// Null stands for the server's setting.
@@ -125,6 +128,8 @@ async fn own(call: Call, _: Nothing) -> Outcome<OwnTenant> {
         password_recovery: !tenant.rules.recovery_off,
         default_roles: tenant.rules.default_roles,
         default_groups: tenant.rules.default_groups,
+        default_actions: tenant.rules.default_actions,
+        require_verified_email: tenant.rules.require_verified_email,
         session_seconds,
         access_token_seconds,
         refresh_token_seconds,

@@ -4,7 +4,8 @@ use axum::http::StatusCode;
 use postern_core::Rejection;
 use postern_core::access::sessions::Carrier;
 use postern_core::directory::accounts::Registration;
-use postern_core::management::accounts::administer::{self, AccountKey, Measure};
+use postern_core::management::accounts::administer::{self, AccountKey};
+use postern_core::management::accounts::measures::{self, Measure};
 use postern_core::management::accounts::{self, Import, signup};
 use postern_core::platform::clock::Timestamp;
 
@@ -62,22 +63,22 @@ pub async fn update(
 }
 
 pub async fn lock(Backend(admin): Backend, Number(number): Number) -> Reply {
-    administer::take(&admin, AccountKey::Number(number), Measure::Lock).await?;
+    measures::take(&admin, AccountKey::Number(number), Measure::Lock).await?;
     reply::done()
 }
 
 pub async fn unlock(Backend(admin): Backend, Number(number): Number) -> Reply {
-    administer::take(&admin, AccountKey::Number(number), Measure::Unlock).await?;
+    measures::take(&admin, AccountKey::Number(number), Measure::Unlock).await?;
     reply::done()
 }
 
 pub async fn archive(Backend(admin): Backend, Number(number): Number) -> Reply {
-    administer::take(&admin, AccountKey::Number(number), Measure::Archive).await?;
+    measures::take(&admin, AccountKey::Number(number), Measure::Archive).await?;
     reply::done()
 }
 
 pub async fn expire_password(Backend(admin): Backend, Number(number): Number) -> Reply {
-    administer::expire_credentials(&admin, number).await?;
+    measures::expire_credentials(&admin, number).await?;
     reply::done()
 }
 

@@ -127,6 +127,8 @@ impl From<SignInError> for AuthnError {
                 }
                 Refusal::SsoRequired => Self::field("account", "SSO_REQUIRED"),
                 Refusal::SecondFactorRequired => Self::field("account", "SECOND_FACTOR_REQUIRED"),
+                Refusal::VerificationRequired => Self::field("account", "VERIFICATION_REQUIRED"),
+                Refusal::ActionRequired => Self::field("account", "ACTION_REQUIRED"),
                 Refusal::MethodOff => Self::field("credentials", "DISABLED"),
                 Refusal::Locked => Self::field("account", "LOCKED"),
                 Refusal::Archived | Refusal::NotLinked => Self::field("account", "NOT_FOUND"),

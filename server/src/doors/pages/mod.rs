@@ -1,6 +1,7 @@
 //! The door for people: handlers for the hosted pages, whose views are in `postern_app`.
 
 mod action_cookie;
+mod actions;
 pub mod approve;
 mod attributes;
 mod authorization;
@@ -54,6 +55,10 @@ pub fn routes() -> Router<App> {
         .route("/login/link", get(login::show_link).merge(post(login::submit_link)))
         .route("/login/code", get(settings::home).merge(post(steps::submit_second)))
         .route("/login/password", get(settings::home).merge(post(steps::submit_password)))
+        .route("/login/terms", get(settings::home).merge(post(actions::submit_terms)))
+        .route("/login/profile", get(settings::home).merge(post(actions::submit_profile)))
+        .route("/login/verify", get(settings::home).merge(post(actions::submit_code)))
+        .route("/login/verify/again", get(settings::home).merge(post(actions::send_again)))
         .route("/login/enrol", get(settings::home).merge(post(steps::submit_factor)))
         .route(
             "/enrol",

@@ -15,20 +15,38 @@ use postern_core::protocols::steps::{self, Pending};
 
 use super::enrol::{self, Attempt, Offer};
 use super::forgery::Submitted;
-use super::{Browser, Leads, Page, PageError, login};
+use super::{Browser, Leads, Page, PageError, actions, login};
 use crate::http::input::Fields;
 use crate::http::too_many_requests;
 
 /// What went wrong with the step that is shown again.
 #[derive(Default)]
-struct Setback {
+pub(super) struct Setback {
     refusal: Option<Refusal>,
     tried_recovery_code: bool,
     password: Option<PasswordProblem>,
     enrolment: Attempt,
+    action: actions::Attempt,
+}
+
+impl Setback {
+    pub fn refused(refusal: Refusal) -> Self {
+        Self { refusal: Some(refusal), ..Self::default() }
+    }
+
+    pub fn of_action(action: actions::Attempt) -> Self {
+        Self { action, ..Self::default() }
+    }
 }
 
 impl Browser {
+    /// For a form at or after the second step, which says whether to trust this device.
+    pub(super) async fn going_on(self, fields: &Fields) -> Result<Self, PageError> {
+        let mut browser = self.heading_if_waiting(fields).await?;
+        browser.trusts_device = fields.get("trust_device").is_some();
+        Ok(browser)
+    }
+
     pub(super) async fn advance(&self, progress: Progress) -> Page {
         match progress {
             Progress::Done(person) => self.welcome(*person).await,
@@ -44,7 +62,7 @@ impl Browser {
     }
 }
 
-async fn ask(browser: &Browser, challenge: Secret, setback: Option<Setback>) -> Page {
+pub(super) async fn ask(browser: &Browser, challenge: Secret, setback: Option<Setback>) -> Page {
     let Pending { need, account, factors, holds_password } =
         match steps::pending(&browser.cx, &challenge).await {
             Ok(pending) => pending,
@@ -58,11 +76,19 @@ async fn ask(browser: &Browser, challenge: Secret, setback: Option<Setback>) -> 
             Err(error) => return login::refuse(browser, String::new(), error).await,
         }
     }
-    let status = if setback.is_some() { StatusCode::UNPROCESSABLE_ENTITY } else { StatusCode::OK };
-    let Setback { refusal, tried_recovery_code, password, enrolment } = setback.unwrap_or_default();
+    let has_failed = setback.as_ref().is_some_and(|it| it.action.was_resent.is_none());
+    let status = if has_failed { StatusCode::UNPROCESSABLE_ENTITY } else { StatusCode::OK };
+    let Setback { refusal, tried_recovery_code, password, enrolment, action: attempt } =
+        setback.unwrap_or_default();
     let page: Response = match need {
         Need::NewPassword => {
             browser.show(Leads::Here, || recover::expired(challenge, account.username, password))
+        }
+        Need::Action(action) => {
+            match actions::form(browser, (action, account), challenge, (attempt, refusal)).await {
+                Ok(page) => page,
+                Err(error) => return login::refuse(browser, String::new(), error).await,
+            }
         }
         Need::Enrolment => {
             enrol::form(browser, &account, Offer::SigningIn(challenge), enrolment).await?
@@ -108,23 +134,19 @@ fn second(fields: &Fields) -> Second {
 }
 
 pub async fn submit_second(Submitted(browser, fields): Submitted) -> Page {
-    let mut browser = browser.heading_if_waiting(&fields).await?;
-    browser.trusts_device = fields.get("trust_device").is_some();
+    let browser = browser.going_on(&fields).await?;
     let challenge = fields.secret("challenge");
-    let refusal = match steps::with_second(&browser.cx, challenge.clone(), &second(&fields)).await {
-        Ok(Progress::Waiting(_)) => Refusal::OtpMissing,
+    let second = second(&fields);
+    let refusal = match steps::with_second(&browser.cx, challenge.clone(), &second).await {
+        Ok(Progress::Waiting(_)) if matches!(second, Second::None) => Refusal::OtpMissing,
         Err(SignInError::Refused(
             refusal @ (Refusal::OtpWrong | Refusal::PasskeyWrong | Refusal::Throttled { .. }),
         )) => refusal,
         outcome => return browser.advance_or_refuse(outcome).await,
     };
     let tried_recovery_code = fields.all("recovery_code").next().is_some();
-    ask(
-        &browser,
-        challenge,
-        Some(Setback { refusal: Some(refusal), tried_recovery_code, ..Setback::default() }),
-    )
-    .await
+    ask(&browser, challenge, Some(Setback { tried_recovery_code, ..Setback::refused(refusal) }))
+        .await
 }
 
 async fn set_back(browser: &Browser, fields: &Fields, error: StepError) -> Page {

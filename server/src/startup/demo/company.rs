@@ -6,7 +6,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use postern_core::access::gate::Credentials;
 use postern_core::access::sessions::{Carrier, SignedIn};
 use postern_core::directory::accounts::Registration;
-use postern_core::management::accounts::administer::{self, Amendment, Measure};
+use postern_core::management::accounts::administer::{self, Amendment};
+use postern_core::management::accounts::measures::{self, Measure};
 use postern_core::management::accounts::signup;
 use postern_core::management::attributes::{self, AttributeSettings};
 use postern_core::management::providers;
@@ -195,7 +196,7 @@ pub async fn run_into_trouble(admin: &Admin, password: &Secret) -> Result<()> {
         open(cx, &person, "payroll").await?;
     }
     if let Some(person) = sign_in(cx, LOCKED, password).await {
-        administer::take(admin, person.account().id, Measure::Lock).await?;
+        measures::take(admin, person.account().id, Measure::Lock).await?;
         sign_in(cx, LOCKED, password).await;
     }
     for _ in 0..3 {

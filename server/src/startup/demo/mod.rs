@@ -76,11 +76,13 @@ pub async fn start(listen: SocketAddr) -> Result<Demo> {
          Open {} and test both providers: one works, and the doctor says why the other does not.\n\
          Ask the doctor about {} too.\n\
          The tenant shop was imported from a Keycloak realm. Sign in there as {} at {realm}/account\n\
+         There, {} has required actions to do first.\n\
          To set up single sign-on as a customer would, open {}",
         password.expose(),
         server.core.public_url.join("/admin/providers"),
         company::in_trouble().join(", "),
         realm::CLERK,
+        realm::TRAINEE,
         setup_link.expose(),
     );
     Ok(Demo { server, welcome, folder })

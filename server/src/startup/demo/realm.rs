@@ -6,6 +6,7 @@ use postern_core::{Admin, Secret};
 use serde_json::json;
 
 pub const CLERK: &str = "clerk";
+pub const TRAINEE: &str = "trainee";
 
 /// Gives its issuer.
 pub async fn import(admin: &Admin, password: &Secret) -> Result<String> {
@@ -28,6 +29,11 @@ pub async fn import(admin: &Admin, password: &Secret) -> Result<String> {
             "emailVerified": true,
             "groups": ["/Sales/Counter"],
             "clientRoles": { "orders": ["refund"] },
+            "credentials": [{ "type": "password", "value": password.expose() }],
+        }, {
+            "username": TRAINEE,
+            "enabled": true,
+            "requiredActions": ["TERMS_AND_CONDITIONS", "UPDATE_PROFILE"],
             "credentials": [{ "type": "password", "value": password.expose() }],
         }],
     });

@@ -138,16 +138,35 @@ async fn organizations_provider_keeps_to_its_domains() {
 #[tokio::test]
 async fn nobody_new_gets_in_while_a_default_action_would_be_skipped() {
     let sso = Sso::without_limits().await;
-    for (action, is_open) in
-        [("await-approval", false), ("CONFIGURE_TOTP", false), ("UPDATE_PROFILE", true)]
-    {
+    for (action, is_open, is_at_once) in [
+        ("await-approval", false, false),
+        ("CONFIGURE_TOTP", false, false),
+        ("UPDATE_PROFILE", true, false),
+        ("TERMS_AND_CONDITIONS", true, false),
+        ("update_user_locale", true, true),
+    ] {
         let mut changed = linked("Corp_SSO", "worker-7", corp(&sso, json!({})));
         changed["requiredActions"] =
             json!([{ "alias": action, "enabled": true, "defaultAction": true }]);
         changed["registrationAllowed"] = true.into();
-        sso.import(&changed).await;
-        assert_eq!(is_let_in(&sso, "new@example.com").await, is_open, "{action}");
+        sso.import_with(&changed, json!({ "replace": true })).await.assert_status(200);
+        assert_eq!(is_let_in(&sso, "new@example.com").await, is_at_once, "{action}");
         assert_eq!(sso.shop().get("/signup").await.status == 200, is_open, "{action}");
+    }
+}
+
+#[tokio::test]
+async fn realm_that_verified_addresses_lets_in_at_once_only_through_a_provider_that_it_trusted() {
+    let sso = Sso::without_limits().await;
+    let by_action = json!({ "requiredActions": [{ "alias": "VERIFY_EMAIL", "enabled": true, "defaultAction": true }] });
+    for realm in [json!({ "verifyEmail": true }), by_action] {
+        for is_trusted in [false, true] {
+            let provider = corp(&sso, json!({ "trustEmail": is_trusted }));
+            let changed = merged(linked("Corp_SSO", "worker-7", provider), &realm);
+            sso.import_with(&changed, json!({ "replace": true })).await.assert_status(200);
+            assert_eq!(is_let_in(&sso, "new@example.com").await, is_trusted, "{realm}");
+            assert!(!is_let_in(&sso, "manager@shop.example").await);
+        }
     }
 }
 

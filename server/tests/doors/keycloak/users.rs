@@ -63,6 +63,8 @@ async fn whoever_could_not_sign_in_still_cannot() {
         ("twin", json!({ "email": "manager@shop.example", "requiredActions": ["VERIFY_EMAIL"] })),
         ("enrolling", json!({ "requiredActions": ["CONFIGURE_TOTP"] })),
         ("temporary", json!({ "requiredActions": ["UPDATE_PASSWORD"] })),
+        ("asked", json!({ "requiredActions": ["terms_and_conditions"] })),
+        ("nameless", json!({ "requiredActions": ["VERIFY_PROFILE"] })),
         ("unverified", json!({ "email": "new@example.com", "requiredActions": ["VERIFY_EMAIL"] })),
     ];
     barred.iter().for_each(|(name, more)| push(&mut changed, "users", user(name, more.clone())));
@@ -84,6 +86,36 @@ async fn whoever_could_not_sign_in_still_cannot() {
     sso.import(&changed).await;
     let link = browser.recovery_link("unverified", &mut inbox).await;
     browser.fill(&link, &[("password", authn::NEW_PASSWORD)]).await.assert_redirect("/settings");
+}
+
+#[tokio::test]
+async fn whoever_had_required_actions_does_them_and_keeps_their_password() {
+    let mut inbox = mail::Inbox::start().await;
+    let sso = Sso::bare(&[("POSTERN_SMTP_URL", &inbox.url)]).await;
+    let mut changed = export();
+    changed["verifyEmail"] = true.into();
+    let more = json!({ "email": "new@example.com", "requiredActions": ["UPDATE_PROFILE", "TERMS_AND_CONDITIONS"] });
+    push(&mut changed, "users", user("asked", more));
+    push(&mut changed, "users", user("unverified", json!({ "email": "other@example.com" })));
+    let report = sso.import(&changed).await;
+    assert_finding(&report, "asked", "differs", "Give a link to them");
+    assert_finding(&report, "verifyEmail", "moves", "");
+    let browser = sso.shop();
+    for name in ["asked", "unverified"] {
+        let refused = browser.direct_grant(name, &[]).await;
+        assert_eq!(refused.string("/error_description"), "Account is not fully set up");
+    }
+    let profile = browser.submit(&browser.sign_in("asked", PASSWORD).await, &[]).await;
+    let verify = browser.submit(&profile, &[("first_name", "New"), ("last_name", "Comer")]).await;
+    browser
+        .submit(&verify, &[("code", &inbox.next().await.code())])
+        .await
+        .assert_redirect("/settings");
+    let access = jwt_claims(&browser.direct_grant("asked", &[]).await.tokens().access);
+    assert_eq!(
+        [&access["family_name"], &access["email_verified"]],
+        [&json!("Comer"), &json!(true)]
+    );
 }
 
 #[tokio::test]

@@ -379,6 +379,32 @@ impl World {
         Some(())
     }
 
+    pub(super) async fn require_of_one(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, true)?;
+        let route = self.people[person].route.clone();
+        if dice.below(2) == 0 {
+            self.note(format!("{} needs a second factor for a moment", PEOPLE[person]));
+            for measure in ["require_factor", "waive_factor"] {
+                self.founder
+                    .call(Method::POST, &format!("{route}/{measure}"))
+                    .await
+                    .assert_status(200);
+            }
+            self.model.end_sign_ins(|it| it.person == person && !it.took_second_step);
+        } else {
+            self.note(format!("{} has to accept the terms for a moment", PEOPLE[person]));
+            for actions in [&["accept_terms"][..], &[]] {
+                let asked = json!({ "required_actions": actions });
+                self.founder
+                    .send_json(Method::PUT, &format!("{route}/required_actions"), asked)
+                    .await
+                    .assert_status(200);
+            }
+            self.model.end_sign_ins(|it| it.person == person);
+        }
+        Some(())
+    }
+
     pub(super) async fn switch_trusted_devices(&mut self) -> Option<()> {
         self.model.trusts_devices ^= true;
         let change = json!({ "trusted_devices": self.model.trusts_devices });

@@ -45,6 +45,7 @@ enum Action {
     MachineToken,
     ReplaceKey,
     RequireSecondFactor,
+    RequireOfOne,
     SwitchTrustedDevices,
     Wait,
 }
@@ -105,6 +106,7 @@ impl World {
             Action::MachineToken => self.machine_token().await,
             Action::ReplaceKey => self.replace_key().await,
             Action::RequireSecondFactor => self.require_second_factor().await,
+            Action::RequireOfOne => self.require_of_one(dice).await,
             Action::Wait => self.wait(dice).await,
         }
     }

@@ -4,6 +4,7 @@
 //! A change takes a [`Permit`]. It ends what the change makes void, tells the holder and writes the
 //! audit event, all in the caller's transaction. On an error, drop that transaction.
 
+mod actions;
 mod factors;
 mod follow;
 mod identities;
@@ -13,6 +14,7 @@ mod password;
 mod permit;
 mod standing;
 
+pub(crate) use self::actions::{accept_terms, confirm_profile, require_actions, verify_by_code};
 pub(crate) use self::factors::{
     Removal, add_factor, remove_factors, replace_recovery_codes, require_factor,
 };

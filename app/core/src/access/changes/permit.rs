@@ -64,7 +64,7 @@ impl Permit {
         Self { source: Source::Provider(provider), ..Self::of_admitted(cx, admitted) }
     }
 
-    /// For someone whose first factor is right, and whose account has no second one yet.
+    /// For someone who has shown every factor that their account has, and is not signed in yet.
     pub fn of_newcomer(cx: &Context, held: Account) -> Self {
         Self::own(cx, held, None)
     }

@@ -1,7 +1,10 @@
 //! The one gate. Sessions and tokens are made only from an [`Admitted`], and only this file
 //! can make one.
 
+pub(crate) mod actions;
 mod assurance;
+pub(crate) mod email_code;
+mod halfway;
 pub(crate) mod issued;
 mod methods;
 mod organization;
@@ -13,6 +16,8 @@ pub(crate) mod tickets;
 pub mod ways_in;
 
 pub use self::assurance::Assurance;
+pub(crate) use self::halfway::Halfway;
+pub use self::halfway::Need;
 pub(crate) use self::methods::{FirstFactor, Methods};
 pub(crate) use self::organization::Unmet;
 pub(crate) use self::password::CheckedPassword;
@@ -33,9 +38,10 @@ use crate::platform::audit::{Action, Actor, Event};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::OrganizationId;
 use crate::platform::ids::ProviderId;
+use crate::platform::mail;
 use crate::platform::stats::{self, Tally};
 use crate::platform::store::{Db, Tx};
-use crate::platform::tenant::Method;
+use crate::platform::tenant::{Method, RequiredAction};
 use crate::{Context, Fault, Secret};
 
 /// An account that may be let in right now.
@@ -80,44 +86,6 @@ impl Admitted {
 
     pub fn methods(&self) -> &Methods {
         &self.methods
-    }
-}
-
-/// The first factor is right, and the person can still supply what is missing.
-pub(crate) struct Halfway {
-    pub account: Account,
-    pub methods: Methods,
-    pub need: Need,
-}
-
-impl Halfway {
-    fn refusal(&self) -> Refusal {
-        match self.need {
-            Need::NewPassword => Refusal::PasswordExpired,
-            Need::SecondStep => Refusal::OtpMissing,
-            Need::Enrolment => Refusal::SecondFactorRequired,
-        }
-    }
-
-    /// Refuses the sign-in, for a door that cannot ask for what is missing.
-    pub async fn refuse(self, cx: &Context, mut tx: Tx) -> SignInError {
-        let event = match self.need {
-            // Such a refusal is how these doors ask for the code, so it is no failure.
-            Need::SecondStep => self.event(),
-            Need::NewPassword | Need::Enrolment => Event::new(Action::Signin, Actor::Stranger)
-                .about(self.account.id)
-                .failed(self.refusal().into())
-                .detail(&self.methods),
-        };
-        let recorded = async {
-            event.record(cx, &mut tx).await?;
-            tx.commit().await
-        };
-        recorded.await.map_or_else(Into::into, |()| self.refusal().into())
-    }
-
-    pub fn event(&self) -> Event {
-        Event::new(Action::Challenge, Actor::Stranger).about(self.account.id).detail(&self.methods)
     }
 }
 
@@ -206,11 +174,14 @@ async fn judge(
         }
         other => other?,
     }
+    let action = actions::next(cx, &account, &pending_changes);
+    let mut must_enrol = false;
     if !methods.has_second_factor() {
         let is_enrolled = factors::of(verifier.tx, account.id).await?.any();
         match (is_enrolled, second) {
             (true, Second::Device(cookie))
                 if !pending_changes.changes_password()
+                    && action.is_none()
                     && devices::is_trusted(cx, verifier.tx, &account, cookie).await? =>
             {
                 methods = methods.on_trusted_device();
@@ -223,11 +194,15 @@ async fn judge(
                 }));
             }
             (true, given) => methods = methods.with(verifier.second(&account, given).await?),
-            (false, _) if needs_second_factor(cx, &account) => {
-                return Ok(Judgement::Halfway(Halfway { account, methods, need: Need::Enrolment }));
-            }
-            (false, _) => {}
+            (false, _) => must_enrol = needs_second_factor(cx, &account),
         }
+    }
+    if action == Some(RequiredAction::VerifyEmail) && !mail::is_available(cx) {
+        return Err(Refusal::VerificationRequired.into());
+    }
+    // Enrolment comes last, since its recovery codes are shown once the person is signed in.
+    if let Some(need) = action.map(Need::Action).or(must_enrol.then_some(Need::Enrolment)) {
+        return Ok(Judgement::Halfway(Halfway { account, methods, need }));
     }
     // Last, so that a mistyped code does not cost the person their link.
     if let Some(token) = proof.token()
@@ -235,9 +210,8 @@ async fn judge(
     {
         return Err(Refusal::DeadTicket.into());
     }
-    let admitted = readmit(cx, verifier.tx, account, methods, cx.now())
-        .await
-        .map_err(Rejection::map(SignInError::Refused))?;
+    let terms = terms_of(verifier.tx, &methods).await?;
+    let admitted = admit_under(cx, terms, account, methods, cx.now())?;
     Ok(Judgement::Admitted(admitted, pending_changes))
 }
 
@@ -264,15 +238,32 @@ pub(crate) async fn readmit(
     methods: Methods,
     since: Timestamp,
 ) -> Result<Admitted, Rejection<Refusal>> {
-    let terms = match methods.provider_id() {
-        Some(id) => providers::terms(db, id).await?,
-        None => None,
-    };
+    let terms = terms_of(db, &methods).await?;
     readmit_under(cx, terms, account, methods, since).map_err(Rejection::Refused)
+}
+
+async fn terms_of(db: &mut Db, methods: &Methods) -> Result<Option<Terms>, Fault> {
+    match methods.provider_id() {
+        Some(id) => providers::terms(db, id).await,
+        None => Ok(None),
+    }
 }
 
 /// `terms` are those of the sign-in's provider, if it had one and that still exists.
 pub(crate) fn readmit_under(
+    cx: &Context,
+    terms: Option<Terms>,
+    account: Account,
+    methods: Methods,
+    since: Timestamp,
+) -> Result<Admitted, Refusal> {
+    let admitted = admit_under(cx, terms, account, methods, since)?;
+    let action = actions::owed(cx, &admitted.account).next();
+    action.map_or(Ok(admitted), |action| Err(action.into()))
+}
+
+/// Leaves the required actions to the caller.
+fn admit_under(
     cx: &Context,
     terms: Option<Terms>,
     account: Account,
@@ -367,11 +358,4 @@ fn is_switched_on(cx: &Context, account: &Account, methods: &Methods) -> bool {
 /// before it comes to the gate calls this first, or the two could wait for each other.
 pub(crate) async fn hold_caller(cx: &Context, tx: &mut Tx) -> Result<(), SignInError> {
     Throttle::on_ip(cx).hold(tx).await
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Need {
-    NewPassword,
-    SecondStep,
-    Enrolment,
 }

@@ -19,6 +19,12 @@ pub enum Refusal {
     PasskeyWrong,
     #[error("the account must first set up a second factor, by signing in on the hosted pages")]
     SecondFactorRequired,
+    #[error("the account must first verify an email address, by signing in on the hosted pages")]
+    VerificationRequired,
+    #[error(
+        "the person must first accept the terms or give their name, by signing in on the hosted pages"
+    )]
+    ActionRequired,
     #[error("the tenant has switched this way of signing in off")]
     MethodOff,
     #[error("the account is locked")]

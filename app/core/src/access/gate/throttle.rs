@@ -75,6 +75,13 @@ impl Throttle {
             .about(account_subject(cx, account))
     }
 
+    /// Likewise, for the code that verifies an email address.
+    pub fn on_email_code(cx: &Context, account: AccountId) -> Self {
+        Self::new(cx, account.to_string())
+            .counting(cx, &["email code"], |limits| limits.per_account_and_ip, true)
+            .about(account_subject(cx, account))
+    }
+
     /// For the code of one request to sign in by mail, from any IP address.
     pub fn on_attempt(cx: &Context, attempt: &Secret) -> Self {
         let subject = format!("attempt {}", hex::encode(attempt.digest()));

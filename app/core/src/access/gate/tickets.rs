@@ -32,6 +32,7 @@ pub enum Purpose {
     #[serde(rename = "address")]
     #[strum(serialize = "address")]
     Email,
+    EmailCode,
 }
 
 crate::platform::store::stored_as_text!(Purpose);
@@ -51,6 +52,8 @@ pub(crate) struct PendingChanges {
     pub password_hash: Option<String>,
     pub recovers: bool,
     pub proves_mailbox: bool,
+    /// By a code, which unlike a recovery takes nothing from whoever made the account.
+    pub verifies_email: bool,
     #[serde(rename = "address")]
     pub email: Option<String>,
 }
@@ -176,18 +179,26 @@ pub(super) async fn consume(tx: &mut Tx, token: &Secret) -> Result<bool, Fault> 
     Ok(query.bind(&digest(token)).execute().await? == 1)
 }
 
+pub(crate) async fn count_live(
+    cx: &Context,
+    db: &mut Db,
+    account: AccountId,
+    purpose: Purpose,
+) -> Result<i64, Fault> {
+    let query = db.query(
+        "SELECT COUNT(*) AS live FROM tickets
+         WHERE tenant_id = $1 AND account_id = $2 AND purpose = $3 AND expires_at > $4",
+    );
+    query.bind(&account).bind(&purpose).bind(&cx.now()).one().await?.get("live")
+}
+
 pub(crate) async fn has_too_many(
     cx: &Context,
     db: &mut Db,
     account: AccountId,
     purpose: Purpose,
 ) -> Result<bool, Fault> {
-    let query = db.query(
-        "SELECT COUNT(*) AS live FROM tickets
-         WHERE tenant_id = $1 AND account_id = $2 AND purpose = $3 AND expires_at > $4",
-    );
-    let live = query.bind(&account).bind(&purpose).bind(&cx.now()).one().await?.get("live")?;
-    Ok(!cx.core.policy.has_room_for_link(live))
+    Ok(!cx.core.policy.has_room_for_link(count_live(cx, db, account, purpose).await?))
 }
 
 pub(crate) async fn note_asker(
@@ -241,6 +252,23 @@ pub(crate) async fn void(
         "DELETE FROM tickets WHERE tenant_id = $1 AND account_id = $2 AND purpose = COALESCE($3, purpose)",
     );
     query.bind(&account).bind(&purpose).execute().await.map(drop)
+}
+
+pub(crate) async fn void_other_challenges(
+    tx: &mut Tx,
+    account: AccountId,
+    challenge: &Secret,
+) -> Result<(), Fault> {
+    let query = tx.query(
+        "DELETE FROM tickets WHERE tenant_id = $1 AND account_id = $2 AND purpose = $3 AND token_hash <> $4",
+    );
+    query
+        .bind(&account)
+        .bind(&Purpose::SecondStep)
+        .bind(&digest(challenge))
+        .execute()
+        .await
+        .map(drop)
 }
 
 /// Links and codes for signing in are of no use once their person has got past the first factor.

@@ -14,7 +14,7 @@ use crate::platform::store::Tx;
 use crate::{Context, Fault, Secret};
 
 const TIME_FOR_SECOND_STEP: Duration = Duration::from_secs(10 * 60);
-/// Enough to install an authenticator app.
+/// Enough to install an authenticator app, or to wait for a mail.
 pub(super) const TIME_FOR_LONG_STEP: Duration = Duration::from_secs(30 * 60);
 
 pub enum Progress {
@@ -70,7 +70,17 @@ pub(crate) async fn advance(
         }
         Ruling::Halfway(mut tx, halfway) => {
             let challenge = match proof {
-                Proof::Ticket(Purpose::SecondStep, challenge) => challenge.clone(),
+                Proof::Ticket(Purpose::SecondStep, challenge) => {
+                    // A second factor that was just shown is not asked for again after an action.
+                    if let Some(ticket) =
+                        tickets::find(cx, &mut tx, Purpose::SecondStep, challenge).await?
+                    {
+                        Ticket { methods: halfway.methods, ..ticket }
+                            .update(&mut tx, challenge)
+                            .await?;
+                    }
+                    challenge.clone()
+                }
                 _ => halfway.challenge(cx, &mut tx).await?.0,
             };
             Ok(Uncommitted { tx, progress: Progress::Waiting(challenge) })
@@ -104,8 +114,9 @@ impl Halfway {
 
     /// The challenge, and how long it lasts.
     pub async fn challenge(self, cx: &Context, tx: &mut Tx) -> Result<(Secret, Timestamp), Fault> {
-        let time =
-            if self.need == Need::SecondStep { TIME_FOR_SECOND_STEP } else { TIME_FOR_LONG_STEP };
+        let is_short = self.need == Need::SecondStep
+            && gate::actions::owed(cx, &self.account).next().is_none();
+        let time = if is_short { TIME_FOR_SECOND_STEP } else { TIME_FOR_LONG_STEP };
         let challenge = cx.random().token();
         let until = cx.now() + time;
         tickets::void_mailed(tx, self.account.id).await?;
@@ -134,6 +145,11 @@ async fn make_pending_changes(
     }
     if pending_changes.recovers {
         changes::reclaim(&permit, tx, pending_changes.proves_mailbox).await?;
+    }
+    // Only now, and `admitted` is not reloaded: a recovery, or a provider's first link, has yet to take
+    // an unverified account from whoever made it.
+    if pending_changes.verifies_email {
+        changes::verify_by_code(&permit, tx).await?;
     }
     Ok(admitted)
 }

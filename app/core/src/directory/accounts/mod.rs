@@ -14,6 +14,7 @@ pub use self::profile::Profile;
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::AccountId;
 use crate::platform::names;
+use crate::platform::tenant::RequiredAction;
 use crate::{Secret, Source};
 
 #[derive(Clone, Debug)]
@@ -44,6 +45,8 @@ pub struct Account {
     issuer_until: Option<Timestamp>,
     /// It needs one, whatever its tenant demands.
     pub require_second_factor: bool,
+    /// To be done before its next sign-in is complete.
+    pub required_actions: Vec<RequiredAction>,
     pub locked: bool,
     /// Each of these holds a lock.
     pub locked_by: Vec<Source>,

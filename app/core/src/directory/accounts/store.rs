@@ -5,6 +5,7 @@ use crate::platform::clock::Timestamp;
 use crate::platform::ids::{AccountId, ProviderId};
 use crate::platform::names;
 use crate::platform::store::{Db, Json, Row, Tx, Words};
+use crate::platform::tenant::RequiredAction;
 use crate::{Context, Fault, Secret, Source};
 
 const BY_ID: &str = "SELECT * FROM accounts WHERE tenant_id = $1 AND id = $2";
@@ -38,6 +39,7 @@ impl TryFrom<Row> for Account {
             password_changed_at: row.get("password_changed_at")?,
             password_expired: row.get("password_expired")?,
             require_second_factor: row.get("require_second_factor")?,
+            required_actions: row.get::<Words<_>>("required_actions")?.0,
             locked: !locked_by.is_empty(),
             locked_by,
             archived: row.get::<Option<Timestamp>>("archived_at")?.is_some(),
@@ -122,10 +124,18 @@ pub async fn set_email_trust(tx: &mut Tx, id: AccountId, trust: EmailTrust) -> R
         EmailTrust::Distrusted => None,
     };
     let query = tx.query(
-        "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3, email_verified_by = $4
+        "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3, email_verified_by = $4,
+             required_actions = CASE WHEN $3 THEN REPLACE(required_actions, $5, '') ELSE required_actions END
          WHERE tenant_id = $1 AND id = $2",
     );
-    query.bind(&id).bind(&by.is_some()).bind(&by).execute().await.map(drop)
+    query
+        .bind(&id)
+        .bind(&by.is_some())
+        .bind(&by)
+        .bind(&RequiredAction::VerifyEmail.to_string())
+        .execute()
+        .await
+        .map(drop)
 }
 
 #[derive(Clone, Copy)]
@@ -271,6 +281,16 @@ pub async fn require_second_factor(
 ) -> Result<(), Fault> {
     let query = tx.query("UPDATE accounts SET require_second_factor = $3, updated_at = $4 WHERE tenant_id = $1 AND id = $2");
     query.bind(&id).bind(&is_required).bind(&now).execute().await.map(drop)
+}
+
+pub async fn set_required_actions(
+    tx: &mut Tx,
+    id: AccountId,
+    actions: Vec<RequiredAction>,
+    now: Timestamp,
+) -> Result<(), Fault> {
+    let query = tx.query("UPDATE accounts SET required_actions = $3, updated_at = $4 WHERE tenant_id = $1 AND id = $2");
+    query.bind(&id).bind(&Words(actions)).bind(&now).execute().await.map(drop)
 }
 
 pub async fn set_role(

@@ -60,6 +60,9 @@ pub struct Config {
     /// Postern believes it when it says that an email address is verified. Such an address links to an
     /// account that has verified it too.
     pub trust_email_verified: bool,
+    /// An account that it creates starts with a verified email address, unless it says that the address
+    /// is not verified. This opens no account that exists.
+    pub trust_new_emails: bool,
     /// It speaks for its `domains`: an email address there counts as verified unless it says otherwise, and
     /// opens the account that has it, even one that never verified it. This needs `trust_email_verified`.
     pub trust_domains: bool,

@@ -4,6 +4,7 @@ pub mod administer;
 pub mod domain;
 mod import;
 pub mod invitations;
+pub mod measures;
 pub(super) mod reindex;
 pub mod rescue;
 pub mod search;

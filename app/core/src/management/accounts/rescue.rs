@@ -1,6 +1,7 @@
 //! The operator gets someone back in, when no owner is left who could.
 
-use super::administer::{self, Amendment, Measure};
+use super::administer::{self, Amendment};
+use super::measures::{self, Measure};
 use crate::access::gate::throttle;
 use crate::directory::accounts::{Account, AdminRole, store};
 use crate::directory::factors;
@@ -35,16 +36,16 @@ pub async fn rescue(
         .await?;
     }
     for _ in &account.locked_by {
-        administer::take(admin, account.id, Measure::Unlock).await?;
+        measures::take(admin, account.id, Measure::Unlock).await?;
     }
     if throttle::holds_back(&admin.cx, &account).await? {
-        administer::take(admin, account.id, Measure::Unthrottle).await?;
+        measures::take(admin, account.id, Measure::Unthrottle).await?;
     }
     for block in blocks::list(admin).await? {
         blocks::lift(admin, &block.network).await?;
     }
     if resets_factors {
-        administer::take(admin, account.id, Measure::ResetFactors).await?;
+        measures::take(admin, account.id, Measure::ResetFactors).await?;
     }
     let link = administer::recovery_link(admin, account.id).await?;
     Ok(Rescued { link, has_second_factor: factors::list(&admin.cx, &account).await?.any() })

@@ -10,7 +10,7 @@ use crate::platform::limits;
 use crate::platform::mail::{self, queue};
 use crate::platform::outbox::{DestinationFields, MailPurpose};
 use crate::platform::policy::Limit;
-use crate::platform::tenant::{Method, SignupMode};
+use crate::platform::tenant::{Method, Rules, SignupMode};
 use crate::{Context, Fault, Source};
 
 #[derive(Debug, thiserror::Error)]
@@ -35,7 +35,9 @@ pub fn is_signup_offered(cx: &Context) -> bool {
     let rules = &cx.tenant.rules;
     let has_other_way =
         mail::is_available(cx) && (rules.allow(Method::Email) || rules.allow(Method::Passkey));
-    cx.tenant.signup == SignupMode::Open && (rules.allow(Method::Password) || has_other_way)
+    cx.tenant.signup == SignupMode::Open
+        && (rules.allow(Method::Password) || has_other_way)
+        && (mail::is_available(cx) || !rules.verifies_newcomers())
 }
 
 pub(crate) fn check_open_to(
@@ -52,6 +54,18 @@ pub(crate) fn check_open_to(
     }
 }
 
+fn bar_to_newcomers(rules: &Rules, carrier: Carrier) -> Option<Refusal> {
+    if rules.verifies_newcomers() {
+        Some(Refusal::VerificationRequired)
+    } else if carrier == Carrier::Page {
+        None
+    } else if rules.require_second_factor {
+        Some(Refusal::SecondFactorRequired)
+    } else {
+        rules.default_actions.first().map(|action| (*action).into())
+    }
+}
+
 /// With an unverified email address. Where mail can be sent, the pages use
 /// [`mail::request_signup`].
 pub async fn sign_up(
@@ -65,8 +79,8 @@ pub async fn sign_up(
         return Err(SignupError::Closed);
     }
     // Refused now, or the caller would be left with an account and an error.
-    if cx.tenant.rules.require_second_factor && carrier != Carrier::Page {
-        return Err(SignInError::from(Refusal::SecondFactorRequired).into());
+    if let Some(refusal) = bar_to_newcomers(&cx.tenant.rules, carrier) {
+        return Err(SignInError::from(refusal).into());
     }
     limits::spend(cx, Limit::Signups)?;
     let account = NewAccount::check(cx, &cx.tenant.application, asked)

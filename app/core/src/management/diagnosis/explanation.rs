@@ -37,6 +37,16 @@ const ALL: &[(&str, &str, &str)] = &[
         "Have them sign in on the hosted pages, which set one up.",
     ),
     (
+        "verification_required",
+        "The account has no verified email address, and the policy or an admin requires one.",
+        "Have them sign in on the hosted pages, which mail a code if there is a mail server. Or tick “Mark it as verified” on their account's page.",
+    ),
+    (
+        "action_required",
+        "They have yet to accept the terms, or to give their name.",
+        "Have them sign in on the hosted pages, which ask for it.",
+    ),
+    (
         "method_off",
         "This way of signing in is switched off.",
         "Have them use another, or tick it under “Ways to sign in” on the Policy page.",

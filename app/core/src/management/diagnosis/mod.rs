@@ -11,6 +11,8 @@ use crate::access::gate::{self, Refusal, throttle, ways_in};
 use crate::directory::accounts::{Account, store};
 use crate::directory::providers::{self, Provider};
 use crate::platform::ids::AccountId;
+use crate::platform::mail;
+use crate::platform::tenant::RequiredAction;
 use crate::{Admin, AdminError, Context, Fault};
 
 async fn account(admin: &Admin, id: AccountId) -> Result<Account, AdminError> {
@@ -31,6 +33,11 @@ async fn obstacles_of(cx: &Context, account: &Account) -> Result<Vec<Explanation
     reasons.extend(throttle::holds_back(cx, account).await?.then_some("throttled"));
     if !account.may_renew_password(cx.now()) && gate::needs_new_password(cx, account) {
         reasons.push("reset_only");
+    }
+    if !mail::is_available(cx)
+        && gate::actions::owed(cx, account).any(|it| it == RequiredAction::VerifyEmail)
+    {
+        reasons.push(Refusal::VerificationRequired.into());
     }
     if !ways_in::list(cx, account).await?.has_way_in() {
         reasons.extend(match required_provider(cx, account).await? {

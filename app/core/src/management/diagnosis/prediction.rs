@@ -16,6 +16,7 @@ use crate::directory::providers::home_realm;
 use crate::management::clients as management;
 use crate::platform::ids::{AccountId, PasskeyId, SessionId};
 use crate::platform::scopes::Scopes;
+use crate::platform::tenant::RequiredAction;
 use crate::protocols::oauth::clients::{Barred, ClientSettings, marked_rules};
 use crate::protocols::oauth::entitlements::Entitlements;
 use crate::protocols::oauth::idp::{Statement, Terms};
@@ -82,6 +83,17 @@ async fn predict_for(
     if gate::needs_new_password(cx, &account) {
         notes.push("They would first have to choose a new password.".to_owned());
     }
+    let actions: Vec<_> = gate::actions::owed(cx, &account).collect();
+    notes.extend(actions.iter().map(|action| {
+        let deed = match action {
+            RequiredAction::AcceptTerms => "accept the terms",
+            RequiredAction::UpdateProfile => "give their name",
+            RequiredAction::VerifyEmail => "verify their email address",
+        };
+        format!("They would first have to {deed}.")
+    }));
+    account.email_verified |= actions.contains(&RequiredAction::VerifyEmail);
+    account.required_actions.clear();
     // These are among the obstacles already, and would hide what the application has to say.
     account.password_expired = false;
     account.locked = false;

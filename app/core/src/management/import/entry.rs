@@ -10,6 +10,7 @@ use super::{lists, password};
 use crate::directory::accounts::{AdminRole, Profile};
 use crate::platform::clock::Timestamp;
 use crate::platform::ids::{AccountId, AttributeId};
+use crate::platform::tenant::RequiredAction;
 use crate::platform::{names, store};
 use crate::{Secret, Source};
 
@@ -60,6 +61,7 @@ pub(super) struct Entry {
     pub password_expired: bool,
     pub reset_only: bool,
     pub require_second_factor: bool,
+    pub required_actions: Vec<RequiredAction>,
     pub profile: Profile,
     pub role: AdminRole,
     pub locked: bool,
@@ -152,7 +154,7 @@ impl Entry {
                     .to_owned(),
             );
         }
-        let listed_groups = list_groups(&record);
+        let listed_groups = list(&record, Field::Groups);
         let statuses = record.statuses()?;
         let is_off = is_locked
             || record.flags(Field::Enabled)?.contains(&false)
@@ -168,6 +170,7 @@ impl Entry {
             password_expired: (password.is_some() || password_hash.is_some()) && is_expired,
             reset_only: flag(Field::ResetOnly)?,
             require_second_factor: flag(Field::RequireSecondFactor)?,
+            required_actions: read_actions(&record)?,
             listed: flag(Field::Listed)? && !username.contains('@'),
             locked: is_off || record.is_marked(Field::Locked)?,
             profile: read_profile(&record, &username, email.as_deref())?,
@@ -240,12 +243,21 @@ fn read_profile(record: &Record, username: &str, email: Option<&str>) -> Result<
     })
 }
 
-fn list_groups(record: &Record) -> Option<Vec<String>> {
-    match record.value(Field::Groups) {
+fn list(record: &Record, field: Field) -> Option<Vec<String>> {
+    match record.value(field) {
         None => Some(Vec::new()),
         Some(Value::String(text)) => lists::parse(text),
         Some(other) => Vec::deserialize(other).ok(),
     }
+}
+
+fn read_actions(record: &Record) -> Result<Vec<RequiredAction>, String> {
+    let names = list(record, Field::RequiredActions);
+    let actions = names.and_then(|all| all.iter().map(|it| it.trim().parse().ok()).collect());
+    actions.ok_or_else(|| {
+        record
+            .complain(Field::RequiredActions, "List accept_terms, update_profile or verify_email.")
+    })
 }
 
 fn read_groups(record: &Record, listed: Option<&[String]>) -> Result<Vec<String>, String> {

@@ -71,6 +71,7 @@ async fn describe(cx: &Context, db: &mut Db, accounts: &[Account]) -> Result<Vec
             "password_hash": it.password_hash.as_ref().map(Secret::expose),
             "password_expired": it.password_expired, "reset_only": it.reset_only,
             "locked": it.locked, "archived": it.archived, "postern_require_second_factor": it.require_second_factor,
+            "postern_required_actions": Some(&it.required_actions).filter(|all| !all.is_empty()),
             "postern_role": it.role, "postern_profile": it.profile, "postern_listed": it.listed,
             "postern_attributes": values.get(&it.id), "groups": groups.get(&it.id), "identities": links.get(&it.id),
             "totp_secret": secrets.get(&it.id).and_then(|all| all.first()),

@@ -28,6 +28,7 @@ pub(super) enum Field {
     PasswordExpired,
     ResetOnly,
     RequireSecondFactor,
+    RequiredActions,
     FullName,
     FirstName,
     MiddleName,
@@ -89,6 +90,7 @@ impl Field {
             "posternprofile" => Self::Profile,
             "posternrole" => Self::Role,
             "posternrequiresecondfactor" => Self::RequireSecondFactor,
+            "posternrequiredactions" => Self::RequiredActions,
             "locked" | "blocked" | "disabled" | "suspended" | "banned" | "islocked"
             | "isblocked" | "isdisabled" | "accountdisabled" | "accountlocked" | "lockedout"
             | "deactivated" | "inactive" => Self::Locked,

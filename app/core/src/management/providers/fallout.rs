@@ -86,9 +86,9 @@ pub(super) async fn of_deletion(
     all: &[Provider],
 ) -> Result<(), Fault> {
     withdraw_verifications(tx, gone.id, all, Among::All).await?;
-    // People who had to use this provider were not asked to replace an expired password. Now they
-    // are.
-    if gone.config.require_sso {
+    // People who had to use this provider were not asked to replace an expired password, nor to verify
+    // an email address that it vouched for. Now they are.
+    if gone.config.require_sso || cx.tenant.rules.require_verified_email {
         review::schedule(cx, tx).await?;
     }
     of_dropped_links(cx, tx, gone).await

@@ -10,7 +10,9 @@ use crate::platform::names;
 use crate::platform::picture::Picture;
 use crate::platform::store::{Json, Tx};
 use crate::platform::tenant::branding::{Accent, Branding, Image};
-use crate::platform::tenant::{AppDomain, Lifetimes, Method, OpenClients, Rules, SignupMode};
+use crate::platform::tenant::{
+    AppDomain, Lifetimes, Method, OpenClients, RequiredAction, Rules, SignupMode,
+};
 use crate::{Context, Fault};
 
 /// `None` keeps what is stored, and `Some(None)` removes it.
@@ -22,6 +24,7 @@ pub struct Description {
     pub signup: Option<SignupMode>,
     pub methods: Option<Vec<Method>>,
     pub require_second_factor: Option<bool>,
+    pub require_verified_email: Option<bool>,
     pub open_clients: OpenClientsChange,
     pub accent: Option<Option<Accent>>,
     pub terms_url: Option<Option<Url>>,
@@ -33,6 +36,7 @@ pub struct Description {
     pub password_recovery: Option<bool>,
     pub default_roles: Option<Vec<String>>,
     pub default_groups: Option<Vec<String>>,
+    pub default_actions: Option<Vec<RequiredAction>>,
     /// 0 removes one.
     pub lifetimes: Lifetimes,
 }
@@ -111,6 +115,10 @@ impl Description {
             named("lifetimes", self.lifetimes != Lifetimes::default()),
             self.signup.map(|mode| format!("signup={mode}")),
             self.require_second_factor.map(|flag| format!("require_second_factor={flag}")),
+            self.require_verified_email.map(|flag| format!("require_verified_email={flag}")),
+            self.default_actions
+                .as_ref()
+                .map(|actions| format!("default_actions={}", serde_json::json!(actions))),
             self.methods
                 .as_ref()
                 .map(|methods| format!("sign_in_methods={}", serde_json::json!(methods))),
@@ -125,6 +133,11 @@ impl Description {
         set(&mut stored.app_domains, &self.app_domains);
         set(&mut stored.public_directory, &self.public_directory);
         set(&mut rules.require_second_factor, &self.require_second_factor);
+        set(&mut rules.require_verified_email, &self.require_verified_email);
+        set(
+            &mut rules.default_actions,
+            &self.default_actions.as_deref().map(RequiredAction::distinct),
+        );
         let open = &mut rules.open_clients;
         let change = &self.open_clients;
         set(&mut open.registration, &change.registration);
@@ -163,6 +176,7 @@ async fn end_what_changes_forbid(
     new: &Rules,
 ) -> Result<(), Fault> {
     if (new.require_second_factor && !old.require_second_factor)
+        || (new.require_verified_email && !old.require_verified_email)
         || new.methods_off != old.methods_off
     {
         review::schedule(cx, tx).await?;

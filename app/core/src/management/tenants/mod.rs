@@ -33,7 +33,7 @@ use crate::platform::tenant::HostName;
 use crate::platform::tenant::Realm;
 use crate::platform::tenant::branding::{self, Image};
 use crate::platform::tenant::{
-    AppDomain, DEFAULT_SLUG, Lifetimes, Method, SignupMode, Slug, Tenant,
+    AppDomain, DEFAULT_SLUG, Lifetimes, Method, RequiredAction, SignupMode, Slug, Tenant,
 };
 use crate::platform::{mail, names};
 use crate::protocols::oauth::clients::values::parse_name;
@@ -49,6 +49,9 @@ pub struct TenantSettings {
     pub signup: Option<SignupMode>,
     pub sign_in_methods: Option<Vec<Method>>,
     pub require_second_factor: Option<bool>,
+    /// Someone whose email address is not verified gets in only with a code that is mailed there. Their
+    /// sessions end at once. Owners are exempt.
+    pub require_verified_email: Option<bool>,
     /// Lets members skip the second step for 30 days on a device that they trust.
     pub trusted_devices: Option<bool>,
     /// Anyone who is signed in may create an organization, and becomes its admin.
@@ -60,6 +63,8 @@ pub struct TenantSettings {
     pub default_roles: Option<Vec<String>>,
     /// The groups that each new account joins.
     pub default_groups: Option<Vec<String>>,
+    /// What each new account has to do at its first sign-in.
+    pub default_actions: Option<Vec<RequiredAction>>,
     /// 0 goes back to the server's setting.
     pub session_seconds: Option<u32>,
     /// 0 goes back to the server's setting.
@@ -135,6 +140,8 @@ impl TenantSettings {
             signup: self.signup,
             methods: self.sign_in_methods,
             require_second_factor: self.require_second_factor,
+            require_verified_email: self.require_verified_email,
+            default_actions: self.default_actions,
             accent: removable("accent", self.accent, str::parse)?,
             terms_url: removable("terms_url", self.terms_url, branding::parse_link)?,
             privacy_url: removable("privacy_url", self.privacy_url, branding::parse_link)?,

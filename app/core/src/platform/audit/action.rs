@@ -42,6 +42,9 @@ pub enum Action {
     /// An import gave an account another number.
     #[strum(serialize = "account.renumber")]
     AccountRenumber,
+    /// An admin changed what a person has to do at their next sign-in.
+    #[strum(serialize = "account.required_actions")]
+    AccountRequiredActions,
     /// An account was given another admin role.
     #[strum(serialize = "account.role")]
     AccountRole,
@@ -369,6 +372,9 @@ pub enum Action {
     /// The tenant's settings were changed.
     #[strum(serialize = "tenant.update")]
     TenantUpdate,
+    /// A person accepted the terms. The detail is the link to them.
+    #[strum(serialize = "terms.accept")]
+    TermsAccept,
     /// A TLS certificate was issued for a host, or an order for one began to fail.
     #[strum(serialize = "tls_certificate.issue")]
     TlsCertificateIssue,

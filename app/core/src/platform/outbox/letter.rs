@@ -39,6 +39,10 @@ pub enum Letter {
     ConfirmEmail {
         link: String,
     },
+    /// For a sign-in that waits for the email address to be verified.
+    EmailCode {
+        code: String,
+    },
     Notice(Notice),
     /// To the old email address, naming the new one.
     EmailMoved {

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Lifetimes;
+use super::{Lifetimes, RequiredAction};
 use crate::platform::scopes::Scopes;
 
 #[derive(
@@ -60,6 +60,7 @@ pub struct Rules {
     pub(crate) methods_off: Vec<Method>,
     pub(crate) invitations_off: bool,
     pub require_second_factor: bool,
+    pub require_verified_email: bool,
     pub open_clients: OpenClients,
     /// Whether members may skip the second step on a device that they trust.
     pub trusted_devices: bool,
@@ -70,6 +71,7 @@ pub struct Rules {
     /// What each new account is given, by name.
     pub default_roles: Vec<String>,
     pub default_groups: Vec<String>,
+    pub default_actions: Vec<RequiredAction>,
 }
 
 impl Rules {
@@ -83,6 +85,10 @@ impl Rules {
             (false, false) => SignupMode::Invitation,
             (false, true) => SignupMode::Closed,
         }
+    }
+
+    pub(crate) fn verifies_newcomers(&self) -> bool {
+        self.require_verified_email || self.default_actions.contains(&RequiredAction::VerifyEmail)
     }
 
     pub fn methods(&self) -> Vec<Method> {

@@ -101,6 +101,13 @@ pub(super) fn trust_own_domains(config: &Config, person: &mut Person) {
     }
 }
 
+/// Whether an account that is made for this person starts with a verified email address.
+pub(crate) fn verifies_newcomer(config: &Config, person: &Person) -> bool {
+    let is_trusted = config.trust_email_verified || config.trust_new_emails;
+    let is_assumed = config.trust_new_emails && !is_open_to_all(config, person);
+    is_trusted && person.email.is_some() && person.email_verified.unwrap_or(is_assumed)
+}
+
 fn is_among_segments(issuer: &str, person: &Person) -> bool {
     issuer.split('/').any(|segment| Some(segment) == person.entra_tenant.as_deref())
 }
@@ -317,6 +324,18 @@ async fn create(
             .comparing("a linked account, since signup is off", "an unknown person")
             .into());
     }
+    // A directory's people were put there by an admin, and may have no mailbox.
+    if cx.tenant.rules.verifies_newcomers()
+        && person.email.is_none()
+        && provider.config.ldap().is_none()
+    {
+        return Err(Reason::Refused(Refusal::VerificationRequired)
+            .because(
+                "The provider sent no address, and the policy has new people verify one.",
+                "Ask for the email scope, or map email to the right claim.",
+            )
+            .into());
+    }
     let username = username_for(cx, tx, provider, person).await?;
     if cx.tenant.required_sso.bars(&username, person.email.as_deref(), Some(provider.id)) {
         return Err(Reason::Refused(Refusal::SsoRequired)
@@ -329,9 +348,8 @@ async fn create(
     let account = NewAccount {
         username,
         email: person.email.clone(),
-        email_verified_by: (provider.config.trust_email_verified
-            && person.email_verified == Some(true))
-        .then_some(Source::Provider(provider.id)),
+        email_verified_by: verifies_newcomer(&provider.config, person)
+            .then_some(Source::Provider(provider.id)),
         role: AdminRole::Member,
         listed: false,
         password_hash: None,

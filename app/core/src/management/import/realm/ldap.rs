@@ -73,6 +73,7 @@ impl Moving<'_> {
             "enabled": config.flag("enabled") != Some(false),
             "url": url,
             "starttls": config.is_on("startTls"),
+            "trust_new_emails": config.is_on("trustEmail"),
             "allow_plaintext": is_plain,
             "bind_dn": bind_dn,
             "bind_password": bind_dn.map(|_| config.secret("bindCredential").unwrap_or(NO_SECRET)),

@@ -232,6 +232,7 @@ impl Moving<'_> {
             "name": provider.label("displayName").unwrap_or(alias.to_owned()),
             "enabled": provider.flag("enabled") != Some(false),
             "allow_signup": first.has("idp-create-user-if-unique"),
+            "trust_new_emails": provider.is_on("trustEmail"),
         }));
         if first.has("idp-create-user-if-unique") {
             arrival.keep_newcomers_out(self.realm);
@@ -259,14 +260,6 @@ impl Moving<'_> {
             );
         }
         let differences = [
-            (
-                provider.is_on("trustEmail"),
-                "Its email addresses count as unverified. Turn on trust_email_verified if they may also open existing accounts.",
-            ),
-            (
-                actions::verifies_newcomers(self.realm),
-                "New people get in without verifying their address, and applications are not told it until they have.",
-            ),
             (
                 provider.is_on("hideOnLogin") || config.is_on("hideOnLoginPage"),
                 "It is shown on the sign-in page.",

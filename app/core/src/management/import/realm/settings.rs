@@ -7,7 +7,7 @@ use super::{Moving, actions, roles};
 use crate::Fault;
 use crate::management::tenants::{self, Description};
 use crate::platform::mail;
-use crate::platform::tenant::{Lifetimes, Method, SignupMode};
+use crate::platform::tenant::{Lifetimes, Method, RequiredAction, SignupMode};
 
 const KIND: &str = "setting";
 const DAY: u32 = 24 * 60 * 60;
@@ -76,6 +76,35 @@ impl Moving<'_> {
         mode
     }
 
+    fn verification(&mut self, has_mail: bool) -> bool {
+        let is_required = self.realm.is_on("verifyEmail");
+        let note = "Postern cannot send mail yet. Until you give it a mail server, people who have not verified their address cannot sign in.";
+        if is_required {
+            self.report.moves(
+                KIND,
+                "verifyEmail",
+                (!has_mail).then(|| note.to_owned()).into_iter().collect(),
+            );
+        }
+        is_required
+    }
+
+    fn default_actions(&mut self) -> Vec<RequiredAction> {
+        const KIND: &str = "default action";
+        let mut moved = Vec::new();
+        for (name, action) in actions::for_newcomers(self.realm) {
+            match action {
+                None => self.report.cannot_move(KIND, name, "New people are not asked for it."),
+                Some(RequiredAction::AcceptTerms) => {
+                    self.report.differs(KIND, name, actions::NO_TERMS)
+                }
+                Some(_) => self.report.moves(KIND, name, Vec::new()),
+            }
+            moved.extend(action);
+        }
+        moved
+    }
+
     fn recovery(&mut self) -> bool {
         let flow =
             Flow::read(self.realm, self.realm.text("resetCredentialsFlow"), "reset credentials");
@@ -133,9 +162,6 @@ impl Moving<'_> {
             );
             report.differs(KIND, "default identity provider", note);
         }
-        for action in actions::defaults(realm) {
-            report.cannot_move("default action", action, "New people are not asked for it.");
-        }
         for policy in realm.get("clientPolicies").list("policies") {
             let note = "A client policy cannot move. Set what it demanded on each application.";
             report.cannot_move("client policy", policy.name("name"), note);
@@ -183,6 +209,8 @@ impl Moving<'_> {
             new_device_mail: Some(false),
             signup: Some(self.signup(has_mail)),
             password_recovery: Some(self.recovery()),
+            require_verified_email: Some(self.verification(has_mail)),
+            default_actions: Some(self.default_actions()),
             lifetimes: Lifetimes {
                 session_seconds: self.lifetime("ssoSessionMaxLifespan", 36_000, (300, 366 * DAY)),
                 access_token_seconds: self.lifetime("accessTokenLifespan", 300, (30, DAY)),

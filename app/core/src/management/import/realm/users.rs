@@ -49,6 +49,7 @@ fn bare(id: AccountId, username: &str) -> Entry {
         password_expired: false,
         reset_only: false,
         require_second_factor: false,
+        required_actions: Vec::new(),
         profile: Profile::default(),
         role: AdminRole::Member,
         locked: false,

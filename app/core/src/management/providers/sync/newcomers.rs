@@ -137,7 +137,7 @@ async fn insert(
         let id = neighbour.generate_nearby(cx.random());
         let (said, profile) =
             (person.asserted(provider, false), linking::profile_of(&provider.config, person));
-        let verified_by = said.verifies(&provider.config, said.email.as_deref()).then_some(source);
+        let verified_by = linking::verifies_newcomer(&provider.config, person).then_some(source);
         accounts.push(row![
             tenant,
             id,

@@ -148,7 +148,7 @@ impl ProviderResult {
         (challenge, until): (&Secret, Timestamp),
         trace: &mut Trace,
     ) -> Result<(), Fault> {
-        trace.step("The person is asked for their second factor.");
+        trace.step("The person is asked for their second factor, or for a required action.");
         trace.attempting("Waiting for the second step");
         trace.save(cx, tx).await?;
         let waiting = Waiting {
@@ -197,7 +197,7 @@ impl Waiting {
             Err(Stop::Fault(fault)) => return Err(fault.into()),
             _ => return Err(Refusal::DeadTicket.into()),
         }
-        self.trace.step("Signed in with the second factor.");
+        self.trace.step("Signed in after the last step.");
         let permit = Permit::of_admitted(cx, &person.admitted);
         Ok(self
             .result

@@ -71,9 +71,12 @@ fn explain(cx: &Context, error: SignInError) -> OAuthError {
     match error.into_refusal() {
         Ok(Refusal::WrongCredentials) if cx.tenant.is_in_realm() => in_realm(WRONG_PASSWORD),
         Ok(Refusal::Locked) if cx.tenant.is_in_realm() => in_realm("Account disabled"),
-        Ok(Refusal::PasswordExpired | Refusal::SecondFactorRequired) if cx.tenant.is_in_realm() => {
-            in_realm("Account is not fully set up")
-        }
+        Ok(
+            Refusal::PasswordExpired
+            | Refusal::SecondFactorRequired
+            | Refusal::VerificationRequired
+            | Refusal::ActionRequired,
+        ) if cx.tenant.is_in_realm() => in_realm("Account is not fully set up"),
         Ok(Refusal::OtpMissing) => InvalidGrant
             .because("The account has a second factor. Use the code or the device grant.")
             .into(),

@@ -1,6 +1,8 @@
 //! What a person is asked for after their first factor. It is on this floor because the last step also
 //! concludes a sign-in that began at a provider.
 
+pub mod actions;
+
 use crate::Rejection;
 use crate::access::changes::{self, Permit};
 use crate::access::gate::tickets::{self, Purpose, Ticket};
@@ -28,10 +30,10 @@ async fn resume(
 ) -> Result<Progress, SignInError> {
     let proof = Proof::Ticket(Purpose::SecondStep, challenge.clone());
     let Uncommitted { mut tx, mut progress } = advance(cx, tx, &proof, second, carrier).await?;
-    if let Progress::Done(person) = &mut progress
-        && let Some(waiting) = Waiting::for_challenge(cx, &mut tx, &challenge).await?
-    {
-        waiting.conclude(cx, &mut tx, person).await?;
+    if let Progress::Done(person) = &mut progress {
+        if let Some(waiting) = Waiting::for_challenge(cx, &mut tx, &challenge).await? {
+            waiting.conclude(cx, &mut tx, person).await?;
+        }
         person.admitted.reload(&mut tx).await?;
     }
     tx.commit().await?;
@@ -60,10 +62,15 @@ async fn pending_in(
         && ticket.pending_changes.password_hash.is_none()
     {
         Need::NewPassword
-    } else if factors.any() {
+    } else if factors.any() && !ticket.methods.has_second_factor() {
         Need::SecondStep
-    } else {
+    } else if let Some(action) = gate::actions::next(cx, &account, &ticket.pending_changes) {
+        Need::Action(action)
+    } else if !factors.any() && gate::needs_second_factor(cx, &account) {
         Need::Enrolment
+    } else {
+        // What it waited for was done in another sign-in, or is no longer asked.
+        return Err(Refusal::DeadTicket.into());
     };
     Ok((
         Pending {

@@ -1,0 +1,57 @@
+//! A sign-in whose first factor is right, and which still lacks something.
+
+use super::{Methods, Refusal, SignInError};
+use crate::Context;
+use crate::directory::accounts::Account;
+use crate::platform::audit::{Action, Actor, Event};
+use crate::platform::store::Tx;
+use crate::platform::tenant::RequiredAction;
+
+/// In the order in which they are asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    NewPassword,
+    SecondStep,
+    Action(RequiredAction),
+    Enrolment,
+}
+
+pub(crate) struct Halfway {
+    pub account: Account,
+    pub methods: Methods,
+    pub need: Need,
+}
+
+impl Halfway {
+    fn refusal(&self) -> Refusal {
+        match self.need {
+            Need::NewPassword => Refusal::PasswordExpired,
+            Need::SecondStep => Refusal::OtpMissing,
+            Need::Action(action) => action.into(),
+            Need::Enrolment => Refusal::SecondFactorRequired,
+        }
+    }
+
+    /// Refuses the sign-in, for a door that cannot ask for what is missing.
+    pub async fn refuse(self, cx: &Context, mut tx: Tx) -> SignInError {
+        let event = match self.need {
+            // Such a refusal is how these doors ask for the code, so it is no failure.
+            Need::SecondStep => self.event(),
+            Need::NewPassword | Need::Action(_) | Need::Enrolment => {
+                Event::new(Action::Signin, Actor::Stranger)
+                    .about(self.account.id)
+                    .failed(self.refusal().into())
+                    .detail(&self.methods)
+            }
+        };
+        let recorded = async {
+            event.record(cx, &mut tx).await?;
+            tx.commit().await
+        };
+        recorded.await.map_or_else(Into::into, |()| self.refusal().into())
+    }
+
+    pub fn event(&self) -> Event {
+        Event::new(Action::Challenge, Actor::Stranger).about(self.account.id).detail(&self.methods)
+    }
+}
