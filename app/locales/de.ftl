@@ -122,6 +122,7 @@ second_step-last_code = Dies ist Ihr letzter Wiederherstellungscode. Erstellen S
 
 actions-terms_title = Nutzungsbedingungen annehmen
 actions-terms_lead = Um { $tenant } zu nutzen, müssen Sie die Nutzungsbedingungen annehmen.
+actions-terms_changed = Die Nutzungsbedingungen haben sich geändert, seit diese Seite geöffnet wurde. Bitte lesen Sie sie erneut.
 actions-read_terms = Nutzungsbedingungen lesen
 actions-accept = Ich nehme an
 actions-profile_title = Prüfen Sie Ihren Namen
@@ -132,6 +133,8 @@ actions-verify_lead = Wir haben einen Code an { $email } gesendet. Geben Sie ihn
 actions-send_again = Weiteren Code senden
 actions-sent_again = Ein weiterer Code ist unterwegs.
 actions-enough_codes = Wir haben schon mehrere Codes gesendet. Verwenden Sie einen davon oder warten Sie eine halbe Stunde.
+actions-wrong_address = Falls diese Adresse falsch ist, lassen Sie sie von Ihrer Administration berichtigen.
+actions-password_waits = Ihr neues Passwort wird erst gespeichert, wenn Sie angemeldet sind.
 
 ## Enrol
 

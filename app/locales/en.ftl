@@ -122,6 +122,7 @@ second_step-last_code = This is your last recovery code. After signing in, make 
 
 actions-terms_title = Accept the terms
 actions-terms_lead = To use { $tenant }, you have to accept its terms.
+actions-terms_changed = The terms have changed since this page was opened. Please read them again.
 actions-read_terms = Read the terms
 actions-accept = I accept
 actions-profile_title = Check your name
@@ -132,6 +133,8 @@ actions-verify_lead = We have sent a code to { $email }. Type it here to go on.
 actions-send_again = Send another code
 actions-sent_again = Another code is on its way.
 actions-enough_codes = We have sent several codes already. Use one of those, or wait half an hour.
+actions-wrong_address = If that address is wrong, ask your administrator to correct it.
+actions-password_waits = Your new password is saved only once you are signed in.
 
 ## Enrol
 

@@ -122,6 +122,7 @@ second_step-last_code = Este es tu último código de recuperación. Tras inicia
 
 actions-terms_title = Acepta las condiciones
 actions-terms_lead = Para usar { $tenant }, tienes que aceptar sus condiciones.
+actions-terms_changed = Las condiciones han cambiado desde que se abrió esta página. Vuelve a leerlas.
 actions-read_terms = Leer las condiciones
 actions-accept = Acepto
 actions-profile_title = Revisa tu nombre
@@ -132,6 +133,8 @@ actions-verify_lead = Hemos enviado un código a { $email }. Escríbelo aquí pa
 actions-send_again = Enviar otro código
 actions-sent_again = Otro código está en camino.
 actions-enough_codes = Ya hemos enviado varios códigos. Usa uno de ellos o espera media hora.
+actions-wrong_address = Si esa dirección no es correcta, pide a tu administrador que la corrija.
+actions-password_waits = Tu nueva contraseña solo se guarda cuando hayas iniciado sesión.
 
 ## Enrol
 

@@ -122,6 +122,7 @@ second_step-last_code = C’est votre dernier code de récupération. Une fois c
 
 actions-terms_title = Acceptez les conditions
 actions-terms_lead = Pour utiliser { $tenant }, vous devez accepter ses conditions.
+actions-terms_changed = Les conditions ont changé depuis l’ouverture de cette page. Veuillez les relire.
 actions-read_terms = Lire les conditions
 actions-accept = J’accepte
 actions-profile_title = Vérifiez votre nom
@@ -132,6 +133,8 @@ actions-verify_lead = Nous avons envoyé un code à { $email }. Saisissez-le ici
 actions-send_again = Envoyer un autre code
 actions-sent_again = Un autre code est en route.
 actions-enough_codes = Nous avons déjà envoyé plusieurs codes. Utilisez l’un d’eux ou attendez une demi-heure.
+actions-wrong_address = Si cette adresse est erronée, demandez à votre administrateur de la corriger.
+actions-password_waits = Votre nouveau mot de passe ne sera enregistré qu’une fois la connexion terminée.
 
 ## Enrol
 

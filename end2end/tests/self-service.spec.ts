@@ -252,6 +252,12 @@ for (const javaScriptEnabled of [true, false]) {
 
       await page.goto(`${app.url}/sign-in`);
       await signIn(page, EMAIL);
+      await page.reload();
+      await press(page, "Send another code");
+      await look(page, "action-verify", "Verify your email address");
+      const letter = await mail.take(EMAIL, "Your verification code");
+      await page.getByLabel("Code").fill(/^[A-Z]{4}-[A-Z]{4}$/m.exec(letter.text)[0]);
+      await press(page, "Continue");
       await look(page, "action-terms", "Accept the terms");
       await press(page, "I accept");
       await page.goBack();
@@ -259,12 +265,6 @@ for (const javaScriptEnabled of [true, false]) {
       await look(page, "action-profile", "Check your name");
       await page.getByLabel("First name").fill("Sample");
       await page.getByLabel("Last name").fill("Person");
-      await press(page, "Continue");
-      await page.reload();
-      await press(page, "Send another code");
-      await look(page, "action-verify", "Verify your email address");
-      const letter = await mail.take(EMAIL, "Your verification code");
-      await page.getByLabel("Code").fill(/^[A-Z]{4}-[A-Z]{4}$/m.exec(letter.text)[0]);
       await press(page, "Continue");
       await press(page, "Allow");
       await expectHeading(page, `Signed in as ${EMAIL}`);

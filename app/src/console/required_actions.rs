@@ -22,15 +22,13 @@ pub fn ActionBoxes(
         true => "By a mailed code, unless it is verified.",
         false => "It needs a mail server, and there is none.",
     };
-    let mut options = vec![
+    let verification =
+        offers_verification.then_some(("verify_email", "Verify their email address", code));
+    let others = [
         ("accept_terms", "Accept the terms", terms),
         ("update_profile", "Check their name", "They give a first and a last name."),
     ];
-    options.extend(offers_verification.then_some((
-        "verify_email",
-        "Verify their email address",
-        code,
-    )));
+    let options: Vec<_> = verification.into_iter().chain(others).collect();
     let chosen = chosen.iter().map(ToString::to_string).collect();
     view! { <Checkboxes name legend chosen options /> }
 }

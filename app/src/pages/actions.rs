@@ -16,9 +16,16 @@ pub struct Carried {
     pub challenge: Secret,
     /// They ticked that box at their second step.
     pub trusts_device: bool,
+    /// A new password is saved only once the sign-in is complete.
+    pub holds_password: bool,
 }
 
 impl Carried {
+    fn warning(&self) -> impl IntoView + use<> {
+        self.holds_password
+            .then(|| view! { <Alert tone=Tone::Neutral message=text().actions.password_waits /> })
+    }
+
     fn fields(self) -> impl IntoView {
         view! {
             <Hidden name="challenge" value=Some(self.challenge) />
@@ -27,11 +34,11 @@ impl Carried {
     }
 }
 
-pub fn terms(carried: Carried, tenant: &str) -> AnyView {
+pub fn terms(carried: Carried, tenant: &str, have_changed: bool) -> AnyView {
     let words = &text().actions;
     // In a tab of its own, so that the sign-in stays where it is.
-    let link = Site::current().branding.terms_url.as_ref().map(|url| {
-        let url = url.to_string();
+    let url = Site::current().branding.terms_url.as_ref().map(ToString::to_string);
+    let link = url.clone().map(|url| {
         view! {
             <a href=url target="_blank" rel="noreferrer" class="self-start font-medium text-link underline underline-offset-2">
                 {words.read_terms}
@@ -40,9 +47,12 @@ pub fn terms(carried: Carried, tenant: &str) -> AnyView {
     });
     view! {
         <CardPage title=words.terms_title lead=Some((words.terms_lead)(tenant))>
+            {have_changed.then(|| view! { <Alert tone=Tone::Bad message=words.terms_changed /> })}
+            {carried.warning()}
             {link}
             <Form route="/login/terms">
                 {carried.fields()}
+                <Hidden name="terms" value=url.map(Into::into) />
                 <Button label=words.accept />
             </Form>
             <BackToSignIn />
@@ -68,6 +78,7 @@ pub fn profile(
     let labels = &text().profile;
     view! {
         <CardPage title=words.profile_title lead=Some(words.profile_lead.to_owned())>
+            {carried.warning()}
             <Form route="/login/profile">
                 {carried.fields()}
                 <Field name="first_name" label=labels.first_name autocomplete="given-name" value=first error=first_error autofocus=!is_at_last />
@@ -99,6 +110,7 @@ pub fn email(
         <CardPage title=words.verify_title lead=Some((words.verify_lead)(email))>
             {alert.map(|message| view! { <Alert tone=Tone::Bad message /> })}
             {note.map(|message| view! { <Alert tone=Tone::Neutral message /> })}
+            {carried.warning()}
             <div class="flex flex-col gap-3">
                 <Form route="/login/verify">
                     {carried.fields()}
@@ -110,6 +122,7 @@ pub fn email(
                     <Button label=words.send_again emphasis=Emphasis::Secondary />
                 </Form>
             </div>
+            <p class="text-sm text-muted">{words.wrong_address}</p>
             <BackToSignIn />
         </CardPage>
     }

@@ -71,7 +71,8 @@ fn list(report: &Report, output: Output) {
 
 fn conclude(report: &Report, options: &Options, output: Output) -> Result<ExitCode> {
     let Report { tenant, issuer, users, users_left_out, .. } = report;
-    let counts = format!("{users} users, and leaves out {users_left_out}");
+    let plural = if *users == 1 { "" } else { "s" };
+    let counts = format!("{users} user{plural}, and leaves out {users_left_out}");
     if report.written {
         let verb = if report.replaces { "Replaced" } else { "Made" };
         output.say(format_args!(

@@ -288,12 +288,13 @@ async fn every_form_of_the_hosted_pages() {
     let owing =
         "required_actions = 'accept_terms update_profile verify_email', email_verified = FALSE";
     site.db.rows(&format!("UPDATE accounts SET {owing} WHERE username = '{name}'")).await;
-    let terms = it.open("/login", "/login", &password).await;
-    let profile = it.send(&terms, "/login/terms", &[]).await;
-    let verify =
-        it.send(&profile, "/login/profile", &[("first_name", "New"), ("last_name", "Comer")]).await;
+    let verify = it.open("/login", "/login", &password).await;
     let verify = it.send(&verify, "/verify/again", &[]).await;
-    it.send(&verify, "/login/verify", &[("code", &mailed("verification code").await.code())]).await;
+    let terms = it
+        .send(&verify, "/login/verify", &[("code", &mailed("verification code").await.code())])
+        .await;
+    let profile = it.send(&terms, "/login/terms", &[]).await;
+    it.send(&profile, "/login/profile", &[("first_name", "New"), ("last_name", "Comer")]).await;
 
     let approval = it.browser.authorize(&[("scope", "openid email")]).await;
     assert!(it.send(&approval, "/approve", &[]).await.returned().contains_key("code"));

@@ -48,11 +48,7 @@ async fn misdirect(browser: &Browser, page: &Reply, route: &str, more: &[(&str, 
 async fn person_does_each_action_after_their_second_step_and_goes_on_to_the_application() {
     let (sso, mut inbox) = with_mail("off").await;
     let account = unverified(&sso, EMAIL).await;
-    sso.api()
-        .await
-        .patch("/tenant", json!({ "terms_url": TERMS, "trusted_devices": true }))
-        .await
-        .assert_status(200);
+    sso.api().await.patch("/tenant", json!({ "trusted_devices": true })).await.assert_status(200);
     sso.apply(&oauth::client(
         "wiki",
         "preapproved_scopes = ['openid', 'email', 'profile']\nverified_email_only = true",
@@ -69,7 +65,7 @@ async fn person_does_each_action_after_their_second_step_and_goes_on_to_the_appl
     .await;
     assert_eq!(
         asked.json()["required_actions"],
-        json!(["accept_terms", "update_profile", "verify_email"])
+        json!(["verify_email", "accept_terms", "update_profile"])
     );
     assert!(!earlier.is_signed_in().await);
 
@@ -80,24 +76,26 @@ async fn person_does_each_action_after_their_second_step_and_goes_on_to_the_appl
     for route in ["/login/terms", "/login/profile", "/login/verify/again"] {
         misdirect(&browser, &step, route, &name).await.assert_says(422, "That took too long");
     }
-    let terms =
+    assert_eq!(inbox.drain(&sso).await, [""; 0]);
+    let verify =
         browser.submit(&step, &[("otp", &sso.otp(&totp, 0)), ("trust_device", "true")]).await;
-    assert_eq!(terms.assert_status(200).attributes("main a[target]", "href"), [TERMS]);
-    misdirect(&browser, &terms, "/login/code", &[]).await.assert_says(422, "Accept the terms");
+    let code = inbox.next().await.code();
+    misdirect(&browser, &verify, "/login/code", &[]).await.assert_says(422, ASKS_CODE);
+    browser.submit(&verify, &[("code", "")]).await.assert_says(422, "Enter the code");
+    browser.submit(&verify, &[("code", "BBBB-BBBB")]).await.assert_says(422, "not right");
+    let typed = format!(" {} ", code.to_lowercase().replace('-', " "));
+    let old = browser.submit(&verify, &[("code", &typed)]).await;
+    sso.api().await.patch("/tenant", json!({ "terms_url": TERMS })).await.assert_status(200);
+    let terms = browser.submit(&old, &[]).await;
+    terms.assert_says(422, "The terms have changed");
+    assert_eq!(terms.attributes("main a[target]", "href"), [TERMS]);
     let profile = browser.submit(&terms, &[]).await;
     let again = browser.submit(&profile, &[name[0], ("last_name", " ")]).await;
     assert_eq!(again.assert_status(422).attributes("[aria-invalid]", "name"), ["last_name"]);
     assert_eq!(again.attributes("[name=first_name]", "value"), [" Given "]);
-    assert_eq!(inbox.drain(&sso).await, [""; 0]);
-    let verify = browser.submit(&again, &name).await;
-    let code = inbox.next().await.code();
-    browser.submit(&verify, &[("code", "")]).await.assert_says(422, "Enter the code");
-    browser.submit(&verify, &[("code", "BBBB-BBBB")]).await.assert_says(422, "not right");
     assert!(!browser.is_signed_in().await);
 
-    let typed = format!(" {} ", code.to_lowercase().replace('-', " "));
-    let code =
-        browser.submit(&verify, &[("code", &typed)]).await.returned().remove("code").unwrap();
+    let code = browser.submit(&again, &name).await.returned().remove("code").unwrap();
     let claims = browser.verified_claims(&browser.redeem(&code, &[]).await.tokens().id).await;
     assert_eq!(
         [&claims["amr"], &claims["name"], &claims["email_verified"]],
@@ -285,7 +283,7 @@ async fn newcomer_from_a_provider_verifies_unless_it_is_trusted_for_new_accounts
 #[tokio::test]
 async fn directory_people_get_the_default_actions_from_a_sync_too() {
     let ((sso, mut inbox), slapd) = (with_mail("off").await, Slapd::start().await);
-    sso.rule("default_actions = ['verify_email', 'Accept_Terms']").await;
+    sso.rule("default_actions = ['verify_email', 'Accept_Terms', 'update_profile']").await;
     let settings = json!({ "trust_email_verified": false, "sync_creates_accounts": true });
     let route = format!(
         "/providers/{}",
@@ -293,11 +291,9 @@ async fn directory_people_get_the_default_actions_from_a_sync_too() {
     );
     slapd.add("clerk", "clerk@office.example").await;
     let browser = sso.browser();
-    let verify = browser.submit(&browser.sign_in("clerk", THEIRS).await, &[]).await;
-    browser
-        .submit(&verify, &[("code", &inbox.next().await.code())])
-        .await
-        .assert_redirect("/settings");
+    let verify = browser.sign_in("clerk", THEIRS).await;
+    let terms = browser.submit(&verify, &[("code", &inbox.next().await.code())]).await;
+    browser.submit(&terms, &[]).await.assert_redirect("/settings");
 
     let api = sso.api().await;
     api.patch(&route, json!({ "trust_new_emails": true })).await.assert_status(200);
@@ -306,8 +302,70 @@ async fn directory_people_get_the_default_actions_from_a_sync_too() {
     let synced = api.get("/accounts?q=synced").await.json()["items"][0].take();
     assert_eq!(
         [&synced["required_actions"], &synced["email_verified"]],
-        [&json!(["accept_terms"]), &json!(true)]
+        [&json!(["accept_terms", "update_profile"]), &json!(true)]
     );
+}
+
+#[tokio::test]
+async fn address_that_a_directory_changes_during_a_sign_in_is_verified_before_it_ends() {
+    let ((sso, mut inbox), slapd) = (with_mail("off").await, Slapd::start().await);
+    let api = sso.api().await;
+    let id = api
+        .create_entry("/providers", slapd.settings(json!({ "trust_email_verified": true })))
+        .await;
+    sso.rule(VERIFIED).await;
+    for name in ["by-api", "by-page", "assumed"] {
+        slapd.add(name, &format!("{name}@office.example")).await;
+        sso.app().log_in(name, THEIRS).await.assert_status(201);
+        slapd
+            .modify(&ldap::person(name), "replace", "mail", &format!("{name}@moved.example"))
+            .await;
+    }
+    let route = format!("/providers/{id}");
+    api.patch(&route, json!({ "trust_email_verified": false })).await.assert_status(200);
+    sso.app().log_in("by-api", THEIRS).await.assert_fields(422, "account VERIFICATION_REQUIRED");
+    inbox.drain(&sso).await;
+    let browser = sso.browser();
+    let page = browser.sign_in("by-page", THEIRS).await;
+    page.assert_says(200, "by-page@moved.example");
+    let code = loop {
+        let letter = inbox.next().await;
+        if letter.to == "by-page@moved.example" {
+            break letter.code();
+        }
+    };
+    browser.submit(&page, &[("code", &code)]).await.assert_redirect("/settings");
+
+    api.patch(&route, json!({ "trust_new_emails": true })).await.assert_status(200);
+    sso.app().log_in("assumed", THEIRS).await.assert_status(201);
+}
+
+#[tokio::test]
+async fn address_that_was_only_assumed_is_taken_over_by_whoever_proves_it() {
+    for by_provider in [true, false] {
+        let (sso, mut inbox) = with_mail("off").await;
+        let lax = json!({ "slug": "lax", "trust_email_verified": false, "trust_new_emails": true });
+        sso.add(sso.upstream.oidc(lax)).await;
+        sso.add(sso.upstream.oidc(json!({}))).await;
+        sso.rule(VERIFIED).await;
+        sso.upstream.says(json!({ "sub": "squatter", "email_verified": null }));
+        let (squatter, holder) = (sso.browser(), sso.browser());
+        sso.come_back(&squatter, squatter.get("/sso/lax/login").await).await;
+        assert!(squatter.is_signed_in().await);
+
+        sso.upstream.says(json!({}));
+        match by_provider {
+            true => sso.round_trip(Way::Page, &holder).await,
+            false => {
+                let link = holder.recovery_link(THEIR_EMAIL, &mut inbox).await;
+                holder.fill(&link, &[("password", NEW_PASSWORD)]).await
+            }
+        };
+        assert!(holder.is_signed_in().await && !squatter.is_signed_in().await);
+        assert!(
+            !sso.db.column("SELECT subject FROM identities").await.contains(&"squatter".to_owned())
+        );
+    }
 }
 
 /// The code must not make the account look as if its maker had proved the email address.
@@ -330,7 +388,9 @@ async fn whoever_made_an_unverified_account_loses_it_though_a_code_comes_first()
             false => {
                 let link =
                     sso.api().await.post_json(&format!("{account}/recovery_link"), json!({})).await;
-                browser.fill(&link.string("/link"), &[("password", NEW_PASSWORD)]).await
+                let page = browser.fill(&link.string("/link"), &[("password", NEW_PASSWORD)]).await;
+                page.assert_says(200, "Your new password is saved only");
+                page
             }
         };
         browser
@@ -388,7 +448,8 @@ async fn signup_through_an_api_is_refused_before_it_makes_an_account() {
 async fn without_mail_the_unverified_stay_out_and_the_doctor_says_why() {
     let sso = Sso::without_limits().await;
     let account = unverified(&sso, EMAIL).await;
-    sso.rule(&format!("{VERIFIED}\ndefault_actions = ['accept_terms']")).await;
+    sso.rule(VERIFIED).await;
+    require(&sso, &unverified(&sso, "other@example.com").await, &["accept_terms"]).await;
     sso.browser().sign_in(EMAIL, PASSWORD).await.assert_says(422, "need a verified email address");
     assert_ne!(sso.browser().get("/signup").await.status, 200);
     let console = sso.console().await;
@@ -410,7 +471,7 @@ async fn actions_are_set_in_the_console_predicted_and_exported() {
     sso.apply(&oauth::client("wiki", "")).await;
     let (console, api) = (sso.console().await, sso.api().await);
     let tab = format!("/admin{account}?tab=security");
-    let ticked = ["accept_terms", "verify_email"];
+    let ticked = ["verify_email", "accept_terms"];
     let boxes = ticked.map(|it| ("required_actions", it));
     console.save(&console.get(&tab).await, "/require_actions", &boxes).await.assert_status(303);
     assert_eq!(
@@ -420,14 +481,13 @@ async fn actions_are_set_in_the_console_predicted_and_exported() {
     let predicted =
         api.get(&format!("{account}/diagnosis?client=wiki")).await.json()["prediction"].take();
     assert_eq!(predicted["admitted"], true, "{predicted}");
-    assert_eq!(predicted["notes"][1], "They would first have to verify their email address.");
+    assert_eq!(predicted["notes"][0], "They would first have to verify their email address.");
 
     let exported = sso.db.postern(&["export", "accounts"]).await.succeeded();
     let elsewhere = Postern::with_mail(&[]).await.0;
     std::fs::write(elsewhere.db.folder.path().join("accounts.jsonl"), exported).unwrap();
     elsewhere.db.postern(&["import", "accounts.jsonl"]).await.succeeded();
-    let browser = elsewhere.browser();
-    browser.submit(&browser.sign_in(EMAIL, PASSWORD).await, &[]).await.assert_says(200, ASKS_CODE);
+    elsewhere.browser().sign_in(EMAIL, PASSWORD).await.assert_says(200, ASKS_CODE);
 
     console
         .save(&console.get(&tab).await, "/require_actions", &[("required_actions", "")])

@@ -5,6 +5,7 @@ use serde::Serialize;
 use url::form_urlencoded::Serializer;
 
 pub use super::warning::Warning;
+use crate::directory::accounts::store;
 use crate::directory::providers::Provider;
 use crate::management::{api_keys, blocks, clients, installation, providers, webhooks};
 use crate::management::{backup, certificates, tenants};
@@ -65,24 +66,31 @@ pub async fn about_open_signup(admin: &Admin) -> Result<Option<Warning>, Fault> 
     }))
 }
 
-fn about_required_actions(cx: &Context) -> impl Iterator<Item = Warning> {
+async fn about_required_actions(cx: &Context) -> Result<Vec<Warning>, Fault> {
     let rules = &cx.tenant.rules;
-    let asks_terms = rules.default_actions.contains(&RequiredAction::AcceptTerms);
+    let is_asked = async |action| {
+        Ok::<_, Fault>(
+            rules.default_actions.contains(&action)
+                || store::is_required_of_any(&mut cx.read(), action).await?,
+        )
+    };
     let all = [
         (
-            rules.verifies_newcomers() && !mail::is_available(cx),
-            "Email addresses have to be verified, and there is no mail server. Nobody can sign up, and people with an unverified address may be shut out.",
+            !mail::is_available(cx)
+                && (rules.require_verified_email || is_asked(RequiredAction::VerifyEmail).await?),
+            "Whoever has to verify their email address is shut out, because there is no mail server.",
             "/admin/mail",
         ),
         (
-            asks_terms && cx.tenant.branding.terms_url.is_none(),
-            "New people have to accept the terms, and there is no link to them.",
+            cx.tenant.branding.terms_url.is_none() && is_asked(RequiredAction::AcceptTerms).await?,
+            "People have to accept the terms, and there is no link to them.",
             "/admin/branding",
         ),
     ];
-    all.into_iter()
-        .filter(|it| it.0)
+    let found = all.into_iter().filter(|it| it.0);
+    Ok(found
         .map(|(_, message, page)| Warning { message: message.to_owned(), page: page.to_owned() })
+        .collect())
 }
 
 /// Of the first few only, since there can be thousands.
@@ -115,7 +123,7 @@ pub async fn warnings(admin: &Admin) -> Result<Vec<Warning>, Fault> {
         .collect();
     all.extend(about_open_signup(admin).await?);
     all.extend(about_organizations(cx).await?);
-    all.extend(about_required_actions(cx));
+    all.extend(about_required_actions(cx).await?);
     let unreachable =
         cx.tenant.mail_server.as_ref().and_then(|it| tenants::mail_server::warning(cx, &it.url));
     all.extend(unreachable.map(|message| Warning { message, page: "/admin/mail".to_owned() }));

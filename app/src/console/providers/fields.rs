@@ -58,7 +58,7 @@ pub fn Settings(config: Config, protocol: Protocol, is_stored: bool) -> impl Int
             <Checkbox name="link_by_external_id" label="Link provisioned people by external id" checked=config.link_by_external_id hint="For when its subject is the externalId that SCIM sends." />
             <Checkbox name="require_sso" label="Require it for these domains" checked=config.require_sso hint="No other way to sign in works for them, except for owners." />
             <Checkbox name="trust_new_emails" label="Count new accounts' email addresses as verified" checked=config.trust_new_emails
-                hint="Only for accounts that it creates. It opens no account that exists." />
+                hint="Applications then believe its addresses. It opens no account that exists, and whoever proves the address takes the account over." />
             <Checkbox name="trust_domains" label="It speaks for its domains" checked=config.trust_domains
                 hint="Its word opens any account with the same email address in them. One that never verified it loses its password and its other ways in." />
             {is_trip.then(|| view! { <Checkbox name="follow_email" label="Follow changed email addresses" checked=config.follow_email hint="Names follow in any case, unless they were edited here." /> })}

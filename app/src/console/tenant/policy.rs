@@ -88,9 +88,9 @@ fn PolicyPage(tenant: Tenant, domains: Vec<AppDomain>) -> impl IntoView {
                             hint="One on each line, such as editor or wiki/editor. With open signup, anyone gets them." />
                         <Field kind="textarea" name="default_groups" label="Groups of each new account" value=Text::lines(default_groups)
                             hint="One on each line." />
-                        <ActionBoxes name="default_actions" legend="What each new account has to do first" chosen=rules.default_actions offers_verification=true />
                         <Checkbox name="public_directory" label="Public directory" checked=public_directory
                             hint="Strangers can find accounts that are listed, through the GIN-Auth API." />
+                        <ActionBoxes name="default_actions" legend="What each new account has to do first" chosen=rules.default_actions offers_verification=true />
                     </Part>
                     <Part title="Signing in">
                         <Checkboxes name="sign_in_methods" legend="Ways to sign in" chosen options=methods />
@@ -131,19 +131,29 @@ pub async fn set_policy(
 ) -> Result<Outcome, Refusal> {
     let admin = admin()?;
     let rules = tenants::current(&admin).await?.rules;
-    let warning = if settings.require_second_factor == Some(true) && !rules.require_second_factor {
-        Some(
-            "Every session and token from a sign-in without a second factor ends at once, maybe yours too. Tick this to go on.",
+    let endings = [
+        (
+            settings.require_second_factor,
+            rules.require_second_factor,
+            "Every session and token from a sign-in without a second factor ends at once, maybe yours too. ",
+        ),
+        (
+            settings.require_verified_email,
+            rules.require_verified_email,
+            "Every session and token of someone with an unverified email address ends at once. ",
+        ),
+    ];
+    let warning: String = endings
+        .into_iter()
+        .filter(|(asked, was_on, _)| *asked == Some(true) && !was_on)
+        .map(|it| it.2)
+        .collect();
+    if !warning.is_empty() && !accept_sign_out {
+        return Err(AdminError::invalid(
+            "accept_sign_out",
+            format!("{warning}Tick this to go on."),
         )
-    } else if settings.require_verified_email == Some(true) && !rules.require_verified_email {
-        Some(
-            "Every session and token of someone with an unverified email address ends at once. Tick this to go on.",
-        )
-    } else {
-        None
-    };
-    if let Some(warning) = warning.filter(|_| !accept_sign_out) {
-        return Err(AdminError::invalid("accept_sign_out", warning).into());
+        .into());
     }
     tenants::configure(&admin, settings).await?;
     done("/admin/policy")

@@ -51,8 +51,13 @@ pub fn routes(api: Api) -> Api {
             "Set a password that has to be replaced at the next sign-in",
             set_temporary_password,
         )
-        .route("PUT /accounts/{account}/required_actions", write, "Say what the person has to do at their next sign-in, and end their sessions if there is something", require_actions)
-.route(
+        .route(
+            "PUT /accounts/{account}/required_actions",
+            write,
+            "Sign the person out, with things to do at their next sign-in",
+            require_actions,
+        )
+        .route(
             "POST /accounts/{account}/recovery_link",
             HelpAccounts,
             "Make a recovery link, good for a day",

@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use postern_app::pages::actions::{self as views, Carried};
-use postern_core::Secret;
+
 use postern_core::access::gate::{Refusal, SignInError};
 use postern_core::directory::accounts::Account;
 use postern_core::platform::names::NameProblem;
@@ -19,20 +19,21 @@ pub(super) struct Attempt {
     name: Option<[String; 2]>,
     problems: [Option<NameProblem>; 2],
     pub was_resent: Option<bool>,
+    have_terms_changed: bool,
 }
 
 pub(super) async fn form(
     browser: &Browser,
     (action, account): (RequiredAction, Account),
-    challenge: Secret,
+    carried: Carried,
     (attempt, refusal): (Attempt, Option<Refusal>),
 ) -> Result<Response, SignInError> {
     let cx = &browser.cx;
-    let carried = Carried { challenge, trusts_device: browser.trusts_device };
+
     Ok(match action {
-        RequiredAction::AcceptTerms => {
-            browser.show(Leads::Here, || views::terms(carried, &cx.tenant.name))
-        }
+        RequiredAction::AcceptTerms => browser.show(Leads::Here, || {
+            views::terms(carried, &cx.tenant.name, attempt.have_terms_changed)
+        }),
         RequiredAction::UpdateProfile => {
             let stored = [account.profile.first_name, account.profile.last_name];
             let name = attempt.name.unwrap_or(stored.map(Option::unwrap_or_default));
@@ -48,9 +49,17 @@ pub(super) async fn form(
 
 pub async fn submit_terms(Submitted(browser, fields): Submitted) -> Page {
     let browser = browser.going_on(&fields).await?;
-    browser
-        .advance_or_refuse(actions::accept_terms(&browser.cx, fields.secret("challenge")).await)
+    let challenge = fields.secret("challenge");
+    match actions::accept_terms(&browser.cx, challenge.clone(), fields.get("terms"))
         .await
+        .transpose()
+    {
+        Some(outcome) => browser.advance_or_refuse(outcome).await,
+        None => {
+            let attempt = Attempt { have_terms_changed: true, ..Attempt::default() };
+            steps::ask(&browser, challenge, Some(Setback::of_action(attempt))).await
+        }
+    }
 }
 
 pub async fn submit_profile(Submitted(browser, fields): Submitted) -> Page {
@@ -64,7 +73,7 @@ pub async fn submit_profile(Submitted(browser, fields): Submitted) -> Page {
                 .await
         }
         Err(problems) => {
-            let attempt = Attempt { name: Some(typed), problems, was_resent: None };
+            let attempt = Attempt { name: Some(typed), problems, ..Attempt::default() };
             steps::ask(&browser, challenge, Some(Setback::of_action(attempt))).await
         }
     }

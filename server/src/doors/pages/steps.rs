@@ -2,6 +2,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use postern_app::pages::actions::Carried;
 use postern_app::pages::second_step::{self, SecondStep};
 use postern_app::pages::{enrol as enrol_views, recover};
 use postern_core::Secret;
@@ -85,7 +86,9 @@ pub(super) async fn ask(browser: &Browser, challenge: Secret, setback: Option<Se
             browser.show(Leads::Here, || recover::expired(challenge, account.username, password))
         }
         Need::Action(action) => {
-            match actions::form(browser, (action, account), challenge, (attempt, refusal)).await {
+            let carried =
+                Carried { challenge, trusts_device: browser.trusts_device, holds_password };
+            match actions::form(browser, (action, account), carried, (attempt, refusal)).await {
                 Ok(page) => page,
                 Err(error) => return login::refuse(browser, String::new(), error).await,
             }

@@ -72,10 +72,7 @@ async fn server_keeps_its_tls_or_is_reported_and_signup_then_stays_closed() {
     let action = json!([{ "alias": "VERIFY_EMAIL", "enabled": true, "defaultAction": true }]);
     let by_action =
         merged(export(), &json!({ "registrationAllowed": true, "requiredActions": action }));
-    assert_finding(
-        &sso.import(&by_action).await,
-        "registrationAllowed",
-        "differs",
-        "arrives closed",
-    );
+    let report = sso.import(&by_action).await;
+    assert_finding(&report, "registrationAllowed", "differs", "arrives closed");
+    assert_finding(&report, "VERIFY_EMAIL", "differs", "cannot sign in");
 }

@@ -105,10 +105,11 @@ async fn whoever_had_required_actions_does_them_and_keeps_their_password() {
         let refused = browser.direct_grant(name, &[]).await;
         assert_eq!(refused.string("/error_description"), "Account is not fully set up");
     }
-    let profile = browser.submit(&browser.sign_in("asked", PASSWORD).await, &[]).await;
-    let verify = browser.submit(&profile, &[("first_name", "New"), ("last_name", "Comer")]).await;
+    let verify = browser.sign_in("asked", PASSWORD).await;
+    let terms = browser.submit(&verify, &[("code", &inbox.next().await.code())]).await;
+    let profile = browser.submit(&terms, &[]).await;
     browser
-        .submit(&verify, &[("code", &inbox.next().await.code())])
+        .submit(&profile, &[("first_name", "New"), ("last_name", "Comer")])
         .await
         .assert_redirect("/settings");
     let access = jwt_claims(&browser.direct_grant("asked", &[]).await.tokens().access);
@@ -116,6 +117,46 @@ async fn whoever_had_required_actions_does_them_and_keeps_their_password() {
         [&access["family_name"], &access["email_verified"]],
         [&json!("Comer"), &json!(true)]
     );
+}
+
+#[tokio::test]
+async fn realm_that_verified_profiles_still_holds_back_those_with_gaps() {
+    let (sso, mut changed) = (Sso::without_limits().await, export());
+    changed["verifyEmail"] = true.into();
+    changed["requiredActions"] = json!([
+        { "alias": "VERIFY_PROFILE", "enabled": true },
+        { "alias": "TERMS_AND_CONDITIONS", "enabled": false },
+    ]);
+    let people = [
+        (
+            "whole",
+            json!({ "email": "whole@example.com", "emailVerified": true, "firstName": "A", "lastName": "B", "requiredActions": ["TERMS_AND_CONDITIONS"] }),
+        ),
+        (
+            "nameless",
+            json!({ "email": "nameless@example.com", "emailVerified": true, "firstName": "A" }),
+        ),
+        ("bare", json!({ "firstName": "A", "lastName": "B" })),
+    ];
+    people.iter().for_each(|(name, more)| push(&mut changed, "users", user(name, more.clone())));
+    let statuses = async || {
+        let mut all = Vec::new();
+        for (name, _) in &people {
+            all.push(sso.shop().direct_grant(name, &[]).await.status);
+        }
+        all
+    };
+    let report = sso.import(&changed).await;
+    assert_finding(&report, "VERIFY_PROFILE", "differs", "asked for it once");
+    assert!(report.to_string().contains("had yet to verify an address"));
+    assert_eq!(statuses().await, [200, 400, 400]);
+
+    let fields = json!([{ "name": "email" }, { "name": "lastName", "required": { "roles": ["admin"] } }, { "name": "desk", "required": {} }]);
+    let config = json!({ "kc.user.profile.config": [json!({ "attributes": fields }).to_string()] });
+    changed["components"]["org.keycloak.userprofile.UserProfileProvider"] =
+        json!([{ "config": config }]);
+    assert!(sso.import(&changed).await.to_string().contains("their “desk”"));
+    assert_eq!(statuses().await, [200, 200, 200]);
 }
 
 #[tokio::test]

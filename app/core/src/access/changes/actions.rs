@@ -58,6 +58,14 @@ pub(crate) async fn confirm_profile(
     permit.event(Action::ProfileUpdate).changes(&changes).record(cx, tx).await
 }
 
+/// For someone whose directory would replace whatever name they gave.
+pub(crate) async fn waive_profile(permit: &Permit, tx: &mut Tx) -> Result<(), Fault> {
+    match permit.account.required_actions.contains(&RequiredAction::UpdateProfile) {
+        true => tick_off(permit, tx, RequiredAction::UpdateProfile).await,
+        false => Ok(()),
+    }
+}
+
 pub(crate) async fn verify_by_code(permit: &Permit, tx: &mut Tx) -> Result<(), Fault> {
     store::set_email_trust(tx, permit.account.id, EmailTrust::Verified(Source::Person)).await?;
     permit.event(Action::EmailVerify).detail("by a mailed code").record(&permit.cx, tx).await

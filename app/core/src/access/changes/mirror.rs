@@ -79,9 +79,11 @@ impl Mirroring {
         let profile = Profile { first_name, last_name, ..account.profile.clone() };
         Ok(Self {
             username: username.map(str::to_owned),
-            trust: email
-                .filter(|_| now.verifies(&provider.config, email))
-                .map(|_| EmailTrust::Verified(source)),
+            trust: match now.verifies(&provider.config, email) {
+                true => Some(EmailTrust::Verified(source)),
+                false => (email.is_some() && provider.config.trust_new_emails)
+                    .then_some(EmailTrust::Assumed(source)),
+            },
             email: email.map(str::to_owned),
             profile: Some(profile)
                 .filter(|it| *it != account.profile && now.given_name != GivenName::default()),

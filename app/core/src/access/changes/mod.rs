@@ -14,7 +14,9 @@ mod password;
 mod permit;
 mod standing;
 
-pub(crate) use self::actions::{accept_terms, confirm_profile, require_actions, verify_by_code};
+pub(crate) use self::actions::{
+    accept_terms, confirm_profile, require_actions, verify_by_code, waive_profile,
+};
 pub(crate) use self::factors::{
     Removal, add_factor, remove_factors, replace_recovery_codes, require_factor,
 };

@@ -64,8 +64,8 @@ impl Permit {
         Self { source: Source::Provider(provider), ..Self::of_admitted(cx, admitted) }
     }
 
-    /// For someone who has shown every factor that their account has, and is not signed in yet.
-    pub fn of_newcomer(cx: &Context, held: Account) -> Self {
+    /// For someone whose sign-in is under way, and has come far enough for the change.
+    pub fn of_claimant(cx: &Context, held: Account) -> Self {
         Self::own(cx, held, None)
     }
 

@@ -1,6 +1,6 @@
 //! A sign-in whose first factor is right, and which still lacks something.
 
-use super::{Methods, Refusal, SignInError};
+use super::{Admitted, Methods, Refusal, SignInError};
 use crate::Context;
 use crate::directory::accounts::Account;
 use crate::platform::audit::{Action, Actor, Event};
@@ -20,6 +20,14 @@ pub(crate) struct Halfway {
     pub account: Account,
     pub methods: Methods,
     pub need: Need,
+}
+
+impl Admitted {
+    /// For after the account has changed under the sign-in, as when a directory gave it a new address.
+    pub(crate) fn unfinished(&self, cx: &Context) -> Option<Halfway> {
+        let need = Need::Action(super::actions::owed(cx, &self.account).next()?);
+        Some(Halfway { account: self.account.clone(), methods: self.methods.clone(), need })
+    }
 }
 
 impl Halfway {

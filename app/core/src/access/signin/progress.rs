@@ -10,6 +10,7 @@ use crate::access::gate::{
 use crate::access::sessions::{self, Carrier, SignedIn};
 use crate::directory::passwords::PasswordProblem;
 use crate::platform::clock::Timestamp;
+use crate::platform::mail;
 use crate::platform::store::Tx;
 use crate::{Context, Fault, Secret};
 
@@ -97,6 +98,26 @@ pub(crate) async fn take(
     carrier: Carrier,
 ) -> Result<Progress, SignInError> {
     let Uncommitted { tx, progress } = advance(cx, tx, &proof, second, carrier).await?;
+    tx.commit().await?;
+    Ok(progress)
+}
+
+/// Commits a sign-in whose account may have changed since the gate ruled. A change of its email address
+/// has ended the new session already, if the gate no longer admits it.
+pub(crate) async fn conclude(
+    cx: &Context,
+    mut tx: Tx,
+    mut person: Box<SignedIn>,
+    carrier: Carrier,
+) -> Result<Progress, SignInError> {
+    person.admitted.reload(&mut tx).await?;
+    let progress = match person.admitted.unfinished(cx) {
+        None => Progress::Done(person),
+        Some(halfway) if halfway.can_go_on(carrier) && mail::is_available(cx) => {
+            Progress::Waiting(halfway.challenge(cx, &mut tx).await?.0)
+        }
+        Some(halfway) => return Err(halfway.refuse(cx, tx).await),
+    };
     tx.commit().await?;
     Ok(progress)
 }

@@ -27,6 +27,7 @@ pub struct Account {
     pub email_verified: bool,
     email_verified_by: Option<Source>,
     email_distrusted: bool,
+    email_assumed: bool,
     /// The one that they chose for their mail, or else last signed in with.
     pub language: Option<String>,
     pub language_chosen: bool,
@@ -106,6 +107,7 @@ impl Account {
     /// Whether someone has vouched that this very account's holder has its email address.
     pub(crate) fn has_proved_email(&self) -> bool {
         self.email_verified_by().is_some_and(|source| source != Source::Domain)
+            && !self.email_assumed
     }
 
     /// Where a recovery link may be sent.
@@ -117,8 +119,23 @@ impl Account {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum EmailTrust {
     Verified(Source),
+    /// It counts as verified, and proves nothing about who holds the account.
+    Assumed(Source),
     /// It was set with a token, which an application or a thief may hold.
     Distrusted,
+}
+
+impl EmailTrust {
+    pub fn verified_by(self) -> Option<Source> {
+        match self {
+            Self::Verified(source) | Self::Assumed(source) => Some(source),
+            Self::Distrusted => None,
+        }
+    }
+
+    pub fn is_assumed(self) -> bool {
+        matches!(self, Self::Assumed(_))
+    }
 }
 
 /// What an account may do in Postern itself.

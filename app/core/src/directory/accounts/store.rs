@@ -27,6 +27,7 @@ impl TryFrom<Row> for Account {
             email_verified: row.get("email_verified")?,
             email_verified_by: row.get("email_verified_by")?,
             email_distrusted: row.get("email_distrusted")?,
+            email_assumed: row.get("email_assumed")?,
             language: row.get("language")?,
             language_chosen: row.get("language_chosen")?,
             reset_only: row.get("reset_only")?,
@@ -119,12 +120,9 @@ pub async fn note_sign_in(cx: &Context, tx: &mut Tx, id: AccountId) -> Result<()
 }
 
 pub async fn set_email_trust(tx: &mut Tx, id: AccountId, trust: EmailTrust) -> Result<(), Fault> {
-    let by = match trust {
-        EmailTrust::Verified(source) => Some(source),
-        EmailTrust::Distrusted => None,
-    };
+    let by = trust.verified_by();
     let query = tx.query(
-        "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3, email_verified_by = $4,
+        "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3, email_verified_by = $4, email_assumed = $6,
              required_actions = CASE WHEN $3 THEN REPLACE(required_actions, $5, '') ELSE required_actions END
          WHERE tenant_id = $1 AND id = $2",
     );
@@ -133,6 +131,7 @@ pub async fn set_email_trust(tx: &mut Tx, id: AccountId, trust: EmailTrust) -> R
         .bind(&by.is_some())
         .bind(&by)
         .bind(&RequiredAction::VerifyEmail.to_string())
+        .bind(&trust.is_assumed())
         .execute()
         .await
         .map(drop)
@@ -293,6 +292,15 @@ pub async fn set_required_actions(
     query.bind(&id).bind(&Words(actions)).bind(&now).execute().await.map(drop)
 }
 
+/// Whether any account has yet to do this.
+pub async fn is_required_of_any(db: &mut Db, action: RequiredAction) -> Result<bool, Fault> {
+    let query = db.query(
+        "SELECT 1 FROM accounts
+         WHERE tenant_id = $1 AND required_actions <> '' AND required_actions LIKE '%' || $2 || '%' LIMIT 1",
+    );
+    Ok(query.bind(&action.to_string()).optional().await?.is_some())
+}
+
 pub async fn set_role(
     tx: &mut Tx,
     id: AccountId,
@@ -340,7 +348,7 @@ pub async fn hand_over_locks(
 pub async fn erase(tx: &mut Tx, id: AccountId, now: Timestamp) -> Result<(), Fault> {
     let query = tx.query(
         "UPDATE accounts SET username = '', email = NULL, email_verified = FALSE, email_verified_by = NULL, role = 'member',
-                             listed = FALSE, profile = '{}', search_text = '', language = NULL, password_hash = NULL,
+                             listed = FALSE, required_actions = '', profile = '{}', search_text = '', language = NULL, password_hash = NULL,
                              password_version = password_version + 1,
                              archived_at = COALESCE(archived_at, $3), updated_at = $3
          WHERE tenant_id = $1 AND id = $2",

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-// In the order in which they are asked for.
+// In the order in which they are asked for. Nobody answers for an account before they have shown that
+// its email address is theirs.
 #[derive(
     Clone,
     Copy,
@@ -19,13 +20,13 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case", ascii_case_insensitive)]
 pub enum RequiredAction {
+    VerifyEmail,
     AcceptTerms,
     UpdateProfile,
-    VerifyEmail,
 }
 
 impl RequiredAction {
-    pub const ALL: [Self; 3] = [Self::AcceptTerms, Self::UpdateProfile, Self::VerifyEmail];
+    pub const ALL: [Self; 3] = [Self::VerifyEmail, Self::AcceptTerms, Self::UpdateProfile];
 
     /// Each once, in order.
     pub(crate) fn distinct(given: &[Self]) -> Vec<Self> {

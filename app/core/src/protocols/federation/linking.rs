@@ -7,7 +7,7 @@ use super::upstream::Person;
 use super::{Failure, Reason};
 use crate::Rejection;
 use crate::access::gate::{self, Refusal, ways_in};
-use crate::directory::accounts::{self, Account, AdminRole, NewAccount, Profile};
+use crate::directory::accounts::{self, Account, AdminRole, EmailTrust, NewAccount, Profile};
 use crate::directory::providers::{Attribute, Config, Preset, Provider};
 use crate::directory::{factors, identities, provisioned, ssh_keys};
 use crate::platform::ids::AccountId;
@@ -101,11 +101,18 @@ pub(super) fn trust_own_domains(config: &Config, person: &mut Person) {
     }
 }
 
-/// Whether an account that is made for this person starts with a verified email address.
-pub(crate) fn verifies_newcomer(config: &Config, person: &Person) -> bool {
-    let is_trusted = config.trust_email_verified || config.trust_new_emails;
-    let is_assumed = config.trust_new_emails && !is_open_to_all(config, person);
-    is_trusted && person.email.is_some() && person.email_verified.unwrap_or(is_assumed)
+/// How far the email address of an account that is made for this person counts as verified.
+pub(crate) fn trust_in_newcomer(
+    Provider { id, config, .. }: &Provider,
+    person: &Person,
+) -> Option<EmailTrust> {
+    person.email.as_ref()?;
+    let source = Source::Provider(*id);
+    if config.trust_email_verified && person.email_verified == Some(true) {
+        return Some(EmailTrust::Verified(source));
+    }
+    let is_plausible = person.email_verified.unwrap_or(!is_open_to_all(config, person));
+    (config.trust_new_emails && is_plausible).then_some(EmailTrust::Assumed(source))
 }
 
 fn is_among_segments(issuer: &str, person: &Person) -> bool {
@@ -345,11 +352,11 @@ async fn create(
             )
             .into());
     }
+    let trust = trust_in_newcomer(provider, person);
     let account = NewAccount {
         username,
         email: person.email.clone(),
-        email_verified_by: verifies_newcomer(&provider.config, person)
-            .then_some(Source::Provider(provider.id)),
+        email_verified_by: trust.and_then(EmailTrust::verified_by),
         role: AdminRole::Member,
         listed: false,
         password_hash: None,
@@ -362,6 +369,9 @@ async fn create(
         .insert(cx, tx, None)
         .await
         .map_err(Rejection::map(|problems| Stop::from(taken(problems))))?;
+    if let Some(trust) = trust.filter(|it| it.is_assumed()) {
+        accounts::store::set_email_trust(tx, id, trust).await?;
+    }
     if let Some(created) = accounts::store::find(tx, id).await? {
         accounts::store::set_profile(tx, &created, &profile_of(&provider.config, person), cx.now())
             .await?;

@@ -1,5 +1,7 @@
 //! The steps in which a person does their required actions.
 
+use url::Url;
+
 use super::{hold, resume};
 use crate::access::changes::{self, Permit};
 use crate::access::gate::tickets::{self, Purpose};
@@ -15,8 +17,8 @@ use crate::platform::store::Tx;
 use crate::platform::tenant::RequiredAction;
 use crate::{Context, Secret};
 
-/// Another sign-in that waited for the same action would now lack nothing. It would be a session that
-/// the person can neither see nor end.
+/// Ends the account's other sign-ins first. One that waited for the same action would now lack nothing,
+/// and be a session that the person can neither see nor end.
 async fn go_on(
     cx: &Context,
     mut tx: Tx,
@@ -27,12 +29,20 @@ async fn go_on(
     resume(cx, tx, challenge, &Second::None, Carrier::Page).await
 }
 
-pub async fn accept_terms(cx: &Context, challenge: Secret) -> Result<Progress, SignInError> {
+/// `None` if the link that they were `shown` is no longer the tenant's.
+pub async fn accept_terms(
+    cx: &Context,
+    challenge: Secret,
+    shown: Option<&str>,
+) -> Result<Option<Progress>, SignInError> {
+    if shown != cx.tenant.branding.terms_url.as_ref().map(Url::as_str) {
+        return Ok(None);
+    }
     let (mut tx, account, _) =
         hold(cx, &challenge, Need::Action(RequiredAction::AcceptTerms)).await?;
     let id = account.id;
-    changes::accept_terms(&Permit::of_newcomer(cx, account), &mut tx).await?;
-    go_on(cx, tx, id, challenge).await
+    changes::accept_terms(&Permit::of_claimant(cx, account), &mut tx).await?;
+    go_on(cx, tx, id, challenge).await.map(Some)
 }
 
 /// A first and a last name, both fit to store.
@@ -58,7 +68,7 @@ pub async fn update_profile(
     let id = account.id;
     let profile =
         Profile { first_name: Some(first), last_name: Some(last), ..account.profile.clone() };
-    changes::confirm_profile(&Permit::of_newcomer(cx, account), &mut tx, &profile).await?;
+    changes::confirm_profile(&Permit::of_claimant(cx, account), &mut tx, &profile).await?;
     go_on(cx, tx, id, challenge).await
 }
 

@@ -8,7 +8,7 @@ use crate::access::changes::{self, Permit};
 use crate::access::gate::tickets::{self, Purpose, Ticket};
 use crate::access::gate::{self, Need, Proof, Refusal, Second, SignInError};
 use crate::access::sessions::{Carrier, SignedIn};
-use crate::access::signin::progress::{StepError, Uncommitted, advance};
+use crate::access::signin::progress::{StepError, Uncommitted, advance, conclude};
 use crate::access::signin::{Progress, replace_password};
 use crate::directory::accounts::{self, Account};
 use crate::directory::devices;
@@ -29,15 +29,15 @@ async fn resume(
     carrier: Carrier,
 ) -> Result<Progress, SignInError> {
     let proof = Proof::Ticket(Purpose::SecondStep, challenge.clone());
-    let Uncommitted { mut tx, mut progress } = advance(cx, tx, &proof, second, carrier).await?;
-    if let Progress::Done(person) = &mut progress {
-        if let Some(waiting) = Waiting::for_challenge(cx, &mut tx, &challenge).await? {
-            waiting.conclude(cx, &mut tx, person).await?;
-        }
-        person.admitted.reload(&mut tx).await?;
+    let Uncommitted { mut tx, progress } = advance(cx, tx, &proof, second, carrier).await?;
+    let Progress::Done(person) = progress else {
+        tx.commit().await?;
+        return Ok(progress);
+    };
+    if let Some(waiting) = Waiting::for_challenge(cx, &mut tx, &challenge).await? {
+        waiting.conclude(cx, &mut tx, &person).await?;
     }
-    tx.commit().await?;
-    Ok(progress)
+    conclude(cx, tx, person, carrier).await
 }
 
 /// What a challenge is waiting for.
@@ -175,7 +175,7 @@ pub async fn with_new_factor(
     let (mut tx, account, mut ticket) = hold(cx, &challenge, Need::Enrolment).await?;
     // Asked before anything is stored, because a refusal commits what came before it.
     gate::check_standing(cx, &ticket.anticipate(account.clone(), cx.now()), &ticket.methods)?;
-    let permit = Permit::of_newcomer(cx, account);
+    let permit = Permit::of_claimant(cx, account);
     let (factor, codes) =
         changes::add_factor(&permit, &mut tx, new).await.map_err(StepError::Factor)?;
     ticket.methods = ticket.methods.with(factor);

@@ -26,6 +26,7 @@ mod scopes;
 mod settings;
 mod stage;
 mod uris;
+mod user_profile;
 mod users;
 
 use std::collections::{HashMap, HashSet};

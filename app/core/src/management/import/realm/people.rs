@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use tokio::sync::mpsc;
 
+use super::actions::Demands;
 use super::export::Export;
 use super::node::Node;
 use super::report::some_of;
@@ -54,7 +55,9 @@ fn read(
         .iter()
         .map(|it| format!("i{}", Node(it).name("id").to_lowercase()))
         .collect();
-    let (mut reader, mut batch) = (Reader { export, moved, random, now, taken }, Batch::default());
+    let demands = Demands::of(Node(&export.realm));
+    let (mut reader, mut batch) =
+        (Reader { export, moved, demands, random, now, taken }, Batch::default());
     export.files.read(&mut |document, list, user| {
         let user = Node(&user);
         if !export.documents.contains(&document) || user.text("serviceAccountClientId").is_some() {

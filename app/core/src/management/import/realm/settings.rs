@@ -78,18 +78,17 @@ impl Moving<'_> {
 
     fn verification(&mut self, has_mail: bool) -> bool {
         let is_required = self.realm.is_on("verifyEmail");
-        let note = "Postern cannot send mail yet. Until you give it a mail server, people who have not verified their address cannot sign in.";
         if is_required {
             self.report.moves(
                 KIND,
                 "verifyEmail",
-                (!has_mail).then(|| note.to_owned()).into_iter().collect(),
+                (!has_mail).then(|| actions::BY_CODE.to_owned()).into_iter().collect(),
             );
         }
         is_required
     }
 
-    fn default_actions(&mut self) -> Vec<RequiredAction> {
+    fn default_actions(&mut self, has_mail: bool) -> Vec<RequiredAction> {
         const KIND: &str = "default action";
         let mut moved = Vec::new();
         for (name, action) in actions::for_newcomers(self.realm) {
@@ -97,6 +96,9 @@ impl Moving<'_> {
                 None => self.report.cannot_move(KIND, name, "New people are not asked for it."),
                 Some(RequiredAction::AcceptTerms) => {
                     self.report.differs(KIND, name, actions::NO_TERMS)
+                }
+                Some(RequiredAction::VerifyEmail) if !has_mail => {
+                    self.report.differs(KIND, name, actions::BY_CODE)
                 }
                 Some(_) => self.report.moves(KIND, name, Vec::new()),
             }
@@ -162,6 +164,10 @@ impl Moving<'_> {
             );
             report.differs(KIND, "default identity provider", note);
         }
+        if actions::verifies_profiles(realm) {
+            let note = "People who lack a required name now are asked for it once. No profile is checked after that, or for anything else.";
+            report.differs("required action", "VERIFY_PROFILE", note);
+        }
         for policy in realm.get("clientPolicies").list("policies") {
             let note = "A client policy cannot move. Set what it demanded on each application.";
             report.cannot_move("client policy", policy.name("name"), note);
@@ -210,7 +216,7 @@ impl Moving<'_> {
             signup: Some(self.signup(has_mail)),
             password_recovery: Some(self.recovery()),
             require_verified_email: Some(self.verification(has_mail)),
-            default_actions: Some(self.default_actions()),
+            default_actions: Some(self.default_actions(has_mail)),
             lifetimes: Lifetimes {
                 session_seconds: self.lifetime("ssoSessionMaxLifespan", 36_000, (300, 366 * DAY)),
                 access_token_seconds: self.lifetime("accessTokenLifespan", 300, (30, DAY)),

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use webauthn_rs::prelude::Passkey;
 
+use super::actions::Demands;
 use super::export::Export;
 use super::node::Node;
 use super::report::quoted;
-use super::{Moved, actions, credentials, roles};
+use super::{Moved, credentials, roles};
 use crate::directory::accounts::{AdminRole, Profile};
 use crate::directory::source::Source;
 use crate::management::import::entry::{Entry, Link};
@@ -30,6 +31,7 @@ pub(super) struct Belongings {
 pub(super) struct Reader<'a> {
     pub export: &'a Export,
     pub moved: &'a Moved,
+    pub demands: Demands<'a>,
     pub random: &'a dyn Random,
     pub now: Timestamp,
     /// The names, ids, links and passkeys that earlier users have.
@@ -212,7 +214,7 @@ impl Reader<'_> {
                 "They arrive locked, because another user has one of their passkeys.".to_owned(),
             );
         }
-        actions::take(Node(&self.export.realm), user, &mut entry);
+        self.demands.take(user, &mut entry);
         self.take_attributes(user, &mut entry);
         for path in user.get("groups").texts() {
             match self.moved.groups.get(&format!("/{}", path.strip_prefix('/').unwrap_or(path))) {

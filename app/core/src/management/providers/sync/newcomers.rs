@@ -7,8 +7,8 @@ use super::Report;
 use super::people::{self, Given, Roles};
 use super::run::Run;
 use crate::Fault;
-use crate::directory::accounts::AdminRole;
 use crate::directory::accounts::defaults;
+use crate::directory::accounts::{AdminRole, EmailTrust};
 use crate::directory::{identities, tenants};
 use crate::platform::audit::Action;
 use crate::platform::ids::{AccountId, EventId, IdentityId};
@@ -19,7 +19,7 @@ use crate::protocols::federation::upstream::Person;
 
 const IN_ONE_BATCH: usize = 250;
 const TABLES: [&str; 7] = [
-    "accounts (tenant_id, id, number, username, email, email_verified, email_verified_by, role, listed, created_at, updated_at, profile, search_text)",
+    "accounts (tenant_id, id, number, username, email, email_verified, email_verified_by, email_assumed, role, listed, created_at, updated_at, profile, search_text)",
     "account_names (tenant_id, name_key, account_id)",
     "identities (tenant_id, provider_id, subject, id, account_id, email, verified, name, given_name, username, linked_at)",
     "group_members (tenant_id, account_id, group_id, source)",
@@ -137,7 +137,8 @@ async fn insert(
         let id = neighbour.generate_nearby(cx.random());
         let (said, profile) =
             (person.asserted(provider, false), linking::profile_of(&provider.config, person));
-        let verified_by = linking::verifies_newcomer(&provider.config, person).then_some(source);
+        let trust = linking::trust_in_newcomer(provider, person);
+        let verified_by = trust.and_then(EmailTrust::verified_by);
         accounts.push(row![
             tenant,
             id,
@@ -146,6 +147,7 @@ async fn insert(
             said.email,
             verified_by.is_some(),
             verified_by,
+            trust.is_some_and(EmailTrust::is_assumed),
             AdminRole::Member,
             false,
             now,

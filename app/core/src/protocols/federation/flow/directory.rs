@@ -142,7 +142,7 @@ impl Accepted {
             let mut tx = settlement.begin(&result.person.subject).await?;
             gate::hold_caller(cx, &mut tx).await.map_err(super::settle::refused)?;
             let found = settlement.account_for(&mut tx, result, Signup::IfAllowed).await?;
-            lift_own_lock(cx, &mut tx, provider, found.0).await?;
+            clear_the_way(cx, &mut tx, provider, found.0).await?;
             Ok::<_, Stop>((tx, found))
         };
         let (tx, (account, is_new)) = match found.await {
@@ -197,16 +197,16 @@ impl Accepted {
     }
 }
 
-/// Someone who is enabled again need not wait for the next sync.
-async fn lift_own_lock(
+async fn clear_the_way(
     cx: &Context,
     tx: &mut Tx,
     provider: &Provider,
     id: crate::platform::ids::AccountId,
 ) -> Result<(), Fault> {
-    let locked = accounts::store::hold(tx, id)
-        .await?
-        .filter(|it| it.locked_by.contains(&Source::Provider(provider.id)));
+    let Some(account) = accounts::store::hold(tx, id).await? else { return Ok(()) };
+    changes::waive_profile(&Permit::of_claimant(cx, account.clone()), tx).await?;
+    // Someone who is enabled again need not wait for the next sync.
+    let locked = Some(account).filter(|it| it.locked_by.contains(&Source::Provider(provider.id)));
     match locked.and_then(|it| Permit::of_ldap(cx, (provider, None), &it)) {
         Some(permit) => changes::unlock(&permit, tx).await,
         None => Ok(()),

@@ -6,7 +6,7 @@ use super::{EntryPoint, Intent, Signup, Unconfirmed, rehearsal};
 use crate::access::changes::{self, Permit};
 use crate::access::gate::{self, Proof, Ruling, Second, SignInError, ways_in};
 use crate::access::sessions::{self, Carrier, ProofError, SignedIn};
-use crate::access::signin::Progress;
+use crate::access::signin::{Progress, progress};
 use crate::directory::identities::{self, Identity};
 use crate::directory::providers::{self, Provider};
 use crate::directory::{accounts, groups};
@@ -124,7 +124,7 @@ impl Settlement<'_> {
         // The identity is saved now, or an account that has yet to enrol a second factor would have
         // no way in.
         if is_new && let Some(created) = accounts::store::hold(tx, account).await? {
-            let permit = Permit::of_newcomer(cx, created);
+            let permit = Permit::of_claimant(cx, created);
             changes::link(&permit, tx, (provider, &result.person.asserted(provider, false)), true)
                 .await?;
         }
@@ -143,7 +143,7 @@ impl Settlement<'_> {
         let Self { cx, provider, trace, .. } = self;
         match ruling {
             Ruling::Admitted(mut tx, admitted, _) => {
-                let mut person = Box::new(sessions::start(cx, &mut tx, admitted, carrier).await?);
+                let person = Box::new(sessions::start(cx, &mut tx, admitted, carrier).await?);
                 trace.step(if is_new { "A new account was signed in." } else { "Signed in." });
                 let permit = Permit::of_admitted(cx, &person.admitted);
                 result
@@ -156,9 +156,7 @@ impl Settlement<'_> {
                     )
                     .await?;
                 // The provider may have changed the account's names, which the door is about to give out.
-                person.admitted.reload(&mut tx).await?;
-                tx.commit().await?;
-                Ok(Progress::Done(person))
+                progress::conclude(cx, tx, person, carrier).await
             }
             Ruling::Halfway(tx, halfway) if !halfway.can_go_on(carrier) => {
                 Err(halfway.refuse(cx, tx).await)
