@@ -13,6 +13,7 @@ mod apply;
 mod apply_drift;
 mod apply_providers;
 mod approvals;
+mod assumed_emails;
 mod attributes;
 mod audit_trail;
 mod authn_accounts;

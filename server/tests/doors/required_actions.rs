@@ -340,34 +340,6 @@ async fn address_that_a_directory_changes_during_a_sign_in_is_verified_before_it
     sso.app().log_in("assumed", THEIRS).await.assert_status(201);
 }
 
-#[tokio::test]
-async fn address_that_was_only_assumed_is_taken_over_by_whoever_proves_it() {
-    for by_provider in [true, false] {
-        let (sso, mut inbox) = with_mail("off").await;
-        let lax = json!({ "slug": "lax", "trust_email_verified": false, "trust_new_emails": true });
-        sso.add(sso.upstream.oidc(lax)).await;
-        sso.add(sso.upstream.oidc(json!({}))).await;
-        sso.rule(VERIFIED).await;
-        sso.upstream.says(json!({ "sub": "squatter", "email_verified": null }));
-        let (squatter, holder) = (sso.browser(), sso.browser());
-        sso.come_back(&squatter, squatter.get("/sso/lax/login").await).await;
-        assert!(squatter.is_signed_in().await);
-
-        sso.upstream.says(json!({}));
-        match by_provider {
-            true => sso.round_trip(Way::Page, &holder).await,
-            false => {
-                let link = holder.recovery_link(THEIR_EMAIL, &mut inbox).await;
-                holder.fill(&link, &[("password", NEW_PASSWORD)]).await
-            }
-        };
-        assert!(holder.is_signed_in().await && !squatter.is_signed_in().await);
-        assert!(
-            !sso.db.column("SELECT subject FROM identities").await.contains(&"squatter".to_owned())
-        );
-    }
-}
-
 /// The code must not make the account look as if its maker had proved the email address.
 #[tokio::test]
 async fn whoever_made_an_unverified_account_loses_it_though_a_code_comes_first() {
@@ -448,8 +420,12 @@ async fn signup_through_an_api_is_refused_before_it_makes_an_account() {
 async fn without_mail_the_unverified_stay_out_and_the_doctor_says_why() {
     let sso = Sso::without_limits().await;
     let account = unverified(&sso, EMAIL).await;
+    let earlier = sso.browser();
+    earlier.sign_in(EMAIL, PASSWORD).await;
+    earlier.add_totp(&sso).await;
     sso.rule(VERIFIED).await;
     require(&sso, &unverified(&sso, "other@example.com").await, &["accept_terms"]).await;
+    // Before the second step, which could cost them a recovery code.
     sso.browser().sign_in(EMAIL, PASSWORD).await.assert_says(422, "need a verified email address");
     assert_ne!(sso.browser().get("/signup").await.status, 200);
     let console = sso.console().await;
@@ -461,7 +437,7 @@ async fn without_mail_the_unverified_stay_out_and_the_doctor_says_why() {
         .await
         .assert_says(200, "has no verified email address");
     sso.api().await.patch(&account, json!({ "email_verified": true })).await.assert_status(200);
-    sso.browser().sign_in(EMAIL, PASSWORD).await.assert_redirect("/settings");
+    sso.browser().sign_in(EMAIL, PASSWORD).await.assert_says(200, "Enter your code");
 }
 
 #[tokio::test]

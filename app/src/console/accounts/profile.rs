@@ -34,6 +34,7 @@ fn Summary(account: Account, providers: Vec<Provider>, is_throttled: bool) -> im
     let locked_by = by(&account.locked_by, &providers);
     let verified_by = by(account.email_verified_by().as_slice(), &providers);
     let verified = account.email.as_ref().map(|_| match account.email_verified {
+        true if account.has_assumed_email() => view! { <Badge label="Counted as verified" /> },
         true => view! { <Badge label="Verified" tone=Tone::Good /> },
         false => view! { <Badge label="Not verified" /> },
     });
@@ -59,7 +60,7 @@ fn Summary(account: Account, providers: Vec<Provider>, is_throttled: bool) -> im
 #[component]
 fn Edit(account: Account) -> impl IntoView {
     let is_own = account.id == Console::current().seat.account.id;
-    let can_verify = account.email.is_some() && !account.email_verified;
+    let can_verify = account.email.is_some() && account.vouched_email().is_none();
     let Account { id, username, email, profile, role, .. } = account;
     view! {
         <Panel title="Profile">

@@ -120,7 +120,7 @@ fn Help(account: Account, has_factor: bool, may_act: bool) -> impl IntoView {
 #[component]
 fn Actions(account: Account, may_act: bool) -> impl IntoView {
     let (id, showing) = (account.id, who(&account));
-    let offers_verification = !account.email_verified && account.role != AdminRole::Owner;
+    let offers_verification = account.vouched_email().is_none() && account.role != AdminRole::Owner;
     let boxes = move || {
         view! {
             <ActionBoxes name="required_actions" legend="At their next sign-in, they have to" chosen=account.required_actions offers_verification />

@@ -122,7 +122,7 @@ fn Details(
         AdminRole::HelpDesk => words.help_desk,
         AdminRole::Member => words.member,
     };
-    let good = account.email_verified;
+    let good = account.vouched_email().is_some();
     let badge =
         account.email.is_some().then_some(if good { words.verified } else { words.unverified });
     let label = if good || account.email.is_none() {

@@ -114,6 +114,8 @@ pub struct Account {
     email_verified: bool,
     /// `person`, `admin`, `domain`, `scim`, `provider:` and its id, or `unknown`.
     email_verified_by: Option<String>,
+    /// It counts as verified only through a provider's `trust_new_emails`. Set `email_verified` to vouch for it.
+    email_assumed: bool,
     role: AdminRole,
     profile: Profile,
     has_password: bool,
@@ -134,6 +136,7 @@ impl From<accounts::Account> for Account {
     fn from(it: accounts::Account) -> Self {
         Self {
             has_password: it.has_password(),
+            email_assumed: it.has_assumed_email(),
             email_verified_by: it.email_verified_by().map(|source| source.to_string()),
             locked_by: it.locked_by.iter().map(ToString::to_string).collect(),
             id: it.id,

@@ -16,7 +16,7 @@ pub(crate) async fn require_actions(
     actions: &[RequiredAction],
 ) -> Result<(), Fault> {
     let Permit { cx, account, .. } = permit;
-    let actions = RequiredAction::open(actions, account.email_verified);
+    let actions = RequiredAction::open(actions, account.vouched_email().is_some());
     if actions == account.required_actions {
         return Ok(());
     }

@@ -127,7 +127,7 @@ pub(crate) async fn reclaim(
     }
     if proves_mailbox {
         store::set_email_trust(tx, account.id, EmailTrust::Verified(Source::Person)).await?;
-        if !account.email_verified {
+        if account.vouched_email().is_none() {
             permit.event(Action::EmailVerify).detail("by recovery").record(cx, tx).await?;
         }
     }

@@ -8,11 +8,10 @@ use crate::platform::tenant::RequiredAction;
 
 /// Owners are exempt, so that a broken mail server cannot shut everyone out.
 fn needs_verification(cx: &Context, account: &Account) -> bool {
-    account.email.is_some()
-        && !account.email_verified
-        && account.role != AdminRole::Owner
-        && (cx.tenant.rules.require_verified_email
-            || account.required_actions.contains(&RequiredAction::VerifyEmail))
+    let by_rule = cx.tenant.rules.require_verified_email && !account.email_verified;
+    let by_request = account.required_actions.contains(&RequiredAction::VerifyEmail)
+        && account.vouched_email().is_none();
+    account.email.is_some() && account.role != AdminRole::Owner && (by_rule || by_request)
 }
 
 /// In the order in which they are asked for.

@@ -175,6 +175,10 @@ async fn judge(
         other => other?,
     }
     let action = actions::next(cx, &account, &pending_changes);
+    // Before the second step, so that a sign-in which cannot succeed costs no recovery code.
+    if action == Some(RequiredAction::VerifyEmail) && !mail::is_available(cx) {
+        return Err(Refusal::VerificationRequired.into());
+    }
     let mut must_enrol = false;
     if !methods.has_second_factor() {
         let is_enrolled = factors::of(verifier.tx, account.id).await?.any();
@@ -197,9 +201,7 @@ async fn judge(
             (false, _) => must_enrol = needs_second_factor(cx, &account),
         }
     }
-    if action == Some(RequiredAction::VerifyEmail) && !mail::is_available(cx) {
-        return Err(Refusal::VerificationRequired.into());
-    }
+
     // Enrolment comes last, since its recovery codes are shown once the person is signed in.
     if let Some(need) = action.map(Need::Action).or(must_enrol.then_some(Need::Enrolment)) {
         return Ok(Judgement::Halfway(Halfway { account, methods, need }));

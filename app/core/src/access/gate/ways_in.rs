@@ -53,7 +53,7 @@ pub(crate) async fn linked(cx: &Context, db: &mut Db, account: &Account) -> Resu
             && (account.role != AdminRole::Owner || identity.vouched_by_owner);
     }
     let has_own_way = (account.has_password() && gate::takes_password(cx, account))
-        || (account.email_verified && is_offered(cx))
+        || (account.vouched_email().is_some() && is_offered(cx))
         || (rules.allow(Method::Passkey) && factors::of(db, account.id).await?.passkeys > 0);
     Ok(Linked {
         identities,

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::{ENVIRONMENT, Mistake, Rule, Subject};
 use crate::access::gate::Admitted;
 use crate::directory::attributes::Held;
+use crate::directory::groups;
 use crate::directory::organizations::members::Membership;
 use crate::directory::roles::held::Names;
 use crate::platform::tenant::{Attribute, AttributeType};
@@ -105,8 +106,8 @@ impl Facts {
         let (account, methods) = (person.account(), person.methods());
         let about_account = json!({
             "id": account.id,
-            "username": if account.has_unverified_name() { "" } else { &account.username },
-            "email": account.verified_email().unwrap_or_default(),
+            "username": if groups::is_named(account, &account.username) { &account.username } else { "" },
+            "email": account.vouched_email().unwrap_or_default(),
             "name": account.profile.full_name().unwrap_or_default(),
             "first_name": account.profile.first_name.as_deref().unwrap_or_default(),
             "last_name": account.profile.last_name.as_deref().unwrap_or_default(),

@@ -72,6 +72,21 @@ impl Account {
         self.email.as_deref().filter(|_| self.email_verified)
     }
 
+    /// Whether its email address counts as verified only because a provider is trusted for new accounts.
+    pub fn has_assumed_email(&self) -> bool {
+        self.email_verified && self.email_assumed
+    }
+
+    /// Verified, and not merely assumed to be. Only such an address decides what the account is given.
+    pub fn vouched_email(&self) -> Option<&str> {
+        self.verified_email().filter(|_| !self.email_assumed)
+    }
+
+    /// For a prediction of what holds once the person has typed their code.
+    pub(crate) fn anticipate_verification(&mut self) {
+        (self.email_verified, self.email_assumed) = (true, false);
+    }
+
     pub fn email_verified_by(&self) -> Option<Source> {
         self.email_verified.then(|| self.email_verified_by.unwrap_or(Source::Unknown))
     }

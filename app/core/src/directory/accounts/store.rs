@@ -123,7 +123,7 @@ pub async fn set_email_trust(tx: &mut Tx, id: AccountId, trust: EmailTrust) -> R
     let by = trust.verified_by();
     let query = tx.query(
         "UPDATE accounts SET email_verified = $3, email_distrusted = NOT $3, email_verified_by = $4, email_assumed = $6,
-             required_actions = CASE WHEN $3 THEN REPLACE(required_actions, $5, '') ELSE required_actions END
+             required_actions = CASE WHEN $3 AND NOT $6 THEN REPLACE(required_actions, $5, '') ELSE required_actions END
          WHERE tenant_id = $1 AND id = $2",
     );
     query

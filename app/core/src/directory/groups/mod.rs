@@ -37,7 +37,7 @@ pub(crate) async fn of_account(
 /// verified.
 pub(crate) fn is_named(account: &Account, name: &str) -> bool {
     let name = names::fold(name);
-    !name.contains('@') || account.verified_email().is_some_and(|own| names::fold(own) == name)
+    !name.contains('@') || account.vouched_email().is_some_and(|own| names::fold(own) == name)
 }
 
 /// Creates the group if there is none of that name.

@@ -216,7 +216,9 @@ pub async fn amend(admin: &Admin, id: AccountId, asked: Amendment) -> Result<(),
         changes::set_role(&permit, &mut tx, role).await?;
     }
     let is_renamed = (username, email) != (&account.username, account.email.as_deref());
-    let verified = asked.email_verified.filter(|it| is_renamed || *it != account.email_verified);
+    let verified = asked
+        .email_verified
+        .filter(|it| is_renamed || *it != account.email_verified || account.has_assumed_email());
     if verified == Some(true) && email.is_none() {
         return Err(AdminError::invalid("email_verified", "The account has no email address."));
     }

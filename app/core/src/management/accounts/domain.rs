@@ -20,7 +20,8 @@ pub async fn verify_emails(admin: &Admin, domain: &str) -> Result<u64, AdminErro
         let mut db = admin.cx.read();
         let query = db.query(
             "SELECT account_id FROM account_names JOIN accounts ON accounts.tenant_id = $1 AND accounts.id = account_id
-             WHERE account_names.tenant_id = $1 AND name_key LIKE $2 ESCAPE '!' AND NOT email_verified ORDER BY account_id",
+             WHERE account_names.tenant_id = $1 AND name_key LIKE $2 ESCAPE '!' AND (NOT email_verified OR email_assumed)
+             ORDER BY account_id",
         );
         for row in query.bind(&pattern).all().await? {
             ids.push(row.get("account_id")?);
@@ -36,7 +37,8 @@ pub async fn verify_emails(admin: &Admin, domain: &str) -> Result<u64, AdminErro
             };
             let account = permit.account();
             let own = account.recovery_email().and_then(|email| email.rsplit_once('@'));
-            if !account.email_verified && own.is_some_and(|(_, own)| domains::contain(&wanted, own))
+            if account.vouched_email().is_none()
+                && own.is_some_and(|(_, own)| domains::contain(&wanted, own))
             {
                 changes::verify_with_domain(&permit, &mut tx).await?;
                 count += 1;

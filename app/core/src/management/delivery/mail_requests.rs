@@ -46,7 +46,7 @@ impl MailRequest {
             // An unverified account may have been made by someone else, who would keep their
             // password.
             MailPurpose::SignIn(_) => {
-                (Purpose::MailedLink, account.verified_email(), by_mail::LIFETIME)
+                (Purpose::MailedLink, account.vouched_email(), by_mail::LIFETIME)
             }
             MailPurpose::Recovery | MailPurpose::Signup => {
                 (Purpose::Recovery, account.recovery_email(), recovery::MAILED_LIFETIME)

@@ -92,7 +92,9 @@ async fn predict_for(
         };
         format!("They would first have to {deed}.")
     }));
-    account.email_verified |= actions.contains(&RequiredAction::VerifyEmail);
+    if actions.contains(&RequiredAction::VerifyEmail) {
+        account.anticipate_verification();
+    }
     account.required_actions.clear();
     // These are among the obstacles already, and would hide what the application has to say.
     account.password_expired = false;

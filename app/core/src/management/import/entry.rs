@@ -55,6 +55,7 @@ pub(super) struct Entry {
     pub email: Option<String>,
     pub email_verified: bool,
     pub email_distrusted: bool,
+    pub email_assumed: bool,
     /// Not hashed yet.
     pub password: Option<Secret>,
     pub password_hash: Option<Secret>,
@@ -167,6 +168,7 @@ impl Entry {
             number,
             email_verified: email.is_some() && flag(Field::EmailVerified)?,
             email_distrusted: flag(Field::EmailDistrusted)?,
+            email_assumed: flag(Field::EmailAssumed)?,
             password_expired: (password.is_some() || password_hash.is_some()) && is_expired,
             reset_only: flag(Field::ResetOnly)?,
             require_second_factor: flag(Field::RequireSecondFactor)?,

@@ -19,6 +19,7 @@ pub(super) enum Field {
     Email,
     EmailVerified,
     EmailDistrusted,
+    EmailAssumed,
     Password,
     PlainPassword,
     PasswordHash,
@@ -65,6 +66,7 @@ impl Field {
             | "emailadresse" => Self::Email,
             "emailverified" | "verified" | "emailconfirmed" | "isverified" => Self::EmailVerified,
             "emaildistrusted" => Self::EmailDistrusted,
+            "emailassumed" => Self::EmailAssumed,
             "password" | "passwd" | "pass" | "pwd" => Self::Password,
             "passwordhash" | "hash" | "hashedpassword" | "passworddigest" | "encryptedpassword"
             | "pwhash" => Self::PasswordHash,

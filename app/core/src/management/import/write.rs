@@ -18,7 +18,7 @@ use crate::{Admin, Context, Fault, Secret};
 const ACCOUNTS: &str =
     "accounts (tenant_id, id, number, username, email, email_verified, email_distrusted, role, listed, password_hash,
         password_changed_at, password_expired, reset_only, locked, archived_at, last_login_at, created_at, updated_at, profile, search_text,
-        require_second_factor, required_actions)";
+        require_second_factor, required_actions, email_assumed)";
 const RELATED_TABLES: [&str; 6] = [
     "account_names (tenant_id, name_key, account_id)",
     "group_members (tenant_id, account_id, group_id)",
@@ -91,7 +91,11 @@ fn account(cx: &Context, entry: &Entry, id: AccountId, number: i64) -> Vec<Arg> 
         Json(&entry.profile),
         search_text,
         entry.require_second_factor,
-        Words(RequiredAction::open(&entry.required_actions, entry.email_verified)),
+        Words(RequiredAction::open(
+            &entry.required_actions,
+            entry.email_verified && !entry.email_assumed
+        )),
+        entry.email_assumed,
     ]
 }
 

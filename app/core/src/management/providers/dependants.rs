@@ -14,7 +14,7 @@ pub async fn dependants(admin: &Admin, provider: ProviderId) -> Result<(i64, i64
     let others = others.map(|other| other.id.to_string()).collect::<Vec<_>>().join(" ");
     let query = db.query(
         "SELECT COUNT(*) AS linked, COUNT(CASE WHEN NOT (password_hash IS NOT NULL AND ($3 OR role = 'owner'))
-             AND NOT ($4 AND email_verified AND COALESCE(email_verified_by, '') <> $7)
+             AND NOT ($4 AND email_verified AND NOT email_assumed AND COALESCE(email_verified_by, '') <> $7)
              AND NOT ($5 AND EXISTS (SELECT 1 FROM passkeys WHERE tenant_id = $1 AND account_id = accounts.id))
              AND NOT EXISTS (SELECT 1 FROM identities other WHERE other.tenant_id = $1 AND other.account_id = accounts.id
                                AND $6 LIKE '%' || other.provider_id || '%') THEN 1 END) AS stranded

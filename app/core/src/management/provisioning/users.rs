@@ -79,7 +79,7 @@ pub(super) async fn create(
     };
     let account = accounts::store::hold(tx, id).await?.ok_or(AdminError::NotFound("account"))?;
     let has_verified_it = account
-        .verified_email()
+        .vouched_email()
         .zip(email)
         .is_some_and(|(own, given)| own.eq_ignore_ascii_case(given));
     if !is_new && (!has_verified_it || provisioned::document_of(tx, id).await?.is_some()) {

@@ -46,6 +46,7 @@ fn bare(id: AccountId, username: &str) -> Entry {
         email: None,
         email_verified: false,
         email_distrusted: false,
+        email_assumed: false,
         password: None,
         password_hash: None,
         password_expired: false,
