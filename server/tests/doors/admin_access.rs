@@ -95,6 +95,9 @@ async fn every_admin_route_refuses_a_stranger_a_member_and_another_tenants_admin
             false if renames => json!({ "name": "Mine" }),
             false if path.ends_with("/domains") => json!({ "domain": "mine.example" }),
             false if path.ends_with("/invitations") => json!({ "email": "mine@mine.example" }),
+            false if path.ends_with("/required_actions") => {
+                json!({ "required_actions": ["accept_terms"] })
+            }
             false => json!({}),
         };
         foreign.at("/t/acme").send_json(method.clone(), path, body).await.assert_status(404);
