@@ -260,6 +260,7 @@ for (const javaScriptEnabled of [true, false]) {
       await press(page, "Continue");
       await look(page, "action-terms", "Accept the terms");
       await press(page, "I accept");
+      await expectHeading(page, "Check your name");
       await page.goBack();
       await press(page, "I accept");
       await look(page, "action-profile", "Check your name");
