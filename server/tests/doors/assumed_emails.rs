@@ -155,3 +155,13 @@ async fn it_stays_assumed_through_an_export() {
     elsewhere.db.postern(&["import", "accounts.jsonl"]).await.succeeded();
     assert_eq!(elsewhere.api().await.get(&it.account).await.json()["email_assumed"], true);
 }
+
+#[tokio::test]
+async fn it_is_unverified_once_its_provider_is_deleted() {
+    let it = Setting::start().await;
+    let provider = it.api.listed("/providers", "id").await.remove(0);
+    it.api.call(Method::DELETE, &format!("/providers/{provider}")).await.assert_status(200);
+    let stored = it.api.get(&it.account).await.json();
+    assert_eq!([&stored["email_verified"], &stored["email_assumed"]], [false, false]);
+    assert!(!it.newcomer.is_signed_in().await);
+}

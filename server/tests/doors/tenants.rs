@@ -72,6 +72,32 @@ async fn mailed_link_opens_only_in_its_own_tenant() {
 }
 
 #[tokio::test]
+async fn required_action_is_done_only_in_its_own_tenant() {
+    let (postern, mut inbox) = Postern::with_mail(&[]).await;
+    let home = postern.verified(EMAIL, &mut inbox).await;
+    let owe = "UPDATE accounts SET email_verified = FALSE, required_actions = 'verify_email accept_terms update_profile'";
+    postern.db.rows(owe).await;
+    let mut page = home.sign_in(EMAIL, PASSWORD).await;
+    let code = inbox.next().await.code();
+    let challenge = page.attributes("[name=challenge]", "value").remove(0);
+    let away = postern.browser().at("/t/acme");
+    let token = away.get("/login").await.attributes("[name=csrf_token]", "value").remove(0);
+    for (routes, fields) in [
+        (&["/login/verify/again", "/login/verify"][..], &[("code", &*code)][..]),
+        (&["/login/terms"], &[]),
+        (&["/login/profile"], &[("first_name", "Given"), ("last_name", "Family")]),
+    ] {
+        let carried = [("csrf_token", &*token), ("challenge", &challenge)];
+        for route in routes {
+            let reply = away.post(route, &[&carried, fields].concat()).await;
+            reply.assert_says(422, "That took too long");
+        }
+        page = home.submit(&page, fields).await;
+    }
+    page.assert_redirect("/settings");
+}
+
+#[tokio::test]
 async fn invitation_admits_only_to_its_own_tenant() {
     let sso = sso::Sso::bare(&[]).await;
     let api = sso.owner().await.at(admin::ADMIN);
