@@ -2,8 +2,9 @@
 
 use std::process::{Output, Stdio};
 
-use tokio::io::{AsyncBufReadExt, BufReader};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, BufReader};
 use tokio::process::{Child, Command};
+use tokio::task::JoinHandle;
 
 use super::{Database, SECOND, environment};
 
@@ -58,23 +59,35 @@ pub struct Running {
     /// What it printed until it was ready.
     pub banner: String,
     child: Child,
+    /// Read as it comes, since a server stops while its pipe is full.
+    log: JoinHandle<Vec<u8>>,
 }
 
 impl Running {
     /// The error is what it wrote before it failed.
     pub async fn start(mut command: Command) -> Result<Self, String> {
         let mut child = command.spawn().unwrap();
+        let mut stderr = child.stderr.take().unwrap();
+        let log = tokio::spawn(async move {
+            let mut log = Vec::new();
+            stderr.read_to_end(&mut log).await.unwrap();
+            log
+        });
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
         let mut banner = String::new();
         while let Some(line) = lines.next_line().await.unwrap() {
             banner += &format!("{line}\n");
             if let Some(url) = line.strip_prefix("Sign in at ") {
-                return Ok(Self { url: url.trim_end_matches("/login").to_owned(), banner, child });
+                return Ok(Self {
+                    url: url.trim_end_matches("/login").to_owned(),
+                    banner,
+                    child,
+                    log,
+                });
             }
         }
-        let output = child.wait_with_output().await.unwrap();
-        assert_eq!(output.status.code(), Some(1));
-        Err(text(&output.stderr))
+        assert_eq!(child.wait().await.unwrap().code(), Some(1));
+        Err(text(&log.await.unwrap()))
     }
 
     pub async fn serve(db: &Database, settings: &[(&str, &str)]) -> Self {
@@ -92,7 +105,8 @@ impl Running {
 
     pub async fn finish(self) -> Output {
         let output = tokio::time::timeout(60 * SECOND, self.child.wait_with_output());
-        output.await.expect("the server goes on running").unwrap()
+        let output = output.await.expect("the server goes on running").unwrap();
+        Output { stderr: self.log.await.unwrap(), ..output }
     }
 
     /// Its log.
