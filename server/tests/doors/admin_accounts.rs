@@ -71,6 +71,37 @@ async fn bad_account_names_its_field_and_never_quotes_the_password() {
 }
 
 #[tokio::test]
+async fn field_that_is_missing_unknown_or_of_the_wrong_type_is_named() {
+    let (_sso, api, ..) = with_member().await;
+    for (route, body, field, words) in [
+        ("/invitations", json!({}), "email", "Missing"),
+        ("/roles", json!({ "description": "Edits" }), "name", "Missing"),
+        (
+            "/roles",
+            json!({ "name": "editor", "description": "Edits", "includes": 1 }),
+            "includes",
+            "Expected",
+        ),
+        (
+            "/attributes",
+            json!({ "name": "floor", "ask_at_signup": "yes" }),
+            "ask_at_signup",
+            "Expected",
+        ),
+        (
+            "/clients",
+            json!({ "name": "Wiki", "redirect_uris": "one" }),
+            "redirect_uris",
+            "Expected",
+        ),
+        ("/clients", json!({ "name": "Wiki", "redirect_uri": [] }), "redirect_uri", "Unknown"),
+        ("/organizations", json!({ "auto_join": true, "name": 1 }), "name", "Expected"),
+    ] {
+        api.post_json(route, body).await.assert_invalid(field, words);
+    }
+}
+
+#[tokio::test]
 async fn measures_end_sessions_and_tokens_and_are_audited() {
     let (sso, api, _, route) = with_member().await;
     for (measure, action) in [

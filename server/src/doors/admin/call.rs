@@ -15,9 +15,8 @@ use postern_core::{Admin, AdminError, Permission, Rejection};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 
-use super::ApiError;
+use super::{ApiError, body};
 use crate::doors::requests::AnyTenant;
 use crate::http::authority::{self, Lacking};
 use crate::http::input::InputError;
@@ -119,19 +118,7 @@ impl Call {
             let query = Query::try_from_uri(&self.visit.head.uri);
             return Ok(query.map_err(|rejection| InputError::Malformed(rejection.body_text()))?.0);
         }
-        serde_path_to_error::deserialize(Value::Object(self.visit.json().await?)).map_err(|error| {
-            let field = error.path().to_string();
-            let problem = error.inner().to_string();
-            // The parser quotes a value of the wrong type, and that may be a password.
-            let problem = match problem
-                .split_once(", expected ")
-                .filter(|_| problem.starts_with("invalid type"))
-            {
-                Some((_, expected)) => format!("expected {expected}"),
-                None => problem,
-            };
-            AdminError::invalid(field, problem).into()
-        })
+        Ok(body::read(&self.visit.json().await?)?)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod attributes;
+mod body;
 mod call;
 mod clients;
 mod diagnosis;
