@@ -121,6 +121,32 @@ async fn person_does_each_action_after_their_second_step_and_goes_on_to_the_appl
 }
 
 #[tokio::test]
+async fn api_that_cannot_ask_for_an_action_costs_no_recovery_code() {
+    let (sso, slapd) = (Sso::without_limits().await, Slapd::start().await);
+    let api = sso.api().await;
+    api.create_entry("/providers", slapd.settings(json!({}))).await;
+    slapd.add("clerk", "clerk@office.example").await;
+    unverified(&sso, EMAIL).await;
+    for (name, password) in [(EMAIL, PASSWORD), ("clerk@office.example", THEIRS)] {
+        let browser = sso.browser();
+        browser.sign_in(name, password).await;
+        let code = browser.add_totp(&sso).await.1.remove(0);
+        let id = api.listed(&format!("/accounts?q={name}"), "id").await.remove(0);
+        require(&sso, &format!("/accounts/{id}"), &["accept_terms"]).await.assert_status(200);
+
+        let fields = json!({ "email": name, "username": name, "password": password, "otp": code });
+        let refused = sso.app().post_json("/session", fields.clone()).await;
+        refused.assert_fields(422, "account ACTION_REQUIRED");
+        let refused = sso.browser().post_json("/api/v1/auth/password/login", fields).await;
+        assert!(!refused.signs_in(Way::Guard) && !refused.body.contains("challenge_token"));
+
+        let step = browser.sign_in(name, password).await;
+        let terms = browser.submit(&step, &[("otp", &code)]).await;
+        browser.submit(&terms, &[]).await.assert_redirect("/settings");
+    }
+}
+
+#[tokio::test]
 async fn sign_in_that_waited_for_an_action_ends_once_that_is_done_or_waived() {
     let sso = Sso::without_limits().await;
     let account = unverified(&sso, EMAIL).await;

@@ -381,27 +381,24 @@ impl World {
 
     pub(super) async fn require_of_one(&mut self, dice: &mut Dice) -> Option<()> {
         let person = self.someone(dice, true)?;
-        let route = self.people[person].route.clone();
-        if dice.below(2) == 0 {
-            self.note(format!("{} needs a second factor for a moment", PEOPLE[person]));
-            for measure in ["require_factor", "waive_factor"] {
-                self.founder
-                    .call(Method::POST, &format!("{route}/{measure}"))
-                    .await
-                    .assert_status(200);
-            }
-            self.model.end_sign_ins(|it| it.person == person && !it.took_second_step);
-        } else {
-            self.note(format!("{} has to accept the terms for a moment", PEOPLE[person]));
-            for actions in [&["accept_terms"][..], &[]] {
-                let asked = json!({ "required_actions": actions });
-                self.founder
-                    .send_json(Method::PUT, &format!("{route}/required_actions"), asked)
-                    .await
-                    .assert_status(200);
-            }
-            self.model.end_sign_ins(|it| it.person == person);
+        self.note(format!("{} needs a second factor for a moment", PEOPLE[person]));
+        for measure in ["require_factor", "waive_factor"] {
+            let route = format!("{}/{measure}", self.people[person].route);
+            self.founder.call(Method::POST, &route).await.assert_status(200);
         }
+        self.model.end_sign_ins(|it| it.person == person && !it.took_second_step);
+        Some(())
+    }
+
+    pub(super) async fn switch_terms(&mut self, dice: &mut Dice) -> Option<()> {
+        let person = self.someone(dice, true)?;
+        self.model.account(person).owes_terms ^= true;
+        let actions = self.model.owes_terms(person).then_some("accept_terms");
+        self.note(format!("{} has to do {actions:?}", PEOPLE[person]));
+        let route = format!("{}/required_actions", self.people[person].route);
+        let asked = json!({ "required_actions": actions.as_slice() });
+        self.founder.send_json(Method::PUT, &route, asked).await.assert_status(200);
+        self.model.end_sign_ins(|it| it.person == person);
         Some(())
     }
 

@@ -8,6 +8,7 @@ use strum::IntoEnumIterator;
 use super::Dice;
 use super::rules::{Access, Account, Address, Identity, PEOPLE, PROVIDERS, SignIn};
 use super::world::{Held, World};
+use crate::support::authn::NEW_PASSWORD;
 use crate::support::oauth::Tokens;
 use crate::support::sso::{APP_PAGE, EXTERNAL, Way};
 use crate::support::*;
@@ -80,9 +81,9 @@ impl World {
         );
     }
 
-    /// Takes the second step if the door asks for it, and gives what the door has handed out.
+    /// Takes the steps that the door asks for, and gives what the door has handed out.
     async fn finish(
-        &self,
+        &mut self,
         person: usize,
         way: Way,
         browser: Browser,
@@ -111,7 +112,13 @@ impl World {
         match way {
             Way::Page => {
                 if reply.body.contains(r#"name="otp""#) {
-                    browser.submit(&reply, &[("otp", &code)]).await;
+                    reply = browser.submit(&reply, &[("otp", &code)]).await;
+                }
+                if reply.body.contains("/login/terms") {
+                    assert!(!browser.is_signed_in().await, "signed in before accepting the terms");
+                    browser.submit(&reply, &[]).await;
+                    let owed = std::mem::take(&mut self.model.account(person).owes_terms);
+                    assert!(owed, "asked for the terms without cause");
                 }
                 browser.is_signed_in().await.then_some((Held::Page(browser), None))
             }
@@ -135,6 +142,7 @@ impl World {
         assert_eq!(handed_out.is_some(), is_allowed, "whether it signs in: {said}");
         if let Some((held, lasts)) = handed_out {
             let account = self.model.account(sign_in.person);
+            assert!(!account.owes_terms, "signed in without the terms");
             if !std::mem::replace(&mut account.has_signed_in, true) && !account.has_password {
                 self.model.end_recovery(sign_in.person);
             }
@@ -182,7 +190,8 @@ impl World {
             Way::Daptin => browser.post_json("/action/user_account/signin", fields).await,
         };
         let sign_in = self.model.sign_in(person, None);
-        self.conclude((way, browser, reply), sign_in, self.model.admits(sign_in)).await;
+        let can_ask = way == Way::Page || !self.model.owes_terms(person);
+        self.conclude((way, browser, reply), sign_in, can_ask && self.model.admits(sign_in)).await;
         Some(())
     }
 
@@ -194,6 +203,7 @@ impl World {
         )?;
         self.note(format!("{} signs in on the shared device", PEOPLE[person]));
         let skips = self.model.may_trust(person)
+            && !self.model.owes_terms(person)
             && self.model.account(person).trusted_until > self.model.now;
         let sign_in = SignIn {
             skipped_second_step: skips,
@@ -250,7 +260,8 @@ impl World {
             begun.status < 400 && begun.authorization_url().starts_with(&self.sso.upstream.url);
         let reply = if has_left { self.sso.come_back(&browser, begun).await } else { begun };
         // AuthN's redirect has no way to ask for a code, and Gatehouse's login makes no account.
-        let can_ask = way != Way::Authn || account.is_none_or(|it| !it.has_totp);
+        let can_ask = (way != Way::Authn || account.is_none_or(|it| !it.has_totp))
+            && (way == Way::Page || !self.model.owes_terms(person));
         let is_allowed =
             can_ask && self.model.arrive(person, provider, identity, way != Way::Gatehouse);
         self.conclude(
@@ -409,7 +420,8 @@ impl World {
             .then_some(())?;
         self.note(format!("{} resets the password", PEOPLE[person]));
         let app = self.sso.app();
-        let password = self.new_password(person);
+        let is_allowed = !self.model.owes_terms(person);
+        let password = if is_allowed { self.new_password(person) } else { NEW_PASSWORD.to_owned() };
         let token = app.link_token_for(PEOPLE[person], "/password/reset", &mut self.hooks).await;
         self.sso.db.until_outbox_is_empty().await;
         let reply = app
@@ -418,8 +430,10 @@ impl World {
                 &[("token", &token), ("password", &password), ("otp", &self.otp(person))],
             )
             .await;
-        self.model.reset(person);
-        self.conclude((Way::Authn, app, reply), self.model.sign_in(person, None), true).await;
+        if is_allowed {
+            self.model.reset(person);
+        }
+        self.conclude((Way::Authn, app, reply), self.model.sign_in(person, None), is_allowed).await;
         Some(())
     }
 

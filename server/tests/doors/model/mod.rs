@@ -46,6 +46,7 @@ enum Action {
     ReplaceKey,
     RequireSecondFactor,
     RequireOfOne,
+    SwitchTerms,
     SwitchTrustedDevices,
     Wait,
 }
@@ -65,6 +66,7 @@ impl Action {
             | Self::Wait
             | Self::SwitchEditor
             | Self::SwitchNesting
+            | Self::SwitchTerms
             | Self::ChangeClient
             | Self::Reset => 2,
             _ => 1,
@@ -107,6 +109,7 @@ impl World {
             Action::ReplaceKey => self.replace_key().await,
             Action::RequireSecondFactor => self.require_second_factor().await,
             Action::RequireOfOne => self.require_of_one(dice).await,
+            Action::SwitchTerms => self.switch_terms(dice).await,
             Action::Wait => self.wait(dice).await,
         }
     }

@@ -54,6 +54,7 @@ pub struct Account {
     pub locked_by_scim: bool,
     pub is_provisioned: bool,
     pub has_signed_in: bool,
+    pub owes_terms: bool,
     pub identities: [Option<Identity>; 2],
     /// Each provider maps a group of its own name, which an admin can give as well.
     pub groups_by_admin: [bool; 2],
@@ -236,6 +237,11 @@ impl Model {
             && (!sign_in.skipped_second_step || self.may_trust(person))
             && (!account.password_expired || self.must_use_corp(person))
             && (provider.is_none() || sign_in.was_vouched || account.role != Role::Owner)
+    }
+
+    /// Only the hosted pages can ask for the terms, and every other door refuses the person.
+    pub fn owes_terms(&self, person: usize) -> bool {
+        self.accounts[person].is_some_and(|it| it.owes_terms)
     }
 
     pub fn may_trust(&self, person: usize) -> bool {

@@ -16,6 +16,13 @@ pub enum Need {
     Enrolment,
 }
 
+/// Whether a door can have someone do their required actions. Only the hosted pages can.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Actions {
+    Ask,
+    Refuse,
+}
+
 pub(crate) struct Halfway {
     pub account: Account,
     pub methods: Methods,

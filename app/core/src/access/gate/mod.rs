@@ -16,8 +16,8 @@ pub(crate) mod tickets;
 pub mod ways_in;
 
 pub use self::assurance::Assurance;
-pub(crate) use self::halfway::Halfway;
 pub use self::halfway::Need;
+pub(crate) use self::halfway::{Actions, Halfway};
 pub(crate) use self::methods::{FirstFactor, Methods};
 pub(crate) use self::organization::Unmet;
 pub(crate) use self::password::CheckedPassword;
@@ -101,9 +101,10 @@ pub(crate) async fn rule(
     mut tx: Tx,
     proof: &Proof,
     second: &Second,
+    owed: Actions,
 ) -> Result<Ruling, SignInError> {
     let mut verifier = Verifier { cx, tx: &mut tx, claimed: None, method: proof.method() };
-    let verdict = judge(&mut verifier, proof, second).await;
+    let verdict = judge(&mut verifier, proof, second, owed).await;
     let refused = Event::new(Action::Signin, Actor::Stranger).about(verifier.claimed);
     let method = verifier.method;
     match verdict {
@@ -160,6 +161,7 @@ async fn judge(
     verifier: &mut Verifier<'_>,
     proof: &Proof,
     second: &Second,
+    owed: Actions,
 ) -> Result<Judgement, SignInError> {
     let cx = verifier.cx;
     let Claim { account, mut methods, pending_changes } = verifier.first(proof).await?;
@@ -178,6 +180,9 @@ async fn judge(
     // Before the second step, so that a sign-in which cannot succeed costs no recovery code.
     if action == Some(RequiredAction::VerifyEmail) && !mail::is_available(cx) {
         return Err(Refusal::VerificationRequired.into());
+    }
+    if let (Some(action), Actions::Refuse) = (action, owed) {
+        return Ok(Judgement::Halfway(Halfway { account, methods, need: Need::Action(action) }));
     }
     let mut must_enrol = false;
     if !methods.has_second_factor() {
@@ -225,7 +230,7 @@ pub(crate) async fn admit(
     proof: Proof,
     otp: &Secret,
 ) -> Result<(Tx, Admitted), SignInError> {
-    match rule(cx, tx, &proof, &Second::code(otp)).await? {
+    match rule(cx, tx, &proof, &Second::code(otp), Actions::Refuse).await? {
         Ruling::Admitted(tx, admitted, _) => Ok((tx, admitted)),
         Ruling::Halfway(tx, halfway) => Err(halfway.refuse(cx, tx).await),
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::access::changes::{self, ChangeError, Permit};
 use crate::access::gate::tickets::{self, Purpose, Ticket};
 use crate::access::gate::{
-    self, Admitted, Halfway, Need, Proof, Refusal, Ruling, Second, SignInError,
+    self, Actions, Admitted, Halfway, Need, Proof, Refusal, Ruling, Second, SignInError,
 };
 use crate::access::sessions::{self, Carrier, SignedIn};
 use crate::directory::passwords::PasswordProblem;
@@ -60,7 +60,7 @@ pub(crate) async fn advance(
     second: &Second,
     carrier: Carrier,
 ) -> Result<Uncommitted, SignInError> {
-    match gate::rule(cx, tx, proof, second).await? {
+    match gate::rule(cx, tx, proof, second, carrier.into()).await? {
         Ruling::Admitted(mut tx, admitted, pending_changes) => {
             let admitted = make_pending_changes(cx, &mut tx, admitted, pending_changes).await?;
             let person = sessions::start(cx, &mut tx, admitted, carrier).await?;
@@ -120,6 +120,12 @@ pub(crate) async fn conclude(
     };
     tx.commit().await?;
     Ok(progress)
+}
+
+impl From<Carrier> for Actions {
+    fn from(carrier: Carrier) -> Self {
+        if carrier == Carrier::Page { Self::Ask } else { Self::Refuse }
+    }
 }
 
 impl Halfway {

@@ -7,7 +7,8 @@ use super::settle::Settlement;
 use super::{EntryPoint, Signup};
 use crate::access::changes::{self, Permit};
 use crate::access::gate::{
-    self, Admitted, CheckedPassword, Credentials, Proof, Refusal, Ruling, Second, SignInError,
+    self, Actions, Admitted, CheckedPassword, Credentials, Proof, Refusal, Ruling, Second,
+    SignInError,
 };
 use crate::access::sessions::{Carrier, FullProof};
 use crate::access::signin::Progress;
@@ -133,6 +134,7 @@ impl Accepted {
         cx: &Context,
         checked: CheckedPassword,
         second: &Second,
+        owed: Actions,
     ) -> Result<(Ruling, bool), SignInError> {
         let (mut settlement, result) = self.settlement(cx);
         let provider = settlement.provider;
@@ -157,11 +159,8 @@ impl Accepted {
                 });
             }
         };
-        Ok((
-            gate::rule(cx, tx, &Proof::Directory(checked, account, provider.methods()), second)
-                .await?,
-            is_new,
-        ))
+        let proof = Proof::Directory(checked, account, provider.methods());
+        Ok((gate::rule(cx, tx, &proof, second, owed).await?, is_new))
     }
 
     pub async fn sign_in(
@@ -171,7 +170,7 @@ impl Accepted {
         second: &Second,
         carrier: Carrier,
     ) -> Result<Progress, SignInError> {
-        let (ruling, is_new) = self.rule(cx, checked, second).await?;
+        let (ruling, is_new) = self.rule(cx, checked, second, carrier.into()).await?;
         let Self { provider, result, mut trace } = self;
         Settlement { cx, provider: &provider, starter: None, trace: &mut trace }
             .enter(ruling, result, is_new, carrier)
@@ -184,7 +183,8 @@ impl Accepted {
         cx: &Context,
         checked: CheckedPassword,
     ) -> Result<(Tx, Admitted), SignInError> {
-        let (mut tx, mut admitted) = match self.rule(cx, checked, &Second::None).await?.0 {
+        let (ruling, _) = self.rule(cx, checked, &Second::None, Actions::Refuse).await?;
+        let (mut tx, mut admitted) = match ruling {
             Ruling::Admitted(tx, admitted, _) => (tx, admitted),
             Ruling::Halfway(tx, halfway) => return Err(halfway.refuse(cx, tx).await),
         };

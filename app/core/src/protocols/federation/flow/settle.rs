@@ -101,7 +101,9 @@ impl Settlement<'_> {
     ) -> Result<Outcome, Stop> {
         let (account, is_new) = self.account_for(&mut tx, &result, signup).await?;
         let proof = Proof::Provider(account, self.provider.methods());
-        let ruling = gate::rule(self.cx, tx, &proof, &Second::None).await.map_err(refused)?;
+        let ruling = gate::rule(self.cx, tx, &proof, &Second::None, carrier.into())
+            .await
+            .map_err(refused)?;
         Ok(match self.enter(ruling, result, is_new, carrier).await.map_err(refused)? {
             Progress::Done(person) => Outcome::SignedIn { person, is_new },
             Progress::Waiting(challenge) => Outcome::NeedsCode(challenge),
