@@ -36,6 +36,17 @@ impl Setting {
         it
     }
 
+    /// Another installation, which has imported the account.
+    async fn exported(&self) -> Sso {
+        let elsewhere = Sso::bare(&[]).await;
+        elsewhere.add(elsewhere.upstream.oidc(json!({ "slug": "lax" }))).await;
+        let exported = self.sso.db.postern(&["export", "accounts"]).await.succeeded();
+        let line = exported.lines().find(|line| line.contains(THEIR_EMAIL)).unwrap();
+        std::fs::write(elsewhere.db.folder.path().join("accounts.jsonl"), line).unwrap();
+        elsewhere.db.postern(&["import", "accounts.jsonl"]).await.succeeded();
+        elsewhere
+    }
+
     async fn is_assumed(&self) -> bool {
         let stored = self.api.get(&self.account).await.json();
         assert_eq!(stored["email_verified"], true);
@@ -145,15 +156,27 @@ async fn person_verifies_it_in_their_settings_or_when_they_are_asked_to() {
 }
 
 #[tokio::test]
-async fn it_stays_assumed_through_an_export() {
+async fn it_stays_assumed_through_an_export_and_still_goes_with_its_provider() {
     let it = Setting::start().await;
-    let elsewhere = Sso::bare(&[]).await;
-    elsewhere.add(elsewhere.upstream.oidc(json!({ "slug": "lax" }))).await;
-    let exported = it.sso.db.postern(&["export", "accounts"]).await.succeeded();
-    let line = exported.lines().find(|line| line.contains(THEIR_EMAIL)).unwrap();
-    std::fs::write(elsewhere.db.folder.path().join("accounts.jsonl"), line).unwrap();
-    elsewhere.db.postern(&["import", "accounts.jsonl"]).await.succeeded();
-    assert_eq!(elsewhere.api().await.get(&it.account).await.json()["email_assumed"], true);
+    let elsewhere = it.exported().await;
+    let api = elsewhere.api().await;
+    assert_eq!(api.get(&it.account).await.json()["email_assumed"], true);
+    let provider = api.listed("/providers", "id").await.remove(0);
+    api.call(Method::DELETE, &format!("/providers/{provider}")).await.assert_status(200);
+    assert_eq!(api.get(&it.account).await.json()["email_verified"], false);
+}
+
+#[tokio::test]
+async fn it_stays_unproved_through_an_export_once_its_domain_is_verified() {
+    let it = Setting::start().await;
+    let domain = THEIR_EMAIL.split_once('@').unwrap().1;
+    it.api.post_json("/email_verifications", json!({ "domain": domain })).await.assert_status(200);
+    let elsewhere = it.exported().await;
+    let route = format!("{}/recovery_link", it.account);
+    let link = elsewhere.api().await.post_json(&route, json!({})).await.string("/link");
+    assert_eq!(elsewhere.db.count("identities").await, 1);
+    elsewhere.browser().fill(&link, &[("password", NEW_PASSWORD)]).await.assert_status(303);
+    assert_eq!(elsewhere.db.count("identities").await, 0);
 }
 
 #[tokio::test]

@@ -56,6 +56,7 @@ pub(super) struct Entry {
     pub email_verified: bool,
     pub email_distrusted: bool,
     pub email_assumed: bool,
+    pub email_verified_by_domain: bool,
     /// Not hashed yet.
     pub password: Option<Secret>,
     pub password_hash: Option<Secret>,
@@ -169,6 +170,7 @@ impl Entry {
             email_verified: email.is_some() && flag(Field::EmailVerified)?,
             email_distrusted: flag(Field::EmailDistrusted)?,
             email_assumed: flag(Field::EmailAssumed)?,
+            email_verified_by_domain: flag(Field::EmailVerifiedByDomain)?,
             password_expired: (password.is_some() || password_hash.is_some()) && is_expired,
             reset_only: flag(Field::ResetOnly)?,
             require_second_factor: flag(Field::RequireSecondFactor)?,

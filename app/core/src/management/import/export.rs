@@ -68,7 +68,7 @@ async fn describe(cx: &Context, db: &mut Db, accounts: &[Account]) -> Result<Vec
         let mut line = json!({
             "id": it.id, "account_number": it.number, "username": it.username, "email": it.email,
             "email_verified": it.email_verified, "email_distrusted": it.email.is_some() && it.recovery_email().is_none(),
-            "email_assumed": it.has_assumed_email(),
+            "email_assumed": it.has_assumed_email(), "email_verified_by_domain": it.email_verified_by() == Some(Source::Domain),
             "password_hash": it.password_hash.as_ref().map(Secret::expose),
             "password_expired": it.password_expired, "reset_only": it.reset_only,
             "locked": it.locked, "archived": it.archived, "postern_require_second_factor": it.require_second_factor,

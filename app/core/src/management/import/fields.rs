@@ -20,6 +20,7 @@ pub(super) enum Field {
     EmailVerified,
     EmailDistrusted,
     EmailAssumed,
+    EmailVerifiedByDomain,
     Password,
     PlainPassword,
     PasswordHash,
@@ -67,6 +68,7 @@ impl Field {
             "emailverified" | "verified" | "emailconfirmed" | "isverified" => Self::EmailVerified,
             "emaildistrusted" => Self::EmailDistrusted,
             "emailassumed" => Self::EmailAssumed,
+            "emailverifiedbydomain" => Self::EmailVerifiedByDomain,
             "password" | "passwd" | "pass" | "pwd" => Self::Password,
             "passwordhash" | "hash" | "hashedpassword" | "passworddigest" | "encryptedpassword"
             | "pwhash" => Self::PasswordHash,

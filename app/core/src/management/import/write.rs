@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::entry::{Entry, Row};
+use super::entry::{Entry, Link, Row};
 use super::judge::Judge;
 use super::source::BATCH_ROWS;
 use crate::directory::accounts::AdminRole;
@@ -13,12 +13,12 @@ use crate::platform::ids::{AccountId, EventId, IdentityId};
 use crate::platform::names;
 use crate::platform::store::{Arg, Json, Tx, Words, row};
 use crate::platform::tenant::RequiredAction;
-use crate::{Admin, Context, Fault, Secret};
+use crate::{Admin, Context, Fault, Secret, Source};
 
 const ACCOUNTS: &str =
     "accounts (tenant_id, id, number, username, email, email_verified, email_distrusted, role, listed, password_hash,
         password_changed_at, password_expired, reset_only, locked, archived_at, last_login_at, created_at, updated_at, profile, search_text,
-        require_second_factor, required_actions, email_assumed)";
+        require_second_factor, required_actions, email_assumed, email_verified_by)";
 const RELATED_TABLES: [&str; 6] = [
     "account_names (tenant_id, name_key, account_id)",
     "group_members (tenant_id, account_id, group_id)",
@@ -65,7 +65,19 @@ async fn make_room(admin: &Admin, tx: &mut Tx, entries: &[&Entry]) -> Result<(),
     Ok(())
 }
 
-fn account(cx: &Context, entry: &Entry, id: AccountId, number: i64) -> Vec<Arg> {
+/// Known only for an email address that is verified without being proved.
+fn verifier(entry: &Entry, judge: &Judge<'_>) -> Option<Source> {
+    let email = entry.email.as_deref().filter(|_| entry.email_verified)?;
+    if entry.email_assumed {
+        let has_it = |link: &&Link| {
+            link.email.as_deref().is_some_and(|it| names::is_same_mailbox(it, email))
+        };
+        return Some(Source::Provider(judge.provider(entry.links.iter().find(has_it)?)?.id));
+    }
+    entry.email_verified_by_domain.then_some(Source::Domain)
+}
+
+fn account(cx: &Context, judge: &Judge<'_>, entry: &Entry, id: AccountId, number: i64) -> Vec<Arg> {
     let now = cx.now();
     let search_text =
         if entry.archived { String::new() } else { entry.profile.search_text(&entry.username) };
@@ -96,6 +108,7 @@ fn account(cx: &Context, entry: &Entry, id: AccountId, number: i64) -> Vec<Arg> 
             entry.email_verified && !entry.email_assumed
         )),
         entry.email_assumed,
+        verifier(entry, judge),
     ]
 }
 
@@ -125,7 +138,13 @@ pub(super) async fn batch(admin: &Admin, rows: &mut [Row], judge: &Judge<'_>) ->
     let mut entries: Vec<_> = entries.into_iter().map(|entry| (id_of(entry), entry)).collect();
     for part in entries.chunks(BATCH_ROWS) {
         let row = |(id, entry): &(AccountId, &Entry)| {
-            account(cx, entry, *id, entry.number.or_else(|| numbers.next()).unwrap_or_default())
+            account(
+                cx,
+                judge,
+                entry,
+                *id,
+                entry.number.or_else(|| numbers.next()).unwrap_or_default(),
+            )
         };
         tx.insert_all(ACCOUNTS, part.iter().map(row).collect()).await?;
         let event = admin.event(Action::AccountImport).detail(format!("{} accounts", part.len()));

@@ -47,6 +47,7 @@ fn bare(id: AccountId, username: &str) -> Entry {
         email_verified: false,
         email_distrusted: false,
         email_assumed: false,
+        email_verified_by_domain: false,
         password: None,
         password_hash: None,
         password_expired: false,
