@@ -156,6 +156,39 @@ async fn nobody_new_gets_in_while_a_default_action_would_be_skipped() {
 }
 
 #[tokio::test]
+async fn nobody_new_gets_in_while_a_validator_of_the_profile_would_be_skipped() {
+    let sso = Sso::without_limits().await;
+    for (field, is_required, validator, is_open) in [
+        ("email", false, "pattern", false),
+        ("invitation", true, "options", false),
+        ("phone", false, "is-staff", false),
+        ("phone", false, "pattern", true),
+        ("email", true, "length", true),
+    ] {
+        let required = is_required.then(|| json!({ "roles": ["user"] }));
+        let fields =
+            json!([{ "name": field, "required": required, "validations": { validator: {} } }]);
+        let config =
+            json!({ "kc.user.profile.config": [json!({ "attributes": fields }).to_string()] });
+        let mut changed = linked("Corp_SSO", "worker-7", corp(&sso, json!({})));
+        changed["components"]["org.keycloak.userprofile.UserProfileProvider"] =
+            json!([{ "config": config }]);
+        changed["registrationAllowed"] = true.into();
+        let report = sso.import_with(&changed, json!({ "replace": true })).await.json();
+        if !is_open {
+            assert_finding(
+                &report,
+                "registrationAllowed",
+                "differs",
+                &format!("“{validator}” of “{field}”"),
+            );
+        }
+        assert_eq!(is_let_in(&sso, "new@example.com").await, is_open, "{field} {validator}");
+        assert_eq!(sso.shop().get("/signup").await.status == 200, is_open, "{field} {validator}");
+    }
+}
+
+#[tokio::test]
 async fn realm_that_verified_addresses_lets_in_at_once_only_through_a_provider_that_it_trusted() {
     let sso = Sso::without_limits().await;
     let by_action = json!({ "requiredActions": [{ "alias": "VERIFY_EMAIL", "enabled": true, "defaultAction": true }] });

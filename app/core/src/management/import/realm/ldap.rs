@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::Moving;
 use super::node::Node;
 use super::providers::{ADD_SECRET, Arrival, NO_SECRET};
 use super::report::quoted;
+use super::{Moving, actions};
 use crate::Fault;
 
 const KIND: &str = "user federation";
@@ -84,7 +84,7 @@ impl Moving<'_> {
             "sync_interval_seconds": config.seconds("fullSyncPeriod").map(|it| it.max(60)),
             "sync_creates_accounts": config.seconds("fullSyncPeriod").is_some(),
         }));
-        arrival.keep_newcomers_out(self.realm);
+        arrival.keep_newcomers_out(actions::hindrance_to_newcomers(self.realm));
         arrival.map(
             "attribute_mapping",
             "subject",

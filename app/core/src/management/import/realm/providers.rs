@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::flows::Flow;
 use super::node::Node;
 use super::report::quoted;
-use super::{Moving, actions, mappers, organizations, refusal, roles};
+use super::{Moving, actions, mappers, organizations, refusal, roles, user_profile};
 use crate::directory::providers::{self, Config, Patch, Preset, RESERVED_SLUGS};
 use crate::management::providers::{Save, store};
 use crate::platform::ids::RoleId;
@@ -45,8 +45,8 @@ impl Arrival {
     }
 
     /// If the realm had demanded more of them than Postern would.
-    pub fn keep_newcomers_out(&mut self, realm: Node<'_>) {
-        let Some(because) = actions::hindrance_to_newcomers(realm) else { return };
+    pub fn keep_newcomers_out(&mut self, hindrance: Option<String>) {
+        let Some(because) = hindrance else { return };
         self.set(json!({ "allow_signup": false }));
         self.patch.remove("sync_creates_accounts");
         self.notes.push(format!(
@@ -235,7 +235,8 @@ impl Moving<'_> {
             "trust_new_emails": provider.is_on("trustEmail"),
         }));
         if first.has("idp-create-user-if-unique") {
-            arrival.keep_newcomers_out(self.realm);
+            let by_profile = user_profile::hindrance_to_newcomers(self.realm);
+            arrival.keep_newcomers_out(actions::hindrance_to_newcomers(self.realm).or(by_profile));
         }
         organizations::confine(self.realm, provider, &mut arrival);
         match provider.name("providerId") {

@@ -3,7 +3,7 @@
 use super::flows::Flow;
 use super::node::Node;
 use super::report::quoted;
-use super::{Moving, actions, roles};
+use super::{Moving, actions, roles, user_profile};
 use crate::Fault;
 use crate::management::tenants::{self, Description};
 use crate::platform::mail;
@@ -63,6 +63,7 @@ impl Moving<'_> {
         let flow = Flow::read(self.realm, self.realm.text("registrationFlow"), "registration");
         let lacks_mail = actions::verifies_newcomers(self.realm) && !has_mail;
         let hindrance = flow.unknown_steps().map(|it| format!("its flow {it}"));
+        let hindrance = hindrance.or(user_profile::hindrance_to_newcomers(self.realm));
         let hindrance = hindrance.or(actions::hindrance_to_newcomers(self.realm)).or(lacks_mail
             .then(|| "addresses had to be verified, and Postern cannot send mail yet".to_owned()));
         let is_open =
