@@ -225,8 +225,8 @@ impl World {
         if is_asked && self.model.may_trust(person) {
             self.model.account(person).trusted_until = self.model.now + (30 * DAY).as_secs() as i64;
         }
+        self.conclude((Way::Page, browser.clone(), reply), sign_in, is_allowed).await;
         self.device = browser.cookie("device").unwrap();
-        self.conclude((Way::Page, browser, reply), sign_in, is_allowed).await;
         Some(())
     }
 
